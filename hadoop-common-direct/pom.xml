@@ -1,0 +1,13 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>org.hdfsdirect</groupId>
+    <artifactId>hdfs-direct</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>hadoop-common-direct</artifactId>
+  <description>The repair ladder, CRC arithmetic, triplicate files and the error model.</description>
+</project>

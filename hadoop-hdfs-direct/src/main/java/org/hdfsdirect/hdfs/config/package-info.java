@@ -1,0 +1,5 @@
+/** Reads and validates the {@code dfs.direct.*} settings. */
+@Internal
+package org.hdfsdirect.hdfs.config;
+
+import org.hdfsdirect.common.Internal;
