@@ -1,0 +1,72 @@
+package org.hdfsdirect.common.crc;
+
+import java.util.Objects;
+import java.util.OptionalLong;
+import java.util.zip.CRC32;
+import java.util.zip.CRC32C;
+import java.util.zip.Checksum;
+
+/**
+ * The two CRCs that Hadoop stores.
+ *
+ * <p>A <i>codeword</i> is some data followed by its stored checksum. Its bits are numbered from
+ * zero: bit {@code b} of data byte {@code i} is {@code 8 * i + b}, and bit {@code b} of the
+ * checksum is {@code 8 * length + b}. A <i>syndrome</i> is the computed checksum XOR the stored
+ * one. CRCs are linear, so the syndrome of several flips is the XOR of their own, whatever the
+ * data.
+ */
+public enum Crc {
+  CRC32(0xEDB88320),
+  CRC32C(0x82F63B78);
+
+  public static final int BYTES = Integer.BYTES;
+
+  @SuppressWarnings("ImmutableEnumChecker") // Never written after construction.
+  private final SyndromeTable syndromes;
+
+  Crc(int reflectedPolynomial) {
+    syndromes = new SyndromeTable(reflectedPolynomial);
+  }
+
+  public Checksum newChecksum() {
+    return switch (this) {
+      case CRC32 -> new java.util.zip.CRC32();
+      case CRC32C -> new java.util.zip.CRC32C();
+    };
+  }
+
+  public int of(byte[] data) {
+    return of(data, 0, data.length);
+  }
+
+  public int of(byte[] data, int offset, int length) {
+    Checksum checksum = newChecksum();
+    checksum.update(data, offset, length);
+    return (int) checksum.getValue();
+  }
+
+  /** How many bits a codeword has, which is how many candidates {@link #locateFlip} tries. */
+  public static long codewordBits(int lengthBytes) {
+    return Byte.SIZE * (long) lengthBytes + Integer.SIZE;
+  }
+
+  /** The syndrome of flipping one bit of a codeword. */
+  public int syndromeOfFlip(int lengthBytes, long bit) {
+    Objects.checkIndex(bit, codewordBits(lengthBytes));
+    long dataBits = Byte.SIZE * (long) lengthBytes;
+    return bit < dataBits ? syndromes.atDistance(dataBits - bit) : 1 << (bit - dataBits);
+  }
+
+  /**
+   * The one codeword bit whose flip gives this syndrome, if any. This is a guess: garbage passes it
+   * with chance {@code codewordBits / 2^32}, so callers must bound the length.
+   */
+  public OptionalLong locateFlip(int lengthBytes, int syndrome) {
+    long dataBits = Byte.SIZE * (long) lengthBytes;
+    if (Integer.bitCount(syndrome) == 1) {
+      return OptionalLong.of(dataBits + Integer.numberOfTrailingZeros(syndrome));
+    }
+    long distance = syndromes.distanceOf(syndrome, dataBits);
+    return distance == 0 ? OptionalLong.empty() : OptionalLong.of(dataBits - distance);
+  }
+}

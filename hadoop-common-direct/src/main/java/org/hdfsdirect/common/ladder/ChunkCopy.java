@@ -1,0 +1,66 @@
+package org.hdfsdirect.common.ladder;
+
+import java.util.Arrays;
+import java.util.BitSet;
+import org.hdfsdirect.common.crc.Crc;
+
+/**
+ * What one replica holds of a run of sectors, as found. Only the last sector may be short.
+ *
+ * @param absentData the sectors that could not be read, or lie past the end of a cut file
+ * @param absentChecksums likewise for their stored checksums
+ */
+public record ChunkCopy(
+    int sectorBytes,
+    byte[] data,
+    Crc crc,
+    int[] checksums,
+    BitSet absentData,
+    BitSet absentChecksums) {
+
+  public ChunkCopy {
+    if (sectorBytes <= 0 || checksums.length != sectorsIn(data.length, sectorBytes)) {
+      throw new IllegalArgumentException(
+          "%d checksums cannot cover %d bytes in sectors of %d"
+              .formatted(checksums.length, data.length, sectorBytes));
+    }
+  }
+
+  /** A copy that was read in full. */
+  public static ChunkCopy of(int sectorBytes, byte[] data, Crc crc, int[] checksums) {
+    return new ChunkCopy(sectorBytes, data, crc, checksums, new BitSet(), new BitSet());
+  }
+
+  public static int sectorsIn(long lengthBytes, int sectorBytes) {
+    return Math.toIntExact((lengthBytes + sectorBytes - 1) / sectorBytes);
+  }
+
+  public int sectors() {
+    return checksums.length;
+  }
+
+  public int lengthOf(int sector) {
+    return Math.min(sectorBytes, data.length - sector * sectorBytes);
+  }
+
+  public SectorCopy sector(int sector) {
+    int start = sector * sectorBytes;
+    return new SectorCopy(
+        absentData.get(sector) ? null : Arrays.copyOfRange(data, start, start + lengthOf(sector)),
+        absentChecksums.get(sector) ? null : new StoredChecksum(crc, checksums[sector]));
+  }
+
+  public boolean isIntact(int sector) {
+    return !absentData.get(sector)
+        && !absentChecksums.get(sector)
+        && crc.of(data, sector * sectorBytes, lengthOf(sector)) == checksums[sector];
+  }
+
+  public BitSet damagedSectors() {
+    BitSet damaged = new BitSet(sectors());
+    for (int sector = 0; sector < sectors(); sector++) {
+      damaged.set(sector, !isIntact(sector));
+    }
+    return damaged;
+  }
+}

@@ -1,0 +1,109 @@
+package org.hdfsdirect.common.ladder;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/**
+ * Takes one damaged chunk up the ladder. The caller offers donors until nothing is {@link
+ * #pending()} or none is left, and then calls {@link #finish}. Not thread-safe.
+ */
+public final class ChunkRepair {
+  /** The unit in which flash fails. */
+  public static final int PAGE_BYTES = 4096;
+
+  private final ChunkCopy local;
+  private final long offsetBytes;
+  private final BitSet pending;
+  private final List<ChunkCopy> copies = new ArrayList<>();
+  private final SortedMap<Integer, MendedSector> mended = new TreeMap<>();
+  private Rung donorRung = Rung.PEER;
+
+  /**
+   * @param offsetBytes where the chunk starts in its file, which tells the pages apart
+   */
+  public ChunkRepair(ChunkCopy local, long offsetBytes) {
+    this.local = local;
+    this.offsetBytes = offsetBytes;
+    pending = local.damagedSectors();
+    copies.add(local);
+  }
+
+  /** The sectors that are damaged and not mended yet. */
+  public BitSet pending() {
+    return (BitSet) pending.clone();
+  }
+
+  /** Offers another replica's copy of the same range. */
+  public void offer(ChunkCopy donor) {
+    offer(donor, Rung.PEER);
+  }
+
+  /** Offers a copy that was erasure-decoded, with checksums only where it is already proven. */
+  public void offerDecoded(ChunkCopy decoded) {
+    offer(decoded, Rung.DECODE);
+  }
+
+  /** Returns the mended sectors by index. Those still {@link #pending()} are beyond repair. */
+  public SortedMap<Integer, MendedSector> finish(boolean mayGuess) {
+    for (int sector : pending.stream().toArray()) {
+      Ladder.mend(copiesOf(sector), mayGuess).ifPresent(result -> settle(sector, result));
+    }
+    withdrawGuessesOnGarbledPages();
+    return mended;
+  }
+
+  private void offer(ChunkCopy donor, Rung rung) {
+    if (donor.sectorBytes() != local.sectorBytes() || donor.data().length != local.data().length) {
+      throw new IllegalArgumentException("A donor must cover the same range in the same sectors");
+    }
+    copies.add(donor);
+    donorRung = rung;
+    for (int sector : pending.stream().toArray()) {
+      Ladder.corroborated(copiesOf(sector))
+          .ifPresent(data -> settle(sector, new MendedSector(data, Rung.PEER)));
+    }
+  }
+
+  private List<SectorCopy> copiesOf(int sector) {
+    List<SectorCopy> sectors = new ArrayList<>(copies.size());
+    for (ChunkCopy copy : copies) {
+      sectors.add(copy.sector(sector));
+    }
+    return sectors;
+  }
+
+  private void settle(int sector, MendedSector result) {
+    boolean copied = result.rung() == Rung.PEER;
+    mended.put(sector, copied ? new MendedSector(result.data(), donorRung) : result);
+    pending.clear(sector);
+  }
+
+  /** A lost neighbour says that the page is garbled, where a one-bit match would be mere luck. */
+  private void withdrawGuessesOnGarbledPages() {
+    int[] lost = pending.stream().toArray();
+    if (lost.length == 0) {
+      return;
+    }
+    for (var entry : new TreeMap<>(mended).entrySet()) {
+      int sector = entry.getKey();
+      if (entry.getValue().rung() == Rung.SYNDROME
+          && Arrays.stream(lost).anyMatch(other -> shareAPage(sector, other))) {
+        mended.remove(sector);
+        pending.set(sector);
+      }
+    }
+  }
+
+  private boolean shareAPage(int one, int other) {
+    long lastByteOfLower = startOf(Math.min(one, other) + 1) - 1;
+    return lastByteOfLower / PAGE_BYTES == startOf(Math.max(one, other)) / PAGE_BYTES;
+  }
+
+  private long startOf(int sector) {
+    return offsetBytes + (long) sector * local.sectorBytes();
+  }
+}

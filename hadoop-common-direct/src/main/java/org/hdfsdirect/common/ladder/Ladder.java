@@ -1,0 +1,144 @@
+package org.hdfsdirect.common.ladder;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalLong;
+import org.hdfsdirect.common.crc.Crc;
+
+/**
+ * Mends one sector from all that is known of it, stopping at the first candidate that passes a
+ * checksum. A candidate made from garbage passes by luck with chance 2^-32, so the guessing rungs
+ * have fixed budgets.
+ */
+public final class Ladder {
+  /** Candidates that the search rung may try: half among all copies, half among their pairs. */
+  public static final int SEARCH_BUDGET = 4096;
+
+  /** Candidates that the syndrome rung may try: the vote and three copies of a 512 B sector. */
+  public static final long SYNDROME_BUDGET = 4 * Crc.codewordBits(512);
+
+  private Ladder() {}
+
+  /**
+   * @param copies the damaged copy first, then its donors; all data of one length
+   * @param mayGuess whether the search and syndrome rungs are allowed
+   */
+  public static Optional<MendedSector> mend(List<SectorCopy> copies, boolean mayGuess) {
+    Optional<byte[]> copied = corroborated(copies).or(() -> intact(copies));
+    if (copied.isPresent()) {
+      return as(Rung.PEER, copied);
+    }
+    // Replicas of one block may differ in their kind of CRC, and only like checksums can be polled.
+    List<Ballot> ballots = new ArrayList<>();
+    for (Crc crc : Crc.values()) {
+      Ballot.among(copies, crc).ifPresent(ballots::add);
+    }
+    Optional<MendedSector> voted = as(Rung.VOTE, vote(copies, ballots));
+    if (voted.isPresent() || !mayGuess) {
+      return voted;
+    }
+    return as(Rung.SEARCH, search(copies, ballots))
+        .or(() -> as(Rung.SYNDROME, correctOneBit(copies, ballots)));
+  }
+
+  /**
+   * A copy's data that passes another copy's checksum. Two replicas stand behind it, so it is taken
+   * before a copy that only vouches for itself: stock can stamp a fresh checksum on damaged bytes.
+   */
+  static Optional<byte[]> corroborated(List<SectorCopy> copies) {
+    for (int witness = 0; witness < copies.size(); witness++) {
+      StoredChecksum checksum = copies.get(witness).checksum();
+      for (int source = copies.size() - 1; checksum != null && source >= 0; source--) {
+        byte[] data = copies.get(source).data();
+        if (source != witness && data != null && checksum.passes(data)) {
+          return Optional.of(data);
+        }
+      }
+    }
+    return Optional.empty();
+  }
+
+  private static Optional<byte[]> intact(List<SectorCopy> copies) {
+    return copies.stream().filter(SectorCopy::isIntact).findFirst().map(SectorCopy::data);
+  }
+
+  private static Optional<byte[]> vote(List<SectorCopy> copies, List<Ballot> ballots) {
+    for (Ballot ballot : ballots) {
+      byte[] data = ballot.majority().data();
+      if (ballot.majority().syndrome() == 0
+          || copies.stream().anyMatch(copy -> new SectorCopy(data, copy.checksum()).isIntact())) {
+        return Optional.of(data);
+      }
+    }
+    return Optional.empty();
+  }
+
+  private static Optional<byte[]> search(List<SectorCopy> copies, List<Ballot> ballots) {
+    Search amongAll = new Search(SEARCH_BUDGET / 2);
+    Search amongPairs = new Search(SEARCH_BUDGET / 2);
+    // Pairs get past one garbled copy, which would put every bit in dispute.
+    return ballots.stream()
+        .flatMap(ballot -> amongAll.in(ballot).stream())
+        .findFirst()
+        .or(() -> pairs(copies).stream().flatMap(pair -> amongPairs.in(pair).stream()).findFirst());
+  }
+
+  private static List<Ballot> pairs(List<SectorCopy> copies) {
+    List<Ballot> pairs = new ArrayList<>();
+    for (int second = 1; copies.size() > 2 && second < copies.size(); second++) {
+      for (int first = 0; first < second; first++) {
+        for (Crc crc : Crc.values()) {
+          Ballot.among(List.of(copies.get(first), copies.get(second)), crc).ifPresent(pairs::add);
+        }
+      }
+    }
+    pairs.sort(Comparator.comparingInt(pair -> pair.disputedBits().cardinality()));
+    return pairs;
+  }
+
+  /** Refuses when two starting points lead to different bytes, since one of them passed by luck. */
+  private static Optional<byte[]> correctOneBit(List<SectorCopy> copies, List<Ballot> ballots) {
+    byte[] agreed = null;
+    long candidatesLeft = SYNDROME_BUDGET;
+    for (Codeword start : startingPoints(copies, ballots)) {
+      candidatesLeft -= Crc.codewordBits(start.data().length);
+      if (candidatesLeft < 0) {
+        break;
+      }
+      OptionalLong bit = start.checksum().crc().locateFlip(start.data().length, start.syndrome());
+      if (bit.isPresent()) {
+        byte[] corrected = start.dataAfterFlips((int) bit.getAsLong());
+        if (agreed != null && !Arrays.equals(agreed, corrected)) {
+          return Optional.empty();
+        }
+        agreed = corrected;
+      }
+    }
+    return Optional.ofNullable(agreed);
+  }
+
+  private static List<Codeword> startingPoints(List<SectorCopy> copies, List<Ballot> ballots) {
+    List<Codeword> starts = new ArrayList<>();
+    if (ballots.isEmpty()) {
+      return starts;
+    }
+    Codeword vote = ballots.get(0).majority();
+    starts.add(vote);
+    for (SectorCopy copy : copies) {
+      if (copy.data() != null) {
+        starts.add(
+            new Codeword(
+                copy.data(), Objects.requireNonNullElse(copy.checksum(), vote.checksum())));
+      }
+    }
+    return starts;
+  }
+
+  private static Optional<MendedSector> as(Rung rung, Optional<byte[]> data) {
+    return data.map(bytes -> new MendedSector(bytes, rung));
+  }
+}

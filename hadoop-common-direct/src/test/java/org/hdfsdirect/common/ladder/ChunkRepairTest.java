@@ -1,0 +1,53 @@
+package org.hdfsdirect.common.ladder;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.Arrays;
+import java.util.SortedMap;
+import org.hdfsdirect.common.crc.Crc;
+import org.junit.jupiter.api.Test;
+
+class ChunkRepairTest {
+  private static final byte[] ORIGINAL = Sectors.random(1, 2 * 4096 + 100);
+
+  @Test
+  void donorsAreNeededOnlyUntilNothingIsPending() {
+    ChunkRepair repair = new ChunkRepair(damagedAt(0, 8200), 0);
+    repair.offer(damagedAt(8201));
+    assertThat(repair.pending().stream()).containsExactly(16);
+    repair.offer(damagedAt(1));
+    assertThat(repair.pending().stream()).isEmpty();
+    SortedMap<Integer, MendedSector> mended = repair.finish(false);
+    assertThat(mended).containsOnlyKeys(0, 16);
+    assertThat(mended.get(16).data()).isEqualTo(Arrays.copyOfRange(ORIGINAL, 8192, 8292));
+  }
+
+  @Test
+  void noOneBitGuessIsMadeOnAPageWithALostSector() {
+    ChunkRepair repair = new ChunkRepair(damagedAt(0, 1, 4095, 4096), 0);
+    assertThat(repair.finish(true)).containsOnlyKeys(8);
+    assertThat(repair.pending().stream()).containsExactly(0, 7);
+  }
+
+  @Test
+  void pagesAreCountedFromTheStartOfTheFile() {
+    ChunkRepair repair = new ChunkRepair(damagedAt(0, 1, 4095), 512);
+    assertThat(repair.finish(true)).containsOnlyKeys(7);
+  }
+
+  @Test
+  void aDecodedCopyIsCountedAsSuch() {
+    ChunkRepair repair = new ChunkRepair(damagedAt(0, 1), 0);
+    repair.offerDecoded(damagedAt());
+    assertThat(repair.finish(false).get(0).rung()).isEqualTo(Rung.DECODE);
+  }
+
+  private static ChunkCopy damagedAt(int... offsets) {
+    int[] checksums = new int[17];
+    Arrays.setAll(
+        checksums, sector -> Crc.CRC32C.of(ORIGINAL, sector * 512, sector == 16 ? 100 : 512));
+    byte[] data = ORIGINAL.clone();
+    Arrays.stream(offsets).forEach(offset -> data[offset] ^= 1);
+    return ChunkCopy.of(512, data, Crc.CRC32C, checksums);
+  }
+}
