@@ -1,0 +1,76 @@
+package org.hdfsdirect.hdfs.metadata;
+
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.hdfs.server.common.Storage;
+import org.hdfsdirect.hdfs.config.SettingReader;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The metadata protection of one NameNode, SecondaryNameNode, DataNode or journal. It hangs on the
+ * daemon's {@link Storage}, from that object's construction until it is closed.
+ */
+public final class MetadataGuard {
+  private final MetadataSettings settings;
+  private final MetadataMetrics metrics = new MetadataMetrics();
+  private final PeriodicChecker checker;
+
+  public MetadataGuard(Configuration conf) {
+    settings = MetadataSettings.read(new SettingReader(conf));
+    checker = new PeriodicChecker(settings, metrics);
+  }
+
+  /** For storage that no daemon owns: it behaves as on stock. */
+  public static MetadataGuard disabled() {
+    Configuration conf = new Configuration(false);
+    conf.setBoolean(SettingReader.ENABLED_KEY, false);
+    return new MetadataGuard(conf);
+  }
+
+  /** A storage's guard, or a disabled one where Hadoop passes no storage or a mock. */
+  public static MetadataGuard of(@Nullable Storage storage) {
+    return storage == null || storage.direct == null ? disabled() : storage.direct;
+  }
+
+  public MetadataSettings settings() {
+    return settings;
+  }
+
+  public MetadataMetrics metrics() {
+    return metrics;
+  }
+
+  /** Adds to each round of periodic checking. May be called before or after {@link #start}. */
+  public void addCheck(PeriodicCheck check) {
+    checker.add(check);
+  }
+
+  /** Runs one round at once, at full speed, on the calling thread. */
+  public void checkNow() {
+    if (settings.enabled()) {
+      checker.runRound(Pace.unlimited());
+    }
+  }
+
+  /** Publishes the metrics and begins periodic checking. Tools that only format never call it. */
+  public void start() {
+    startAs(MetadataMetrics.NAME);
+  }
+
+  /** As {@link #start}, for one of the journals of a JournalNode. */
+  public void startForJournal(String journalId) {
+    startAs(MetadataMetrics.NAME + "-" + journalId);
+  }
+
+  public void stop() {
+    checker.stop();
+    metrics.withdraw();
+  }
+
+  private void startAs(String metricsName) {
+    if (settings.enabled()) {
+      metrics.withdraw();
+      metrics.publish(metricsName);
+      checker.start();
+    }
+  }
+}
