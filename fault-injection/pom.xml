@@ -11,6 +11,13 @@
   <artifactId>fault-injection</artifactId>
   <description>Fault injector, local clusters, demo, experiments and cluster tests.</description>
 
+  <properties>
+    <!-- All that bin/direct and the local clusters need at run time; docs/fault-injection.md. -->
+    <direct.lib>${project.build.directory}/home/lib</direct.lib>
+    <!-- What Hadoop does not ship, and so must stay off the daemons' class path. -->
+    <tool.groups>org.hdfsdirect,info.picocli,org.hdrhistogram,org.knowm,org.openjdk.jmh,net.sf.jopt-simple,org.apache.ratis,org.rocksdb</tool.groups>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.hdfsdirect</groupId>
@@ -59,6 +66,30 @@
       <optional>true</optional>
     </dependency>
     <dependency>
+      <groupId>org.hdrhistogram</groupId>
+      <artifactId>HdrHistogram</artifactId>
+      <version>2.2.2</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.knowm.xchart</groupId>
+      <artifactId>xchart</artifactId>
+      <version>3.8.8</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.openjdk.jmh</groupId>
+      <artifactId>jmh-core</artifactId>
+      <version>1.37</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.openjdk.jmh</groupId>
+      <artifactId>jmh-generator-annprocess</artifactId>
+      <version>1.37</version>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
       <groupId>org.apache.hadoop</groupId>
       <artifactId>hadoop-minikdc</artifactId>
       <version>${hadoop.version}</version>
@@ -71,4 +102,118 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-clean-plugin</artifactId>
+        <version>3.4.1</version>
+        <executions>
+          <!-- Or jars of another Hadoop version would stay on the class path. -->
+          <execution>
+            <id>empty-home</id>
+            <phase>process-classes</phase>
+            <goals>
+              <goal>clean</goal>
+            </goals>
+            <configuration>
+              <excludeDefaultDirectories>true</excludeDefaultDirectories>
+              <filesets>
+                <fileset>
+                  <directory>${direct.lib}</directory>
+                </fileset>
+              </filesets>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>lay-out-hadoop</id>
+            <phase>generate-test-resources</phase>
+            <goals>
+              <goal>copy-dependencies</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${direct.lib}/hadoop</outputDirectory>
+              <includeScope>runtime</includeScope>
+              <excludeGroupIds>${tool.groups}</excludeGroupIds>
+              <excludeArtifactIds>hadoop-hdfs</excludeArtifactIds>
+              <excludeClassifiers>tests</excludeClassifiers>
+            </configuration>
+          </execution>
+          <execution>
+            <id>lay-out-tools</id>
+            <phase>generate-test-resources</phase>
+            <goals>
+              <goal>copy-dependencies</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${direct.lib}/tools</outputDirectory>
+              <includeScope>runtime</includeScope>
+              <includeGroupIds>${tool.groups}</includeGroupIds>
+              <excludeArtifactIds>hadoop-hdfs-direct,hadoop-common-direct</excludeArtifactIds>
+            </configuration>
+          </execution>
+          <execution>
+            <id>lay-out-web-pages</id>
+            <phase>generate-test-resources</phase>
+            <goals>
+              <goal>unpack-dependencies</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${direct.lib}/web</outputDirectory>
+              <markersDirectory>${direct.lib}/web/.unpacked</markersDirectory>
+              <includeArtifactIds>hadoop-hdfs</includeArtifactIds>
+              <includeClassifiers>tests</includeClassifiers>
+              <includes>webapps/**</includes>
+            </configuration>
+          </execution>
+          <execution>
+            <id>lay-out-both-hdfs-jars</id>
+            <phase>generate-test-resources</phase>
+            <goals>
+              <goal>copy</goal>
+            </goals>
+            <configuration>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-hdfs</artifactId>
+                  <version>${hadoop.version}</version>
+                  <outputDirectory>${direct.lib}/stock</outputDirectory>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.hdfsdirect</groupId>
+                  <artifactId>hadoop-hdfs-direct</artifactId>
+                  <version>${project.version}</version>
+                  <outputDirectory>${direct.lib}/direct</outputDirectory>
+                  <destFileName>hadoop-hdfs-${hadoop.version}-direct.jar</destFileName>
+                </artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
+          <execution>
+            <id>lay-out-this-jar</id>
+            <phase>package</phase>
+            <goals>
+              <goal>copy</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${direct.lib}/tools</outputDirectory>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>${project.groupId}</groupId>
+                  <artifactId>${project.artifactId}</artifactId>
+                  <version>${project.version}</version>
+                </artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>
