@@ -62,6 +62,11 @@ public final class ClusterBuilder {
     return this;
   }
 
+  /** Keeps all of the client's retries of a lost block, but not the seconds between them. */
+  public ClusterBuilder impatientClient() {
+    return set("dfs.client.retry.window.base", "1");
+  }
+
   /** Replaces the daemons' JVM options, which by default trade peak speed for a quick start. */
   public ClusterBuilder jvmOptions(String... options) {
     jvmOptions = List.of(options);

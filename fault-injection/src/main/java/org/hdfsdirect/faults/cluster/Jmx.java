@@ -10,9 +10,13 @@ import java.net.Proxy;
 import java.net.URI;
 import java.net.URLConnection;
 import java.net.URLEncoder;
+import java.time.Duration;
 
-/** Reads a daemon's beans through its {@code /jmx} page. Metrics are up to 50 ms old. */
+/** Reads a daemon's beans through its {@code /jmx} page. Metrics may be a little old. */
 public final class Jmx {
+  /** Twice the period in {@code hadoop-metrics2.properties}. */
+  public static final Duration MAX_AGE = Duration.ofMillis(100);
+
   private static final int TIMEOUT_MILLIS = 30_000;
   private static final ObjectMapper JSON = new ObjectMapper();
 

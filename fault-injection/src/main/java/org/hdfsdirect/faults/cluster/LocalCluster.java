@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -20,6 +21,7 @@ import org.apache.hadoop.ha.protocolPB.HAServiceProtocolClientSideTranslatorPB;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.HdfsConfiguration;
 import org.apache.hadoop.io.IOUtils;
+import org.hdfsdirect.faults.inject.Target;
 import org.jspecify.annotations.Nullable;
 
 /** HDFS daemons in processes of their own, with all their files under one directory. */
@@ -93,6 +95,16 @@ public final class LocalCluster implements Closeable {
 
   public Path directory() {
     return directory;
+  }
+
+  /** All block and {@code .meta} files, in an order that does not depend on where they landed. */
+  public List<Path> replicaFiles() throws IOException {
+    List<Path> files = new ArrayList<>();
+    for (Daemon dataNode : dataNodes()) {
+      files.addAll(Target.REPLICAS.under(dataNode.storageDirectory()));
+    }
+    files.sort(Comparator.comparing(Path::getFileName));
+    return files;
   }
 
   /** A client's {@code HADOOP_CONF_DIR}. */
