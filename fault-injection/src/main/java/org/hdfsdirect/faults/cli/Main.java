@@ -8,6 +8,7 @@ import java.nio.file.NoSuchFileException;
 import org.hdfsdirect.faults.cluster.ClusterCommand;
 import org.hdfsdirect.faults.demo.DemoCommand;
 import org.hdfsdirect.faults.inject.InjectCommand;
+import org.hdfsdirect.faults.model.ModelCommand;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -17,7 +18,12 @@ import picocli.CommandLine.ScopeType;
 /** Runs a command. A mistake gets one line, and exit code 2 for a bad flag or 1 for the rest. */
 @Command(
     name = "direct",
-    subcommands = {DemoCommand.class, ClusterCommand.class, InjectCommand.class})
+    subcommands = {
+      DemoCommand.class,
+      ClusterCommand.class,
+      InjectCommand.class,
+      ModelCommand.class
+    })
 public final class Main {
   @Option(names = "--help", usageHelp = true, scope = ScopeType.INHERIT, description = "Show this.")
   boolean help;

@@ -33,6 +33,9 @@ class MainTest {
           cluster stop --dir DIR --delete       | 1 | no local cluster in
           cluster start --dir DIR --datanodes 99 | 2 | 0 to 32 DataNodes
           cluster                               | 2 | Missing required subcommand
+          model --uber 2                        | 2 | the UBER must be from 0 to 1
+          model --block-size big                | 2 | is not a size
+          model --replicas 0                    | 2 | must be positive
           """)
   void aMistakeGetsOneLineAndChangesNothing(String command, int exitCode, String message) {
     Object[] words = command.split(" ");
