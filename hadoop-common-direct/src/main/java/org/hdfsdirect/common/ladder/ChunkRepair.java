@@ -42,6 +42,12 @@ public final class ChunkRepair {
     offer(donor, Rung.PEER);
   }
 
+  /** Tries another replica's checksums on our own bytes. That replica may still be offered. */
+  public void tryChecksumsOf(ChunkCopy donor) {
+    offer(donor);
+    copies.remove(copies.size() - 1);
+  }
+
   /** Offers a copy that was erasure-decoded, with checksums only where it is already proven. */
   public void offerDecoded(ChunkCopy decoded) {
     offer(decoded, Rung.DECODE);

@@ -1,0 +1,121 @@
+package org.hdfsdirect.cluster.blocks;
+
+import java.io.File;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.io.RandomAccessFile;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.FileIoProvider;
+import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
+import org.apache.hadoop.test.Whitebox;
+import org.apache.hadoop.util.functional.CallableRaisingIOE;
+
+/** Stands in for a DataNode's FileIoProvider, to fail, drop or hold up I/O on chosen files. */
+final class FaultyDisk extends FileIoProvider implements AutoCloseable {
+  private final DataNode node;
+  private final FileIoProvider original;
+  private final Map<File, Set<Long>> unreadablePages = new ConcurrentHashMap<>();
+  private final Set<File> droppingWrites = ConcurrentHashMap.newKeySet();
+  private final Set<File> heldUp = ConcurrentHashMap.newKeySet();
+  private final CountDownLatch released = new CountDownLatch(1);
+  final AtomicInteger errors = new AtomicInteger();
+  final AtomicInteger droppedWrites = new AtomicInteger();
+  final AtomicInteger waiting = new AtomicInteger();
+
+  FaultyDisk(DataNode node) {
+    super(node.getConf(), node);
+    this.node = node;
+    original = node.getFileIoProvider();
+    Whitebox.setInternalState(node, "fileIoProvider", this);
+  }
+
+  /** As on a real device, only a write of the whole page makes it readable again. */
+  void makeUnreadable(File file, long... pages) {
+    Arrays.stream(pages)
+        .forEach(unreadablePages.computeIfAbsent(file, key -> ConcurrentHashMap.newKeySet())::add);
+  }
+
+  boolean hasUnreadablePages() {
+    return unreadablePages.values().stream().anyMatch(pages -> !pages.isEmpty());
+  }
+
+  void dropWritesTo(File file) {
+    droppingWrites.add(file);
+  }
+
+  void holdUpReadsOf(File file) {
+    heldUp.add(file);
+  }
+
+  void holdUpNoMoreReads() {
+    heldUp.clear();
+  }
+
+  void release() {
+    released.countDown();
+  }
+
+  @Override
+  public int positional(
+      FsVolumeSpi volume,
+      OPERATION op,
+      File file,
+      long position,
+      int length,
+      CallableRaisingIOE<Integer> io)
+      throws IOException {
+    Set<Long> bad = unreadablePages.getOrDefault(file, new HashSet<>());
+    if (op == OPERATION.WRITE) {
+      if (droppingWrites.contains(file)) {
+        droppedWrites.incrementAndGet();
+        return pretendToWrite(file, position, length, io);
+      }
+      bad.removeIf(
+          page ->
+              position <= page * 4096
+                  && position + length >= Math.min(file.length(), (page + 1) * 4096));
+    } else if (heldUp.contains(file)) {
+      waitForRelease();
+    }
+    if (bad.stream()
+        .anyMatch(page -> position < (page + 1) * 4096 && position + length > page * 4096)) {
+      errors.incrementAndGet();
+      throw new IOException("Input/output error");
+    }
+    return super.positional(volume, op, file, position, length, io);
+  }
+
+  @Override
+  public void close() {
+    release();
+    Whitebox.setInternalState(node, "fileIoProvider", original);
+  }
+
+  private static int pretendToWrite(
+      File file, long position, int length, CallableRaisingIOE<Integer> io) throws IOException {
+    try (RandomAccessFile raw = new RandomAccessFile(file, "rw")) {
+      ByteBuffer before = ByteBuffer.allocate(length);
+      raw.getChannel().read(before, position);
+      int written = io.apply();
+      raw.getChannel().write(before.flip(), position);
+      return written;
+    }
+  }
+
+  private void waitForRelease() throws InterruptedIOException {
+    waiting.incrementAndGet();
+    try {
+      released.await();
+    } catch (InterruptedException stopped) {
+      throw new InterruptedIOException();
+    }
+  }
+}

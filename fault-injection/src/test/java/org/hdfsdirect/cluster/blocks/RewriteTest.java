@@ -1,0 +1,119 @@
+package org.hdfsdirect.cluster.blocks;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.LongSupplier;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.FileChecksum;
+import org.apache.hadoop.fs.Path;
+import org.hdfsdirect.faults.inject.Fault;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Paths that compute a checksum from what is on disk. */
+class RewriteTest extends SharedCluster {
+  @Test
+  void appendAfterTheLastSectorIsDamagedInEveryReplica() throws IOException {
+    TestFile file = cluster.write(3 * MIB + 100, 3);
+    List<TestReplica> replicas = file.replicas();
+    for (int index = 0; index < 3; index++) {
+      replicas.get(index).flipInByte(3 * MIB + index, 3 * MIB + 10 + index, 3 * MIB + 20 + index);
+    }
+    assertAllHold(file.append(1000));
+  }
+
+  @Test
+  void truncateInsideASectorThatIsDamagedInEveryReplica() throws IOException {
+    TestFile file = cluster.write(3 * MIB, 3);
+    List<TestReplica> replicas = file.replicas();
+    for (int index = 0; index < 3; index++) {
+      replicas.get(index).flipInByte(MIB + index, MIB + 10 + index, MIB + 400 + index);
+    }
+    assertAllHold(file.truncate(MIB + 200));
+  }
+
+  @Test
+  void truncateInsideALostSectorLeavesItVisiblyLost() throws IOException {
+    TestFile file = cluster.write(3 * MIB, 3);
+    for (TestReplica replica : file.replicas()) {
+      replica.damageData(Fault.zeroedPages(256));
+    }
+    TestFile cut = file.truncate(MIB + 200);
+    assertThat(cut.replicas()).hasSize(3).allSatisfy(replica -> replica.assertLost(MIB));
+    assertThat(cut.read(0, MIB)).isEqualTo(file.slice(0, MIB));
+    cut.fs().delete(cut.path(), false);
+  }
+
+  @Test
+  void copyOnTruncateMendsWhatItCanAndLaundersNothing() throws IOException {
+    Path directory = new Path("/snapshotted");
+    cluster.fs().mkdirs(directory);
+    cluster.fs().allowSnapshot(directory);
+    TestFile file = cluster.write(cluster.fs(), new Path(directory, "file"), 3 * MIB, 3, null);
+    cluster.fs().createSnapshot(directory, "before");
+    List<TestReplica> replicas = file.replicas();
+    for (int index = 0; index < 3; index++) {
+      replicas.get(index).damageData(Fault.zeroedPages(0, 10 + index));
+    }
+    TestFile cut = file.truncate(MIB + 200);
+
+    assertThat(cut.located().getBlock().getBlockId())
+        .isNotEqualTo(replicas.get(0).stored().id().blockId());
+    assertThat(cut.replicas())
+        .hasSize(3)
+        .allSatisfy(
+            copy ->
+                assertThat(
+                        Arrays.mismatch(
+                            copy.goodData(), 4096, MIB + 200, file.bytes(), 4096, MIB + 200))
+                    .isEqualTo(-1));
+    cut.replicas().forEach(copy -> copy.assertLost(0));
+    assertThat(cut.read(4096, MIB - 4000)).isEqualTo(file.slice(4096, MIB - 4000));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"MD5MD5CRC", "COMPOSITE_CRC"})
+  void fileChecksumsAreRightWhenStoredOnesAreDamaged(String mode) throws IOException {
+    TestFile file = cluster.write(3 * MIB + 100, 3);
+    Configuration conf = new Configuration(cluster.fs().getConf());
+    conf.set("dfs.checksum.combine.mode", mode);
+    try (var fs = org.apache.hadoop.fs.FileSystem.newInstance(cluster.fs().getUri(), conf)) {
+      FileChecksum whole = fs.getFileChecksum(file.path());
+      FileChecksum prefix = fs.getFileChecksum(file.path(), MIB + 300);
+      List<TestReplica> replicas = file.replicas();
+      for (int index = 0; index < 3; index++) {
+        replicas.get(index).flipChecksumBit(7, index);
+        replicas.get(index).flipChecksumBit(6144, 5);
+        replicas.get(index).flipInByte(MIB + index);
+      }
+      assertThat(fs.getFileChecksum(file.path(), MIB + 300)).isEqualTo(prefix);
+      assertThat(fs.getFileChecksum(file.path())).isEqualTo(whole);
+    }
+  }
+
+  @Test
+  void aReplicaThatIsBeingWrittenReadsAsOnStock() throws IOException {
+    TestFile file = cluster.write(MIB + 100, 3);
+    try (FSDataOutputStream out = file.fs().append(file.path())) {
+      out.write(7);
+      out.hflush();
+      LongSupplier verified = cluster.growthOf("BytesVerified");
+      assertThat(file.read()).startsWith(file.bytes()).endsWith(7).hasSize(MIB + 101);
+      assertThat(verified.getAsLong()).isZero();
+    }
+  }
+
+  /** What the replicas hold on disk is right, with no reader's help. */
+  private static void assertAllHold(TestFile file) throws IOException {
+    assertThat(file.replicas())
+        .hasSize(3)
+        .allSatisfy(
+            replica -> assertThat(Arrays.mismatch(replica.goodData(), file.bytes())).isEqualTo(-1));
+    file.assertReadsWhole();
+  }
+}

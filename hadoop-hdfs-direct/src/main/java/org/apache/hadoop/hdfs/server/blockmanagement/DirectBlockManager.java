@@ -1,0 +1,23 @@
+package org.apache.hadoop.hdfs.server.blockmanagement;
+
+import java.io.IOException;
+import org.apache.hadoop.hdfs.protocol.Block;
+import org.hdfsdirect.common.Internal;
+import org.jspecify.annotations.NullMarked;
+
+/**
+ * Opens the package-private parts of a BlockManager that repair needs. Call under its write lock.
+ */
+@Internal
+@NullMarked
+public final class DirectBlockManager {
+  private DirectBlockManager() {}
+
+  /** Lets stock count the replica as it counts a new one, with all that follows from that. */
+  public static void clearMark(
+      BlockManager blocks, BlockInfo stored, Block replica, DatanodeStorageInfo storage)
+      throws IOException {
+    blocks.corruptReplicas.removeFromCorruptReplicasMap(stored, storage.getDatanodeDescriptor());
+    blocks.recountReplica(stored, replica, storage);
+  }
+}

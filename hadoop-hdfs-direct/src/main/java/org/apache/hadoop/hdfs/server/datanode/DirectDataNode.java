@@ -1,0 +1,75 @@
+package org.apache.hadoop.hdfs.server.datanode;
+
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
+import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsDatasetSpi;
+import org.apache.hadoop.hdfs.server.protocol.NamespaceInfo;
+import org.apache.hadoop.security.token.Token;
+import org.hdfsdirect.common.Internal;
+import org.jspecify.annotations.NullMarked;
+
+/** Opens the package-private parts of a DataNode that repair needs. */
+@Internal
+@NullMarked
+public final class DirectDataNode {
+  private DirectDataNode() {}
+
+  /** The NameNodes of each connected block pool, the active one first. */
+  public static Map<String, List<InetSocketAddress>> nameNodes(DataNode datanode) {
+    Map<String, List<InetSocketAddress>> pools = new HashMap<>();
+    for (BPOfferService pool : datanode.getAllBpOs()) {
+      NamespaceInfo namespace = pool.getNamespaceInfo();
+      if (namespace != null) {
+        var active = pool.getActiveNN();
+        pools.put(
+            namespace.getBlockPoolID(),
+            pool.getBPServiceActors().stream()
+                .sorted(
+                    Comparator.comparing(
+                        actor -> !Objects.equals(actor.getNameNodeProxy(), active)))
+                .map(BPServiceActor::getNNSocketAddress)
+                .toList());
+      }
+    }
+    return pools;
+  }
+
+  public static void checkReadAccess(
+      DataNode datanode, ExtendedBlock block, Token<BlockTokenIdentifier> token)
+      throws IOException {
+    // Until it has registered, a DataNode does not know whether tokens are required.
+    datanode.getDNRegistrationForBP(block.getBlockPoolId());
+    if (datanode.isBlockTokenEnabled) {
+      datanode.blockPoolTokenSecretManager.checkAccess(
+          token, null, block, BlockTokenIdentifier.AccessMode.READ);
+    }
+  }
+
+  /** False before the dataset is up, and for the simulated one in Hadoop's tests. */
+  public static boolean keepsReplicasInFiles(DataNode datanode) {
+    return datanode.data != null
+        && !FsDatasetSpi.Factory.getFactory(datanode.getConf()).isSimulated();
+  }
+
+  public static Duration heartbeatInterval(DataNode datanode) {
+    return Duration.ofMillis(datanode.getDnConf().heartBeatInterval);
+  }
+
+  /** The one refusal after which a client goes on using short-circuit reads for other blocks. */
+  public static IOException shortCircuitRefusal(String reason) {
+    return new DataNode.ShortCircuitFdsVersionException(reason);
+  }
+
+  /** Keeps the point at which Hadoop's own tests make the opening of a .meta file fail. */
+  public static void beforeOpeningMeta() throws IOException {
+    DataNodeFaultInjector.get().throwTooManyOpenFiles();
+  }
+}

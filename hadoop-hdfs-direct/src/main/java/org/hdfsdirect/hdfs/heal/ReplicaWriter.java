@@ -1,0 +1,114 @@
+package org.hdfsdirect.hdfs.heal;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.LongConsumer;
+import org.hdfsdirect.common.crc.Crc;
+import org.hdfsdirect.hdfs.memory.BufferPool;
+import org.hdfsdirect.hdfs.replica.MetaHeader;
+import org.hdfsdirect.hdfs.replica.ReplicaCaches;
+import org.hdfsdirect.hdfs.replica.ReplicaFile;
+import org.hdfsdirect.hdfs.replica.Replicas;
+import org.hdfsdirect.hdfs.replica.SectorLayout;
+import org.hdfsdirect.hdfs.replica.StoredReplica;
+
+/** Writes fixes into a replica's two files, syncs them, and reads them back from the medium. */
+final class ReplicaWriter {
+  private final Replicas replicas;
+  private final BufferPool buffers;
+
+  ReplicaWriter(Replicas replicas, BufferPool buffers) {
+    this.replicas = replicas;
+    this.buffers = buffers;
+  }
+
+  enum Outcome {
+    HEALED,
+    /** The replica was appended to, truncated, moved or deleted first. */
+    OVERTAKEN,
+    NOT_KEPT_BY_DISK
+  }
+
+  Outcome write(
+      StoredReplica replica,
+      SectorLayout layout,
+      List<SectorFix> fixes,
+      LongConsumer onBytesWritten)
+      throws IOException {
+    List<Splice> data = new ArrayList<>();
+    List<Splice> checksums = new ArrayList<>();
+    for (SectorFix fix : fixes) {
+      if (fix.rewriteData()) {
+        data.add(new Splice(fix.offset(), fix.data()));
+      }
+      if (fix.rewriteChecksum()) {
+        byte[] checksum = ByteBuffer.allocate(Crc.BYTES).putInt(fix.checksum()).array();
+        checksums.add(new Splice(layout.checksumPosition(fix.offset()), checksum));
+      }
+    }
+    if (!checksums.isEmpty() && !hasHeader(replica, layout)) {
+      return Outcome.OVERTAKEN;
+    }
+    long length = replica.id().lengthBytes();
+    Outcome outcome =
+        write(replica, replica.dataFile(), PageRun.covering(data, length), onBytesWritten);
+    if (outcome != Outcome.HEALED) {
+      return outcome;
+    }
+    long metaLength = layout.header().metaLengthFor(length);
+    return write(
+        replica, replica.metaFile(), PageRun.covering(checksums, metaLength), onBytesWritten);
+  }
+
+  /** Under another header these checksums would land on those of other sectors. */
+  private boolean hasHeader(StoredReplica replica, SectorLayout layout) throws IOException {
+    try (ReplicaFile meta = ReplicaFile.openMeta(replicas, replica)) {
+      return Arrays.equals(meta.tryRead(0, MetaHeader.BYTES), layout.header().toBytes());
+    }
+  }
+
+  private Outcome write(
+      StoredReplica replica, File path, List<PageRun> runs, LongConsumer onBytesWritten)
+      throws IOException {
+    if (runs.isEmpty()) {
+      return Outcome.HEALED;
+    }
+    try (ReplicaFile file = ReplicaFile.openForHealing(replicas, replica, path)) {
+      for (PageRun run : runs) {
+        // Waits for the disk here, so that the read under the lock comes from the page cache.
+        file.salvage(new byte[run.length()], run.start(), run.length());
+        Replicas.Change change =
+            (held, finalized) -> {
+              run.writeTo(file);
+              if (path.equals(replica.metaFile())) {
+                ReplicaCaches.reload(finalized);
+              }
+            };
+        if (!replicas.changeIfCurrent(replica, change)) {
+          return Outcome.OVERTAKEN;
+        }
+        onBytesWritten.accept(run.length());
+      }
+      file.sync();
+    }
+    return readsBack(replica, path, runs) ? Outcome.HEALED : Outcome.NOT_KEPT_BY_DISK;
+  }
+
+  private boolean readsBack(StoredReplica replica, File path, List<PageRun> runs)
+      throws IOException {
+    try (BufferPool.Lease scratch = buffers.lease();
+        ReplicaFile medium =
+            ReplicaFile.openMedium(replicas, replica, path, scratch.buffer(), false)) {
+      for (PageRun run : runs) {
+        if (!run.isIn(medium)) {
+          return false;
+        }
+      }
+      return true;
+    }
+  }
+}

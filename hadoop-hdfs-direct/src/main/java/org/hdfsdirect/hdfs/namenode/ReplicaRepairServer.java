@@ -1,0 +1,161 @@
+package org.hdfsdirect.hdfs.namenode;
+
+import java.io.IOException;
+import java.util.List;
+import org.apache.hadoop.hdfs.protocol.Block;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfoStriped;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeStorageInfo;
+import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
+import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.RateLimiter;
+import org.apache.hadoop.thirdparty.protobuf.RpcController;
+import org.apache.hadoop.thirdparty.protobuf.ServiceException;
+import org.hdfsdirect.hdfs.compat.HadoopRelease;
+import org.hdfsdirect.hdfs.compat.Unlock;
+import org.hdfsdirect.hdfs.lookup.ReplicaRepairProtocol;
+import org.hdfsdirect.hdfs.metrics.NameNodeRepairMetrics;
+import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.CheckInRequestProto;
+import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.CheckInResponseProto;
+import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.HolderProto;
+import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.LocateRequestProto;
+import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.LocateResponseProto;
+import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.StripingProto;
+import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.VerdictProto;
+import org.hdfsdirect.hdfs.replica.ReplicaId;
+import org.jspecify.annotations.Nullable;
+
+/** Answers DataNodes. A standby answers too: its map is a fine hint, and it may hold old marks. */
+@SuppressWarnings("try")
+final class ReplicaRepairServer implements ReplicaRepairProtocol {
+  private static final int MAX_VERDICTS = 1024;
+
+  private final FSNamesystem namesystem;
+  private final DataNodeCallers callers;
+  private final OrderBook orders;
+  private final MarkedReplicas marks;
+  private final NameNodeRepairMetrics metrics;
+  private final RateLimiter lookups;
+
+  ReplicaRepairServer(
+      FSNamesystem namesystem,
+      DataNodeCallers callers,
+      OrderBook orders,
+      MarkedReplicas marks,
+      NameNodeRepairMetrics metrics,
+      int lookupsPerSecond) {
+    this.namesystem = namesystem;
+    this.callers = callers;
+    this.orders = orders;
+    this.marks = marks;
+    this.metrics = metrics;
+    lookups = RateLimiter.create(lookupsPerSecond);
+  }
+
+  @Override
+  public LocateResponseProto locate(@Nullable RpcController controller, LocateRequestProto request)
+      throws ServiceException {
+    try {
+      callers.check();
+    } catch (IOException refused) {
+      throw new ServiceException(refused);
+    }
+    // Before the lock, so that a flood of lookups costs clients nothing but these few steps.
+    if (!lookups.tryAcquire()) {
+      metrics.lookupRefused();
+      return LocateResponseProto.getDefaultInstance();
+    }
+    metrics.lookedUp();
+    try (Unlock lock = HadoopRelease.lockBlocksForReading(namesystem, "directLocate")) {
+      BlockInfo stored =
+          namesystem.getBlockManager().getStoredBlock(new Block(request.getBlockId()));
+      return stored == null || !request.getPoolId().equals(namesystem.getBlockPoolId())
+          ? LocateResponseProto.getDefaultInstance()
+          : describe(stored);
+    }
+  }
+
+  @Override
+  public CheckInResponseProto checkIn(
+      @Nullable RpcController controller, CheckInRequestProto request) throws ServiceException {
+    String uuid = request.getDatanodeUuid();
+    CheckInResponseProto.Builder response = CheckInResponseProto.newBuilder();
+    try {
+      callers.check();
+      if (request.getVerdictsCount() > MAX_VERDICTS) {
+        throw new IOException("A check-in may bring at most " + MAX_VERDICTS + " verdicts");
+      }
+      if (namesystem.getBlockManager().getDatanodeManager().getDatanode(uuid) == null) {
+        return response.build();
+      }
+      take(uuid, request.getVerdictsList());
+    } catch (IOException failure) {
+      throw new ServiceException(failure);
+    }
+    orders
+        .checkIn(uuid)
+        .forEach(
+            block ->
+                response.addOrders(ReplicaId.of(namesystem.getBlockPoolId(), block).toProto()));
+    return response.build();
+  }
+
+  private void take(String uuid, List<VerdictProto> verdicts) throws IOException {
+    if (verdicts.isEmpty()) {
+      return;
+    }
+    try (Unlock lock = HadoopRelease.lockBlocksForWriting(namesystem, "directCheckIn")) {
+      for (VerdictProto verdict : verdicts) {
+        if (verdict.getBlock().getPoolId().equals(namesystem.getBlockPoolId())) {
+          marks.verdict(
+              uuid, ReplicaId.of(verdict.getBlock()).toBlock().getLocalBlock(), verdict.getWhole());
+        }
+      }
+    }
+  }
+
+  private LocateResponseProto describe(BlockInfo stored) {
+    LocateResponseProto.Builder response =
+        LocateResponseProto.newBuilder()
+            .setBlock(ReplicaId.of(namesystem.getBlockPoolId(), stored).toProto())
+            .setComplete(stored.isComplete());
+    if (stored instanceof BlockInfoStriped group) {
+      ErasureCodingPolicy policy = group.getErasureCodingPolicy();
+      response.setStriping(
+          StripingProto.newBuilder()
+              .setCodec(policy.getCodecName())
+              .setDataUnits(policy.getNumDataUnits())
+              .setParityUnits(policy.getNumParityUnits())
+              .setCellBytes(policy.getCellSize()));
+    }
+    for (Holding holding : holdingsOf(stored)) {
+      DatanodeDescriptor node = holding.node();
+      response.addHolders(
+          HolderProto.newBuilder()
+              .setDatanodeUuid(node.getDatanodeUuid())
+              .setIpAddress(node.getIpAddr())
+              .setHostName(node.getHostName())
+              .setTransferPort(node.getXferPort())
+              .setBlockIndex(holding.blockIndex())
+              .setMarkedCorrupt(holding.marked()));
+    }
+    return response.build();
+  }
+
+  /** A block that is being written is in the map only where it is finalized. */
+  private List<Holding> holdingsOf(BlockInfo stored) {
+    List<Holding> holdings = Holding.allOf(namesystem.getBlockManager(), stored);
+    if (!stored.isComplete() && !stored.isStriped()) {
+      for (DatanodeStorageInfo storage :
+          stored.getUnderConstructionFeature().getExpectedStorageLocations()) {
+        if (storage != null
+            && holdings.stream()
+                .noneMatch(held -> held.node().equals(storage.getDatanodeDescriptor()))) {
+          holdings.add(new Holding(storage, 0, false));
+        }
+      }
+    }
+    return holdings;
+  }
+}

@@ -1,0 +1,32 @@
+package org.hdfsdirect.hdfs.peer;
+
+import java.io.DataInputStream;
+import java.io.IOException;
+import java.net.ProtocolException;
+import org.apache.hadoop.thirdparty.protobuf.CodedInputStream;
+import org.hdfsdirect.common.crc.Crc;
+import org.hdfsdirect.hdfs.replica.SectorLayout;
+
+/** The framing that both ends share. */
+final class ChunkWire {
+  /** The code that Hadoop sets aside for extensions, and can itself neither write nor read. */
+  static final int OP_CODE = 127;
+
+  static final int MAX_REQUEST_BYTES = 32 * 1024;
+
+  /** One checksum for each byte of a chunk, at the smallest sector size, and the rest. */
+  static final int MAX_RESPONSE_BYTES = SectorLayout.CHUNK_BYTES * Crc.BYTES + MAX_REQUEST_BYTES;
+
+  private ChunkWire() {}
+
+  /** Reads a length-prefixed message, refusing an oversized one before making room for it. */
+  static byte[] readMessage(DataInputStream in, int maxBytes) throws IOException {
+    int length = CodedInputStream.readRawVarint32(in.readUnsignedByte(), in);
+    if (length < 0 || length > maxBytes) {
+      throw new ProtocolException("The message is longer than " + maxBytes + " bytes");
+    }
+    byte[] message = new byte[length];
+    in.readFully(message);
+    return message;
+  }
+}
