@@ -5,6 +5,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.NoSuchFileException;
+import org.hdfsdirect.faults.bench.BenchCommand;
 import org.hdfsdirect.faults.cluster.ClusterCommand;
 import org.hdfsdirect.faults.demo.DemoCommand;
 import org.hdfsdirect.faults.inject.InjectCommand;
@@ -22,7 +23,8 @@ import picocli.CommandLine.ScopeType;
       DemoCommand.class,
       ClusterCommand.class,
       InjectCommand.class,
-      ModelCommand.class
+      ModelCommand.class,
+      BenchCommand.class
     })
 public final class Main {
   @Option(names = "--help", usageHelp = true, scope = ScopeType.INHERIT, description = "Show this.")

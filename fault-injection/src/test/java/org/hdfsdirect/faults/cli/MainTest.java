@@ -36,6 +36,9 @@ class MainTest {
           model --uber 2                        | 2 | the UBER must be from 0 to 1
           model --block-size big                | 2 | is not a size
           model --replicas 0                    | 2 | must be positive
+          bench --out DIR nonsense              | 2 | no experiment
+          bench --out DIR --file-size 1k        | 2 | --file-size must be
+          bench --out DIR --rounds 0            | 2 | must be from 1 to 1024
           """)
   void aMistakeGetsOneLineAndChangesNothing(String command, int exitCode, String message) {
     Object[] words = command.split(" ");

@@ -1,0 +1,102 @@
+package org.hdfsdirect.faults.bench;
+
+import java.io.IOException;
+import org.hdfsdirect.faults.bench.Samples.Series;
+import org.hdfsdirect.faults.cluster.RepairCounts;
+import org.hdfsdirect.faults.inject.Injection;
+
+/** One trial: damage every replica, read, wait until healing ends, and read again. */
+record FirstRead(Lab lab, Testbed testbed) {
+  private static final double WARM_UP_UBER = 1e-5;
+
+  /** Has the JIT compile the healthy path and, on our jar, repair and healing. */
+  static FirstRead warmedUp(Lab lab, Contender contender, Case first) throws IOException {
+    Testbed testbed = lab.testbed(contender, first.dataNodes());
+    FirstRead trial = new FirstRead(lab, testbed);
+    if (testbed.claimWarmUp()) {
+      lab.say("warming up " + contender.label());
+      Shape shape = first.shape().isStriped() ? first.shape() : lab.sizes().replicated(3);
+      DataSet files = testbed.files(shape);
+      Parallel.repeatFor(
+          2 * lab.sizes().warmUpNanos(), pass -> files.readUndamaged(lab.sizes().readers));
+      if (contender == Contender.DIRECT) {
+        Series discarded = new Samples().of("warm-up", contender);
+        Case damaged = Case.flips(shape, WARM_UP_UBER, 1);
+        Parallel.repeatFor(2 * lab.sizes().warmUpNanos(), pass -> trial.run(damaged, discarded));
+      }
+    }
+    return trial;
+  }
+
+  void runUndamaged(Case trial, Series series) throws IOException {
+    DataSet files = testbed.files(trial.shape());
+    evictIfCold(trial);
+    series.add(Metric.UNDAMAGED_MB_PER_SECOND, files.readUndamaged(lab.sizes().readers));
+  }
+
+  void run(Case trial, Series series) throws IOException {
+    DataSet files = testbed.files(trial.shape());
+    Injection damage = lab.injector().inject(trial.fault(), testbed.replicaFiles());
+    PageCache.flush(damage.files());
+    evictIfCold(trial);
+    series
+        .add(Metric.UBER, trial.uber())
+        .add(Metric.REPLICAS, trial.shape().replicas())
+        .add(Metric.FILES, trial.shape().files())
+        .add(Metric.FILE_BYTES, (double) trial.shape().fileBytes())
+        .add(Metric.BITS_FLIPPED, (double) damage.bitsFlipped());
+    boolean intact;
+    try (DataSet.Streams streams = files.openAll()) {
+      intact = readFirst(files, streams, series);
+      if (intact) {
+        evictIfCold(trial);
+        Tally again = files.newTally();
+        double seconds = streams.readAll(lab.sizes().readers, again);
+        series
+            .add(Metric.HEALED_MB_PER_SECOND, again.deliveredMegabytes() / seconds)
+            .add(Metric.FILES_LOST, (double) again.failures())
+            .add(Metric.WRONG_BYTES, (double) again.wrongBytes());
+      }
+    }
+    if (intact) {
+      testbed.restore(damage);
+    } else {
+      testbed.discard();
+    }
+  }
+
+  private boolean readFirst(DataSet files, DataSet.Streams streams, Series series)
+      throws IOException {
+    long mendedBefore = RepairCounts.of(testbed.cluster()).mended();
+    long receivedBefore = testbed.bytesReceived();
+    double cpuBefore = testbed.dataNodeCpuSeconds();
+    Tally tally = files.newTally();
+    double seconds = streams.readAll(lab.sizes().readers, tally);
+    double cpuSeconds = testbed.dataNodeCpuSeconds() - cpuBefore;
+
+    long readEndNanos = System.nanoTime();
+    RepairCounts.awaitHeals(testbed.cluster(), Testbed.HEAL_LIMIT);
+    double healSeconds = (System.nanoTime() - readEndNanos) / 1e9;
+    long mended = RepairCounts.of(testbed.cluster()).mended() - mendedBefore;
+    series
+        .add(Metric.FILES_LOST, (double) tally.failures())
+        .add(Metric.WRONG_BYTES, (double) tally.wrongBytes())
+        .add(Metric.SECONDS, seconds)
+        .add(Metric.MB_PER_SECOND, tally.deliveredMegabytes() / seconds)
+        .add(Metric.CPU_SECONDS_PER_GB, cpuSeconds / (tally.deliveredMegabytes() / 1e3))
+        .addLatencies(tally.latencyNanos());
+    if (mended > 0) {
+      series
+          .add(Metric.SECTORS_MENDED, (double) mended)
+          .add(Metric.BYTES_MOVED, (double) (testbed.bytesReceived() - receivedBefore))
+          .add(Metric.SECONDS_UNTIL_HEALED, healSeconds);
+    }
+    return tally.failures() == 0 && tally.wrongBytes() == 0;
+  }
+
+  private void evictIfCold(Case trial) throws IOException {
+    if (trial.cold()) {
+      PageCache.evict(testbed.replicaFiles());
+    }
+  }
+}

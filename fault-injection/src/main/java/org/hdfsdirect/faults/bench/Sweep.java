@@ -1,0 +1,68 @@
+package org.hdfsdirect.faults.bench;
+
+import static org.hdfsdirect.faults.bench.Contender.DIRECT;
+import static org.hdfsdirect.faults.bench.Contender.STOCK;
+
+import java.util.List;
+
+/** Three replicas, from no damage to more than the ladder can always mend. */
+final class Sweep implements DamageExperiment {
+  private static final double DENSE_UBER = 1e-3;
+  private static final double DENSE_LOSS = 0.03;
+
+  @Override
+  public String name() {
+    return "sweep";
+  }
+
+  @Override
+  public String title() {
+    return "Bit errors on three replicas";
+  }
+
+  @Override
+  public String method() {
+    return """
+        The paper's experiment. At UBER 1e-3 our jar runs three times the rounds, so that one lost
+        block is within the 3% of the target.
+        """;
+  }
+
+  @Override
+  public List<Case> cases(Sizes sizes) {
+    return sizes.ubers.stream()
+        .distinct()
+        .sorted()
+        .map(
+            uber ->
+                uber < DENSE_UBER
+                    ? Case.flips(sizes.replicated(3), uber, sizes.rounds)
+                    : Case.flips(sizes.replicated(3), uber, 3 * sizes.rounds))
+        .toList();
+  }
+
+  @Override
+  public List<Verdict> verdicts(Samples samples) {
+    return List.of(
+        firstRead(samples, 1e-7, 0.9),
+        firstRead(samples, 1e-4, 0.25),
+        DamageExperiment.losesAtMost(0, Case.nameOf(3, 1e-4), samples),
+        DamageExperiment.losesAtMost(DENSE_LOSS, Case.nameOf(3, DENSE_UBER), samples));
+  }
+
+  @Override
+  public List<Plot> plots(Samples samples) {
+    return List.of(
+        DamagePlots.loss(samples, 3),
+        DamagePlots.throughput(samples),
+        DamagePlots.latency(samples));
+  }
+
+  private static Verdict firstRead(Samples samples, double uber, double floor) {
+    String name = Case.nameOf(3, uber);
+    double ratio =
+        samples.of(name, DIRECT).median(Metric.MB_PER_SECOND)
+            / samples.of(name, STOCK).median(Metric.UNDAMAGED_MB_PER_SECOND);
+    return Verdict.atLeast("first read of " + name, floor, "undamaged stock", ratio);
+  }
+}
