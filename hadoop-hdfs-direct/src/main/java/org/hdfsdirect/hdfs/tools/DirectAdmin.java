@@ -1,0 +1,69 @@
+package org.hdfsdirect.hdfs.tools;
+
+import java.io.IOException;
+import java.io.PrintStream;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.conf.Configured;
+import org.apache.hadoop.hdfs.HdfsConfiguration;
+import org.apache.hadoop.util.Tool;
+import org.apache.hadoop.util.ToolRunner;
+
+/** The main class of {@code direct} and {@code hdfs direct}. docs/commands.md is its manual. */
+public final class DirectAdmin extends Configured implements Tool {
+  private static final String USAGE =
+      """
+      Usage: direct COMMAND [-conf FILE] [-fs URI] [-D KEY=VALUE] [ARGUMENT...]
+
+        status      what was mended, what is lost, and which disks to retire
+        scrub       verify and heal now
+        salvage     copy out all that can be proven of a file
+        metadata    check or repair a stopped daemon's directories
+        install     swap the stock jar of a Hadoop installation for ours
+        uninstall   swap it back
+
+      Each command takes --help.
+      """;
+
+  private final Console console;
+
+  public DirectAdmin(PrintStream out, PrintStream err) {
+    console = new Console(out, err);
+  }
+
+  public static void main(String[] arguments) {
+    // HDFS paths are UTF-8 whatever the locale, and cron's would turn accents into question marks.
+    PrintStream out = new PrintStream(System.out, true, StandardCharsets.UTF_8);
+    PrintStream err = new PrintStream(System.err, true, StandardCharsets.UTF_8);
+    System.exit(new DirectAdmin(out, err).launch(new HdfsConfiguration(), arguments));
+  }
+
+  /** Takes Hadoop's generic options anywhere on the line, and turns each failure into one line. */
+  public int launch(Configuration conf, String... arguments) {
+    try {
+      return ToolRunner.run(conf, this, GenericOptions.movedToFront(List.of(arguments)));
+    } catch (Exception failure) {
+      console.failure(failure);
+      return ExitCode.FAILED;
+    }
+  }
+
+  @Override
+  public int run(String[] arguments) throws Exception {
+    if (arguments.length == 0) {
+      console.err().print(USAGE);
+      return ExitCode.FAILED;
+    }
+    List<String> rest = List.of(arguments).subList(1, arguments.length);
+    return switch (arguments[0]) {
+      case "help", "-h", "-help", "--help" -> help(USAGE);
+      default -> throw new IOException("unknown command '" + arguments[0] + "'; see direct --help");
+    };
+  }
+
+  private int help(String usage) {
+    console.out().print(usage);
+    return ExitCode.OK;
+  }
+}
