@@ -216,4 +216,49 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- Hadoop's own tests of the patched code, against our jar, in place of our tests. -->
+    <profile>
+      <id>upstream-tests</id>
+      <properties>
+        <upstream.lists>${repository.root}/dev-support/upstream-tests</upstream.lists>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <dependenciesToScan>
+                <dependency>org.apache.hadoop:hadoop-hdfs:jar:tests</dependency>
+              </dependenciesToScan>
+              <reuseForks>false</reuseForks>
+              <!-- They spend most of their time asleep. -->
+              <forkCount>3</forkCount>
+              <systemPropertyVariables>
+                <test.build.data>${project.build.directory}/test/fork-${surefire.forkNumber}</test.build.data>
+                <test.build.dir>${project.build.directory}/test/fork-${surefire.forkNumber}</test.build.dir>
+              </systemPropertyVariables>
+            </configuration>
+            <executions>
+              <execution>
+                <id>default-test</id>
+                <phase>none</phase>
+              </execution>
+              <execution>
+                <id>blocks</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <includesFile>${upstream.lists}/blocks.include</includesFile>
+                  <excludesFile>${upstream.lists}/blocks.exclude</excludesFile>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -23,6 +23,8 @@ public final class ChunkRepair {
   private Rung donorRung = Rung.PEER;
 
   /**
+   * Starts with every damaged sector of the local copy pending.
+   *
    * @param offsetBytes where the chunk starts in its file, which tells the pages apart
    */
   public ChunkRepair(ChunkCopy local, long offsetBytes) {

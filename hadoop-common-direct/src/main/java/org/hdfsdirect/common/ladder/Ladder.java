@@ -24,6 +24,8 @@ public final class Ladder {
   private Ladder() {}
 
   /**
+   * Returns the proven bytes, or nothing.
+   *
    * @param copies the damaged copy first, then its donors; all data of one length
    * @param mayGuess whether the search and syndrome rungs are allowed
    */

@@ -47,6 +47,8 @@ public final class DamageBook {
   }
 
   /**
+   * Notes one mended sector.
+   *
    * @param wrongBits negative if not known
    */
   public void mended(StoredReplica replica, ByteRange sector, Rung rung, int wrongBits) {

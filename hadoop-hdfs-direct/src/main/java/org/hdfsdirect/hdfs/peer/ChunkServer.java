@@ -46,6 +46,8 @@ public final class ChunkServer {
   private final Consumer<StoredReplica> onDamageSeen;
 
   /**
+   * Serves from one DataNode's replicas.
+   *
    * @param onDamageSeen told of a replica that was damaged where it was asked to give
    */
   public ChunkServer(

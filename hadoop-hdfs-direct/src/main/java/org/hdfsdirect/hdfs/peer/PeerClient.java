@@ -58,6 +58,8 @@ public final class PeerClient implements Closeable {
   }
 
   /**
+   * Fetches raw sectors and their stored checksums.
+   *
    * @param latestGeneration whether no peer can be ahead of the replica asked for. READ_BLOCK
    *     silently serves a later generation, so without that a stock peer's checksums are dropped.
    */

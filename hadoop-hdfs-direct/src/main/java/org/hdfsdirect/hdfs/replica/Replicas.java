@@ -73,6 +73,8 @@ public final class Replicas {
   /** A change to a sealed replica. */
   public interface Change {
     /**
+     * Makes the change.
+     *
      * @param held the dataset's entry
      * @param finalized the same, or the one that it wraps during recovery; it caches facts from the
      *     .meta file

@@ -5,6 +5,8 @@ import org.hdfsdirect.hdfs.replica.ByteRange;
 import org.hdfsdirect.hdfs.replica.ReplicaId;
 
 /**
+ * What a sweep found.
+ *
  * @param replica as it is held afterwards
  * @param lost in order; when there are very many, merged into one range that spans them
  */

@@ -23,6 +23,8 @@ public record Wear(
   private static final int MAX_SCATTERED_FLIPS = 32;
 
   /**
+   * The wear that one mended sector shows.
+   *
    * @param wrongBits negative if not known
    */
   public static Wear ofMendedSector(int wrongBits) {
