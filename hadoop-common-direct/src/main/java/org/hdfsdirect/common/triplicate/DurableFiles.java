@@ -47,22 +47,22 @@ public final class DurableFiles {
   public static byte[] salvage(Path file, int limitBytes) throws IOException {
     try (FileChannel channel = FileChannel.open(file)) {
       byte[] content = new byte[(int) Math.min(channel.size(), limitBytes)];
-      salvage(channel, 0, content);
+      salvage(channel, 0, ByteBuffer.wrap(content));
       return content;
     }
   }
 
   /**
-   * Fills a zeroed array from {@code offsetBytes} on, skipping what is unreadable or past the end.
+   * Fills a zeroed buffer from {@code offsetBytes} on, skipping what is unreadable or past the end.
    */
-  public static void salvage(FileChannel channel, long offsetBytes, byte[] into)
+  public static void salvage(FileChannel channel, long offsetBytes, ByteBuffer into)
       throws ClosedChannelException {
-    if (fill(channel, offsetBytes, ByteBuffer.wrap(into))) {
+    if (fill(channel, offsetBytes, into.duplicate())) {
       return;
     }
-    for (int start = 0; start < into.length; start += Triplicate.PAGE_BYTES) {
-      int length = Math.min(Triplicate.PAGE_BYTES, into.length - start);
-      fill(channel, offsetBytes, ByteBuffer.wrap(into, start, length));
+    for (int start = 0; start < into.limit(); start += Triplicate.PAGE_BYTES) {
+      int end = Math.min(start + Triplicate.PAGE_BYTES, into.limit());
+      fill(channel, offsetBytes, into.duplicate().limit(end).position(start));
     }
   }
 

@@ -60,13 +60,26 @@ public final class Triplicate {
         }
       }
       if (stored.length >= COPIES * copyBytes) {
-        byte[] voted = vote(stored, copyBytes);
+        byte[] voted =
+            vote(
+                copyAt(stored, 0, copyBytes),
+                copyAt(stored, 1, copyBytes),
+                copyAt(stored, 2, copyBytes));
         if (verifies(voted, 0, copyBytes)) {
           return reading(formatVersion, voted, 0, stored);
         }
       }
     }
     return new Reading.Lost();
+  }
+
+  /** The bit-wise majority of three arrays of one length. */
+  public static byte[] vote(byte[] first, byte[] second, byte[] third) {
+    byte[] voted = new byte[first.length];
+    for (int i = 0; i < voted.length; i++) {
+      voted[i] = (byte) ((first[i] & second[i]) | (first[i] & third[i]) | (second[i] & third[i]));
+    }
+    return voted;
   }
 
   /** The whole length tells where the copies lie; after a cut, the first header still does. */
@@ -102,15 +115,8 @@ public final class Triplicate {
             == Crc.CRC32C.of(bytes, start + MAGIC_OFFSET, HEADER_BYTES - MAGIC_OFFSET + length);
   }
 
-  private static byte[] vote(byte[] stored, int copyBytes) {
-    byte[] voted = new byte[copyBytes];
-    for (int i = 0; i < copyBytes; i++) {
-      int first = stored[i];
-      int second = stored[i + copyBytes];
-      int third = stored[i + 2 * copyBytes];
-      voted[i] = (byte) ((first & second) | (first & third) | (second & third));
-    }
-    return voted;
+  private static byte[] copyAt(byte[] stored, int copy, int copyBytes) {
+    return Arrays.copyOfRange(stored, copy * copyBytes, (copy + 1) * copyBytes);
   }
 
   private static Reading reading(int wantedVersion, byte[] source, int start, byte[] stored) {

@@ -4,19 +4,26 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.server.common.Storage;
 import org.hdfsdirect.hdfs.config.SettingReader;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The metadata protection of one NameNode, SecondaryNameNode, DataNode or journal. It hangs on the
  * daemon's {@link Storage}, from that object's construction until it is closed.
  */
 public final class MetadataGuard {
+  private static final Logger LOG = LoggerFactory.getLogger(MetadataGuard.class);
+
   private final MetadataSettings settings;
   private final MetadataMetrics metrics = new MetadataMetrics();
   private final PeriodicChecker checker;
+  private final SmallFileGuard smallFiles;
 
   public MetadataGuard(Configuration conf) {
     settings = MetadataSettings.read(new SettingReader(conf));
     checker = new PeriodicChecker(settings, metrics);
+    smallFiles = new SmallFileGuard(settings.enabled(), this::report);
+    checker.add(pace -> smallFiles.checkAll());
   }
 
   /** For storage that no daemon owns: it behaves as on stock. */
@@ -37,6 +44,26 @@ public final class MetadataGuard {
 
   public MetadataMetrics metrics() {
     return metrics;
+  }
+
+  public SmallFileGuard smallFiles() {
+    return smallFiles;
+  }
+
+  /** Logs and counts. */
+  public void report(Finding finding) {
+    switch (finding.outcome()) {
+      case ADOPTED -> LOG.info("{}", finding);
+      case MENDABLE, UNEXAMINED -> LOG.warn("{}", finding);
+      case MENDED -> {
+        LOG.warn("{}", finding);
+        metrics.countMended(finding.subject(), 1);
+      }
+      case BEYOND_REPAIR -> {
+        LOG.error("{}", finding);
+        metrics.countBeyondRepair(finding.subject(), 1);
+      }
+    }
   }
 
   /** Adds to each round of periodic checking. May be called before or after {@link #start}. */
