@@ -1,0 +1,105 @@
+package org.hdfsdirect.hdfs.editlog;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Properties;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import java.util.zip.CRC32C;
+
+/** A storage directory's {@code current}, as far as the edit log goes. */
+record SegmentDirectory(Path path) {
+  List<Path> files() throws IOException {
+    if (!Files.isDirectory(path)) {
+      return List.of();
+    }
+    try (Stream<Path> files = Files.list(path)) {
+      return files.toList();
+    } catch (UncheckedIOException e) {
+      throw e.getCause();
+    }
+  }
+
+  /** By first txid; a finalized segment comes after an unfinished one that it supersedes. */
+  List<Segment> segments() throws IOException {
+    return files().stream()
+        .flatMap(file -> Segment.named(file).stream())
+        .sorted(
+            Comparator.comparingLong(Segment::firstTxId)
+                .thenComparing(segment -> !segment.isInProgress()))
+        .toList();
+  }
+
+  /** The finalized copy if there is one, and else the open one. */
+  Optional<Segment> segmentAt(long firstTxId) throws IOException {
+    String digits = Long.toString(firstTxId);
+    return files().stream()
+        .filter(file -> file.getFileName().toString().contains(digits))
+        .flatMap(file -> Segment.named(file).stream())
+        .filter(segment -> segment.firstTxId() == firstTxId)
+        .min(Comparator.comparing(Segment::isInProgress));
+  }
+
+  Evidence evidence(Segment segment, boolean mayBeGrowing) {
+    return new Evidence(MarkFile.of(segment).read(), this::isDisowned, this::layouts, mayBeGrowing);
+  }
+
+  Layouts layouts() {
+    Properties version = version();
+    String stated = version.getProperty("layoutVersion", "");
+    int expected = stated.matches("-\\d{1,4}") ? Integer.parseInt(stated) : Layouts.CURRENT;
+    return "NAME_NODE".equals(version.getProperty("storageType"))
+        ? Layouts.ofNameNode(expected)
+        : Layouts.ofJournalNode(expected);
+  }
+
+  /** Equal for directories of one file system. Empty if there is no telling. */
+  Optional<String> namespaceId() {
+    return Optional.ofNullable(version().getProperty("namespaceID"));
+  }
+
+  /**
+   * Stock jars leave the mark behind when they rename a segment to {@code .trash} and start another
+   * with the same txid. The mark's checksum says which of the two it describes.
+   */
+  private boolean isDisowned(SyncMark mark) {
+    Pattern setAside =
+        Pattern.compile("edits_(inprogress_)?0*" + mark.firstTxId() + "(-\\d+)?\\.[a-z]+");
+    try {
+      for (Path file : files()) {
+        if (setAside.matcher(file.getFileName().toString()).matches() && describes(mark, file)) {
+          return true;
+        }
+      }
+      return false;
+    } catch (IOException noEvidence) {
+      return false;
+    }
+  }
+
+  private static boolean describes(SyncMark mark, Path file) throws IOException {
+    try (FileChannel channel = FileChannel.open(file)) {
+      long endOffset = Math.min(channel.size(), mark.syncedBytes());
+      CRC32C crc = new CRC32C();
+      SegmentBytes.of(channel).update(crc, Frames.HEADER_BYTES, endOffset - Frames.HEADER_BYTES);
+      return endOffset == mark.syncedBytes() && (int) crc.getValue() == mark.recordsCrc();
+    }
+  }
+
+  private Properties version() {
+    Properties version = new Properties();
+    try (InputStream in = Files.newInputStream(path.resolve("VERSION"))) {
+      version.load(in);
+    } catch (IOException | IllegalArgumentException unusable) {
+      version.clear();
+    }
+    return version;
+  }
+}
