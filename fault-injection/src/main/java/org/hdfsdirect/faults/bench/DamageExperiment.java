@@ -77,7 +77,9 @@ interface DamageExperiment extends Experiment {
           number(ours.median(Metric.BITS_FLIPPED)),
           number(ours.median(Metric.SECTORS_MENDED)),
           bytes(ours.sum(Metric.BYTES_MOVED) / ours.sum(Metric.SECTORS_MENDED)),
-          healSeconds >= limitSeconds ? "over " + limitSeconds : number(healSeconds),
+          ours.max(Metric.SECONDS_UNTIL_HEALED) >= limitSeconds
+              ? "over " + limitSeconds
+              : number(healSeconds),
           "%s (%s)"
               .formatted(
                   number(ours.median(Metric.CPU_SECONDS_PER_GB)),

@@ -48,7 +48,7 @@ record FirstRead(Lab lab, Testbed testbed) {
     boolean intact;
     try (DataSet.Streams streams = files.openAll()) {
       intact = readFirst(files, streams, series);
-      if (intact) {
+      if (intact && !healsSlowly(series)) {
         evictIfCold(trial);
         Tally again = files.newTally();
         double seconds = streams.readAll(lab.sizes().readers, again);
@@ -75,7 +75,10 @@ record FirstRead(Lab lab, Testbed testbed) {
     double cpuSeconds = testbed.dataNodeCpuSeconds() - cpuBefore;
 
     long readEndNanos = System.nanoTime();
-    RepairCounts.awaitHeals(testbed.cluster(), Testbed.HEAL_LIMIT);
+    boolean awaited = !healsSlowly(series);
+    if (awaited) {
+      RepairCounts.awaitHeals(testbed.cluster(), Testbed.HEAL_LIMIT);
+    }
     double healSeconds = (System.nanoTime() - readEndNanos) / 1e9;
     long mended = RepairCounts.of(testbed.cluster()).mended() - mendedBefore;
     series
@@ -85,13 +88,18 @@ record FirstRead(Lab lab, Testbed testbed) {
         .add(Metric.MB_PER_SECOND, tally.deliveredMegabytes() / seconds)
         .add(Metric.CPU_SECONDS_PER_GB, cpuSeconds / (tally.deliveredMegabytes() / 1e3))
         .addLatencies(tally.latencyNanos());
-    if (mended > 0) {
+    if (mended > 0 && awaited) {
       series
           .add(Metric.SECTORS_MENDED, (double) mended)
           .add(Metric.BYTES_MOVED, (double) (testbed.bytesReceived() - receivedBefore))
           .add(Metric.SECONDS_UNTIL_HEALED, healSeconds);
     }
     return tally.failures() == 0 && tally.wrongBytes() == 0;
+  }
+
+  /** Once healing has outlasted the limit, later rounds of the case do not wait for it. */
+  private static boolean healsSlowly(Series series) {
+    return series.max(Metric.SECONDS_UNTIL_HEALED) >= Testbed.HEAL_LIMIT.toSeconds();
   }
 
   private void evictIfCold(Case trial) throws IOException {

@@ -59,17 +59,15 @@ final class Plot {
     styler.setLegendFont(new Font(Font.SANS_SERIF, Font.PLAIN, 13));
     styler.setPlotGridLinesColor(new Color(0xE4E4E4));
     styler.setMarkerSize(10);
-    styler.setXAxisLogarithmic(true);
-    styler.setXAxisLogarithmicDecadeOnly(true);
     styler.setYAxisMin(0.0);
-    styler.setxAxisTickLabelsFormattingFunction(Figures::chance);
+    // XChart's own logarithmic axis gets linear labels when given a formatter, so x is an exponent.
+    styler.setxAxisTickLabelsFormattingFunction(exponent -> Figures.chance(Math.pow(10, exponent)));
+    styler.setXAxisTickMarkSpacingHint(80);
     styler.setyAxisTickLabelsFormattingFunction(Figures::number);
   }
 
   static Plot ofLatencies(String name, String title) {
-    Plot plot = new Plot(name, title, "microseconds", "percentile");
-    plot.chart.getStyler().setXAxisLogarithmicDecadeOnly(false);
-    return plot;
+    return new Plot(name, title, "microseconds", "percentile");
   }
 
   /** Points that a logarithmic axis cannot show, or that were not measured, are left out. */
@@ -78,7 +76,9 @@ final class Plot {
     if (!shown.isEmpty()) {
       XYSeries series =
           chart.addSeries(
-              label, shown.stream().map(Point::x).toList(), shown.stream().map(Point::y).toList());
+              label,
+              shown.stream().map(p -> Math.log10(p.x())).toList(),
+              shown.stream().map(Point::y).toList());
       series.setLineColor(color);
       series.setMarkerColor(color);
       series.setLineStyle(

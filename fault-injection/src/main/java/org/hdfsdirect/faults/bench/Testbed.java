@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 /** One contender's cluster, and the undamaged files that it holds between trials. */
 final class Testbed {
   /** Healing that takes longer is recorded as this long, and its files are written anew. */
-  static final Duration HEAL_LIMIT = Duration.ofSeconds(20);
+  static final Duration HEAL_LIMIT = Duration.ofSeconds(10);
 
   private final LocalCluster cluster;
   private final int writers;
