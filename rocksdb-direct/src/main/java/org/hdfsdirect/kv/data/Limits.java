@@ -1,0 +1,38 @@
+package org.hdfsdirect.kv.data;
+
+/** What the store accepts. The client checks first, and the server again. */
+public final class Limits {
+  public static final int KEY_BYTES = 4 << 10;
+  public static final int VALUE_BYTES = 1 << 20;
+  public static final int BATCH_BYTES = 4 << 20;
+  public static final int BATCH_OPERATIONS = 10_000;
+
+  /** A page or a patch ends with the pair that takes it past this size. */
+  public static final int PAGE_BYTES = 1 << 20;
+
+  public static final int PAGE_PAIRS = 10_000;
+
+  /** Room for the largest batch, page or patch, with its framing. */
+  public static final int MESSAGE_BYTES = 5 << 20;
+
+  private Limits() {}
+
+  public static void checkKey(Bytes key) {
+    if (key.length() == 0) {
+      throw new IllegalArgumentException("a key must not be empty");
+    }
+    check("a key", key.length(), KEY_BYTES, "bytes");
+  }
+
+  public static void checkBatch(long operations, long sizeBytes) {
+    check("a batch", operations, BATCH_OPERATIONS, "operations");
+    check("a batch", sizeBytes, BATCH_BYTES, "bytes");
+  }
+
+  static void check(String what, long actual, int limit, String unit) {
+    if (actual > limit) {
+      throw new IllegalArgumentException(
+          "%s of %d %s is over the limit of %d".formatted(what, actual, unit, limit));
+    }
+  }
+}
