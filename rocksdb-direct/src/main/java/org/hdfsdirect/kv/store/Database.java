@@ -1,0 +1,211 @@
+package org.hdfsdirect.kv.store;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import org.hdfsdirect.kv.data.Bytes;
+import org.hdfsdirect.kv.data.KeyRange;
+import org.hdfsdirect.kv.data.Page;
+import org.hdfsdirect.kv.data.Pair;
+import org.rocksdb.Checkpoint;
+import org.rocksdb.ColumnFamilyDescriptor;
+import org.rocksdb.ColumnFamilyHandle;
+import org.rocksdb.CompactRangeOptions;
+import org.rocksdb.FlushOptions;
+import org.rocksdb.LiveFileMetaData;
+import org.rocksdb.ReadOptions;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.RocksIterator;
+import org.rocksdb.Slice;
+import org.rocksdb.WriteBatch;
+import org.rocksdb.WriteOptions;
+
+/**
+ * An open RocksDB database. A call that races with closing fails, and never touches freed memory.
+ */
+final class Database implements AutoCloseable {
+  private static final byte[] STATE_FAMILY = "state".getBytes(UTF_8);
+
+  private interface Operation<T> {
+    T run() throws RocksDBException;
+  }
+
+  /** Fills a write batch. */
+  interface Changes {
+    void addTo(WriteBatch batch, ColumnFamilyHandle state) throws RocksDBException;
+  }
+
+  private final ReadWriteLock lifetime = new ReentrantReadWriteLock();
+  private final List<ColumnFamilyHandle> families = new ArrayList<>();
+  private final DatabaseListener listener;
+  private final DatabaseOptions options;
+  private final RocksDB rocks;
+  private final WriteOptions unlogged;
+  private boolean closed;
+
+  Database(Path directory, StoreSettings settings, boolean create, DatabaseListener listener)
+      throws RocksDBException {
+    this.listener = listener;
+    options = new DatabaseOptions(settings, create, listener);
+    List<ColumnFamilyDescriptor> descriptors =
+        List.of(
+            new ColumnFamilyDescriptor(RocksDB.DEFAULT_COLUMN_FAMILY, options.family()),
+            new ColumnFamilyDescriptor(STATE_FAMILY, options.family()));
+    try {
+      rocks = RocksDB.open(options.database(), directory.toString(), descriptors, families);
+    } catch (RocksDBException e) {
+      options.close();
+      listener.close();
+      throw e;
+    }
+    unlogged = new WriteOptions().setDisableWAL(true);
+  }
+
+  /** The start of the range: at least one pair if it has any, and then up to the limits. */
+  Page read(KeyRange range, int limitPairs, int limitBytes) throws RocksDBException {
+    return whileOpen(
+        () -> range.isOneKey() ? get(range) : scan(families.get(0), range, limitPairs, limitBytes));
+  }
+
+  List<Pair> readState() throws RocksDBException {
+    return whileOpen(
+        () -> scan(families.get(1), KeyRange.ALL, Integer.MAX_VALUE, Integer.MAX_VALUE).pairs());
+  }
+
+  void write(Changes changes) throws RocksDBException {
+    whileOpen(
+        () -> {
+          try (WriteBatch batch = new WriteBatch()) {
+            changes.addTo(batch, families.get(1));
+            rocks.write(unlogged, batch);
+            return true;
+          }
+        });
+  }
+
+  void flush() throws RocksDBException {
+    whileOpen(
+        () -> {
+          try (FlushOptions flush = new FlushOptions()) {
+            rocks.flush(flush.setWaitForFlush(true).setAllowWriteStall(true), families);
+            return true;
+          }
+        });
+  }
+
+  /** Rewrites every table of keys. */
+  void compact() throws RocksDBException {
+    whileOpen(
+        () -> {
+          try (CompactRangeOptions all = new CompactRangeOptions()) {
+            all.setBottommostLevelCompaction(
+                CompactRangeOptions.BottommostLevelCompaction.kForceOptimized);
+            rocks.compactRange(families.get(0), null, null, all.setAllowWriteStall(true));
+            return true;
+          }
+        });
+  }
+
+  void checkpoint(Path directory) throws RocksDBException {
+    whileOpen(
+        () -> {
+          try (Checkpoint checkpoint = Checkpoint.create(rocks)) {
+            checkpoint.createCheckpoint(directory.toString());
+            return true;
+          }
+        });
+  }
+
+  List<LiveTable> tables() throws IOException {
+    try {
+      return whileOpen(() -> rocks.getLiveFilesMetaData().stream().map(Database::table).toList());
+    } catch (RocksDBException e) {
+      throw new IOException("cannot list the tables: " + e.getMessage(), e);
+    }
+  }
+
+  /** Ends background work, which also releases a write that is waiting for it. */
+  void halt() {
+    lifetime.readLock().lock();
+    try {
+      if (!closed) {
+        rocks.cancelAllBackgroundWork(false);
+      }
+    } finally {
+      lifetime.readLock().unlock();
+    }
+  }
+
+  /** Drops whatever has not been flushed, as a crash would. */
+  @Override
+  public void close() {
+    halt();
+    lifetime.writeLock().lock();
+    try {
+      if (!closed) {
+        closed = true;
+        families.forEach(ColumnFamilyHandle::close);
+        rocks.close();
+        unlogged.close();
+        options.close();
+        listener.close();
+      }
+    } finally {
+      lifetime.writeLock().unlock();
+    }
+  }
+
+  private Page get(KeyRange range) throws RocksDBException {
+    byte[] value = rocks.get(range.start().array());
+    return new Page(
+        range, value == null ? List.of() : List.of(new Pair(range.start(), Bytes.wrap(value))));
+  }
+
+  private Page scan(ColumnFamilyHandle family, KeyRange range, int limitPairs, int limitBytes)
+      throws RocksDBException {
+    try (Slice end = new Slice(range.end().array());
+        ReadOptions bounded = new ReadOptions().setIterateUpperBound(end);
+        RocksIterator iterator = rocks.newIterator(family, bounded)) {
+      List<Pair> pairs = new ArrayList<>();
+      long sizeBytes = 0;
+      for (iterator.seek(range.start().array()); iterator.isValid(); iterator.next()) {
+        Pair pair = new Pair(Bytes.wrap(iterator.key()), Bytes.wrap(iterator.value()));
+        pairs.add(pair);
+        sizeBytes += pair.encodedBytes();
+        if (pairs.size() >= limitPairs || sizeBytes >= limitBytes) {
+          iterator.status();
+          return new Page(new KeyRange(range.start(), pair.key().successor()), pairs);
+        }
+      }
+      iterator.status();
+      return new Page(range, pairs);
+    }
+  }
+
+  private <T> T whileOpen(Operation<T> operation) throws RocksDBException {
+    lifetime.readLock().lock();
+    try {
+      if (closed) {
+        throw new RocksDBException("the store is closed");
+      }
+      return operation.run();
+    } finally {
+      lifetime.readLock().unlock();
+    }
+  }
+
+  private static LiveTable table(LiveFileMetaData file) {
+    return new LiveTable(
+        file.fileName().replace("/", ""),
+        file.size(),
+        Bytes.wrap(file.smallestKey()),
+        !Arrays.equals(file.columnFamilyName(), STATE_FAMILY));
+  }
+}

@@ -1,0 +1,89 @@
+package org.hdfsdirect.kv.store;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import org.hdfsdirect.kv.data.Bytes;
+import org.hdfsdirect.kv.data.KeyRange;
+import org.hdfsdirect.kv.data.Limits;
+import org.hdfsdirect.kv.data.Page;
+import org.hdfsdirect.kv.data.Patch;
+import org.hdfsdirect.kv.data.RangeSet;
+import org.rocksdb.RocksDBException;
+
+/** Reads that see no fenced key, and that fence whatever damage they meet. */
+final class Reads {
+  private static final int MAX_FRUITLESS_ATTEMPTS = 8;
+
+  private final Database database;
+  private final Fences fences;
+  private final Mender mender;
+  private final Upkeep upkeep;
+  private final boolean repair;
+
+  Reads(Database database, Fences fences, Mender mender, Upkeep upkeep, boolean repair) {
+    this.database = database;
+    this.fences = fences;
+    this.mender = mender;
+    this.upkeep = upkeep;
+    this.repair = repair;
+  }
+
+  /** Each further attempt follows a new fence or a mended block, or counts towards giving up. */
+  Page read(KeyRange range, int limitPairs, int limitBytes) throws IOException {
+    int fruitlessAttempts = 0;
+    while (true) {
+      Damage before = fences.current();
+      KeyRange trusted = upToFirstFence(range, before.ranges());
+      long progress = upkeep.progress();
+      try {
+        Page page = database.read(trusted, limitPairs, limitBytes);
+        // A fence that went up meanwhile may have come with a filler that this read passed.
+        if (fences.current().serial() == before.serial()) {
+          return page;
+        }
+      } catch (RocksDBException e) {
+        Failure failure = Failure.of(e);
+        if (failure.table().isEmpty() && !failure.isCorruption()) {
+          throw new IOException("cannot read " + range + ": " + e.getMessage(), e);
+        }
+        if (repair) {
+          mender.afterRead(failure);
+        }
+        if (upkeep.progress() == progress && ++fruitlessAttempts == MAX_FRUITLESS_ATTEMPTS) {
+          throw new BrokenStoreException("reads of " + range + " keep failing", e);
+        }
+      }
+    }
+  }
+
+  /** Leaves out whatever is damaged here too, and whatever does not fit. */
+  Patch patchFor(RangeSet wanted) throws IOException {
+    List<Page> pages = new ArrayList<>();
+    int leftBytes = Limits.PAGE_BYTES;
+    for (KeyRange range : wanted.ranges()) {
+      Bytes from = range.start();
+      while (leftBytes > 0 && from.isBefore(range.end())) {
+        try {
+          Page page = read(new KeyRange(from, range.end()), Integer.MAX_VALUE, leftBytes);
+          pages.add(page);
+          leftBytes -= page.encodedBytes();
+          from = page.range().end();
+        } catch (FencedException damagedHereToo) {
+          from = damagedHereToo.range().end();
+        }
+      }
+    }
+    return new Patch(pages);
+  }
+
+  private static KeyRange upToFirstFence(KeyRange range, RangeSet fenced) throws FencedException {
+    List<KeyRange> overlapping = fenced.overlapping(range);
+    if (overlapping.isEmpty()) {
+      return range;
+    }
+    KeyRange first = overlapping.get(0);
+    return KeyRange.between(range.start(), first.start())
+        .orElseThrow(() -> new FencedException(first));
+  }
+}

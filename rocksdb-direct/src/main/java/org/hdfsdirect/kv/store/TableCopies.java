@@ -1,0 +1,92 @@
+package org.hdfsdirect.kv.store;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.Set;
+import org.hdfsdirect.kv.data.Metric;
+import org.hdfsdirect.kv.data.Metrics;
+import org.hdfsdirect.kv.io.ProtectedFile;
+import org.hdfsdirect.kv.table.BadTableException;
+import org.hdfsdirect.kv.table.TableTail;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The protected copies of each table's index, filter, range deletions, properties and footer. */
+final class TableCopies {
+  private static final Logger LOG = LoggerFactory.getLogger(TableCopies.class);
+
+  private final StoreFiles files;
+  private final Metrics metrics;
+
+  TableCopies(StoreFiles files, Metrics metrics) {
+    this.files = files;
+    this.metrics = metrics;
+  }
+
+  /** Only while the database is closed. */
+  synchronized void restoreAll() throws IOException {
+    for (String table : files.tablesWithCopies()) {
+      if (Files.notExists(files.database().resolve(table)) || restore(table).isEmpty()) {
+        Files.delete(files.copyOf(table));
+      }
+    }
+  }
+
+  /** Copies the tables that are new, and drops the copies of those that are gone. */
+  void protect(Database database) throws IOException {
+    Set<String> copied = new HashSet<>(files.tablesWithCopies());
+    for (LiveTable table : database.tables()) {
+      try {
+        if (!copied.remove(table.name())) {
+          heal(table);
+        }
+      } catch (NoSuchFileException gone) {
+        requireObsolete(database, table);
+      }
+    }
+    for (String table : copied) {
+      Files.deleteIfExists(files.copyOf(table));
+    }
+  }
+
+  /** Mends the table's metadata and its copy from whichever is sound, and returns it. */
+  synchronized TableTail heal(LiveTable table) throws IOException {
+    Optional<TableTail> kept = restore(table.name());
+    if (kept.isPresent()) {
+      return kept.get();
+    }
+    Path path = files.database().resolve(table.name());
+    try {
+      TableTail tail = TableTail.capture(path, !table.holdsKeys());
+      copyOf(table.name()).write(tail);
+      return tail;
+    } catch (BadTableException e) {
+      throw new BrokenStoreException(path + " has no protected copy", e);
+    }
+  }
+
+  /** A table may vanish at any time, but only after a compaction has replaced it. */
+  static void requireObsolete(Database database, LiveTable table) throws IOException {
+    if (database.tables().contains(table)) {
+      throw new BrokenStoreException("the table " + table.name() + " is missing");
+    }
+  }
+
+  private Optional<TableTail> restore(String table) throws IOException {
+    Path path = files.database().resolve(table);
+    Optional<TableTail> kept = copyOf(table).read();
+    if (kept.isPresent() && kept.get().restoreInto(path)) {
+      LOG.warn("Restored the metadata of {} from its protected copy", path);
+      metrics.increment(Metric.METADATA_RESTORED);
+    }
+    return kept;
+  }
+
+  private ProtectedFile<TableTail> copyOf(String table) {
+    return new ProtectedFile<>(files.copyOf(table), TableTail.CODEC, metrics);
+  }
+}

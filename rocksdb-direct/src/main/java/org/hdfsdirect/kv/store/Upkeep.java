@@ -1,0 +1,113 @@
+package org.hdfsdirect.kv.store;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.time.Duration;
+import org.hdfsdirect.kv.data.Metric;
+import org.hdfsdirect.kv.data.Metrics;
+import org.hdfsdirect.kv.io.Worker;
+import org.rocksdb.RocksDBException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A store's work beside reads and writes: protecting new files, and looking into failures. */
+final class Upkeep implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Upkeep.class);
+  private static final Duration INTERVAL = Duration.ofSeconds(10);
+  private static final int MAX_FRUITLESS_COMPACTIONS = 10;
+
+  private final StoreFiles files;
+  private final StoreSettings settings;
+  private final StoreEvents events;
+  private final Metrics metrics;
+  private final Catalog catalog;
+  private final TableCopies copies;
+  private final Worker worker;
+  private final DatabaseListener listener;
+  private long progressAtLastFailure = -1;
+  private int fruitlessCompactions;
+
+  Upkeep(StoreFiles files, StoreSettings settings, StoreEvents events, Metrics metrics) {
+    this.files = files;
+    this.settings = settings;
+    this.events = events;
+    this.metrics = metrics;
+    catalog = new Catalog(files, metrics);
+    copies = new TableCopies(files, metrics);
+    worker = new Worker("kv-upkeep " + files.root());
+    listener = new DatabaseListener(worker, metrics);
+  }
+
+  /** Restores the metadata, and opens the database on it. */
+  Database open(boolean create) throws IOException {
+    Files.createDirectories(files.database());
+    Files.createDirectories(files.copies());
+    catalog.restore();
+    copies.restoreAll();
+    try {
+      return new Database(files.database(), settings, create, listener);
+    } catch (RocksDBException e) {
+      throw new BrokenStoreException("RocksDB cannot open " + files.database(), e);
+    }
+  }
+
+  Mender menderFor(Database database, Fences fences) {
+    return new Mender(files, database, copies, fences, events, metrics);
+  }
+
+  void start(Database database, Mender mender) {
+    worker.start(
+        () -> {
+          try {
+            protect(database);
+            for (Failure next = listener.nextFailure();
+                next != null;
+                next = listener.nextFailure()) {
+              lookInto(next, mender);
+            }
+          } catch (BrokenStoreException e) {
+            events.broken(e);
+          }
+          return INTERVAL;
+        });
+  }
+
+  synchronized void protect(Database database) throws IOException {
+    if (settings.repair()) {
+      catalog.protect();
+      copies.protect(database);
+    }
+  }
+
+  void scrubCatalog() throws IOException {
+    catalog.scrub();
+  }
+
+  /** A count that rises whenever damage is dealt with. */
+  long progress() {
+    return metrics.get(Metric.DAMAGE_FOUND_BY_READ)
+        + metrics.get(Metric.DAMAGE_FOUND_BY_COMPACTION)
+        + metrics.get(Metric.DAMAGE_FOUND_BY_SCRUB)
+        + metrics.get(Metric.METADATA_RESTORED);
+  }
+
+  @Override
+  public void close() {
+    worker.close();
+  }
+
+  private void lookInto(Failure failure, Mender mender) throws IOException {
+    LOG.warn("Background work in {} failed: {}", files.database(), failure.message());
+    if (settings.repair()) {
+      mender.afterCompaction(failure);
+    }
+    if (failure.isCorruption()) {
+      long progress = progress() + metrics.get(Metric.COMPACTIONS);
+      fruitlessCompactions = progress == progressAtLastFailure ? fruitlessCompactions + 1 : 0;
+      progressAtLastFailure = progress;
+      if (!settings.repair() || fruitlessCompactions >= MAX_FRUITLESS_COMPACTIONS) {
+        throw new BrokenStoreException("compaction cannot go on: " + failure.message());
+      }
+    }
+  }
+}

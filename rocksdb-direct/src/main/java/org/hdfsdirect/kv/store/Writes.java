@@ -1,0 +1,119 @@
+package org.hdfsdirect.kv.store;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import org.hdfsdirect.kv.data.Bytes;
+import org.hdfsdirect.kv.data.LogCommand;
+import org.hdfsdirect.kv.data.Mutation;
+import org.hdfsdirect.kv.data.Page;
+import org.hdfsdirect.kv.data.Pair;
+import org.hdfsdirect.kv.data.Patch;
+import org.hdfsdirect.kv.data.Position;
+import org.hdfsdirect.kv.data.RangeSet;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.WriteBatch;
+
+/** Applies log entries, each as one batch with its position. For one thread at a time. */
+public final class Writes {
+  /** Writing single keys splits fenced ranges, and stops doing so at this many. */
+  static final int MAX_SPLIT_RANGES = 1024;
+
+  private final Database database;
+  private final ReplicaState state;
+  private final Fences fences;
+  private final StoreEvents events;
+
+  Writes(Database database, ReplicaState state, Fences fences, StoreEvents events) {
+    this.database = database;
+    this.state = state;
+    this.fences = fences;
+    this.events = events;
+  }
+
+  public void apply(Position position, LogCommand.Write write) throws IOException {
+    Optional<Database.Changes> session = state.admit(write, position.index());
+    if (session.isEmpty()) {
+      skip(position);
+      return;
+    }
+    commit(
+        position,
+        decidedBy(write.mutations()),
+        (batch, rows) -> {
+          session.get().addTo(batch, rows);
+          for (Mutation mutation : write.mutations()) {
+            add(mutation, batch);
+          }
+        });
+  }
+
+  /** The patch must have been built at this very position. */
+  public void apply(Position position, Patch patch) throws IOException {
+    commit(
+        position,
+        patch.covered(),
+        (batch, rows) -> {
+          for (Page page : patch.pages()) {
+            add(new Mutation.DeleteRange(page.range()), batch);
+            for (Pair pair : page.pairs()) {
+              batch.put(pair.key().array(), pair.value().array());
+            }
+          }
+        });
+    events.reached(StoreEvents.Step.PATCHED);
+  }
+
+  public void configure(Position position, Bytes configuration) throws IOException {
+    commit(position, RangeSet.EMPTY, state.configure(configuration));
+  }
+
+  public void skip(Position position) throws IOException {
+    commit(position, RangeSet.EMPTY, (batch, rows) -> {});
+  }
+
+  private RangeSet decidedBy(List<Mutation> mutations) {
+    RangeSet fenced = fences.current().ranges();
+    if (fenced.isEmpty()) {
+      return fenced;
+    }
+    boolean maySplit = fenced.ranges().size() < MAX_SPLIT_RANGES;
+    return new RangeSet(
+        mutations.stream()
+            .filter(mutation -> maySplit || mutation instanceof Mutation.DeleteRange)
+            .map(Mutation::range)
+            .filter(range -> !fenced.overlapping(range).isEmpty())
+            .toList());
+  }
+
+  private void commit(Position position, RangeSet decided, Database.Changes changes)
+      throws IOException {
+    Damage remaining = decided.isEmpty() ? null : fences.current().minus(decided);
+    try {
+      database.write(
+          (batch, rows) -> {
+            changes.addTo(batch, rows);
+            ReplicaState.rowOf(position).addTo(batch, rows);
+            if (remaining != null) {
+              ReplicaState.rowOf(remaining).addTo(batch, rows);
+            }
+          });
+    } catch (RocksDBException e) {
+      throw new IOException("cannot apply entry " + position.index() + ": " + e.getMessage(), e);
+    }
+    if (remaining != null) {
+      fences.lowerTo(remaining);
+    }
+    state.advanceTo(position);
+  }
+
+  private static void add(Mutation mutation, WriteBatch batch) throws RocksDBException {
+    if (mutation instanceof Mutation.Put put) {
+      batch.put(put.key().array(), put.value().array());
+    } else if (mutation instanceof Mutation.Delete delete) {
+      batch.delete(delete.key().array());
+    } else {
+      batch.deleteRange(mutation.range().start().array(), mutation.range().end().array());
+    }
+  }
+}

@@ -1,0 +1,85 @@
+package org.hdfsdirect.kv.store;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.hdfsdirect.kv.data.Golden.RANGE;
+import static org.hdfsdirect.kv.data.Golden.RANGE_HEX;
+import static org.hdfsdirect.kv.data.Golden.assertEncoding;
+import static org.hdfsdirect.kv.data.Golden.number;
+import static org.hdfsdirect.kv.data.Golden.text;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.UUID;
+import org.hdfsdirect.kv.data.Bytes;
+import org.hdfsdirect.kv.data.LogCommand;
+import org.hdfsdirect.kv.data.Metrics;
+import org.hdfsdirect.kv.data.Pair;
+import org.hdfsdirect.kv.data.Position;
+import org.hdfsdirect.kv.data.RangeSet;
+import org.hdfsdirect.kv.table.TableTail;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.rocksdb.RocksDBException;
+
+class StoreFormatTest {
+  @TempDir Path directory;
+
+  @Test
+  void goldenBytes() {
+    assertEncoding(
+        FenceJournal.CODEC,
+        new FenceJournal(5, 9, List.of(RangeSet.of(RANGE))),
+        number(5) + number(9) + "00000001 00000001" + RANGE_HEX);
+    assertEncoding(
+        Damage.CODEC, new Damage(9, RangeSet.of(RANGE)), number(9) + "00000001" + RANGE_HEX);
+    assertEncoding(TableTail.CODEC, new TableTail(4, Bytes.of("t")), number(4) + text("t"));
+    assertEncoding(
+        Catalog.Copy.CODEC,
+        new Catalog.Copy("MANIFEST-1", Bytes.of("m"), "OPTIONS-2", Bytes.of("o")),
+        text("MANIFEST-1") + text("m") + text("OPTIONS-2") + text("o"));
+  }
+
+  @Test
+  void goldenStateRows() throws IOException {
+    try (TestStore test = new TestStore(directory)) {
+      test.write(List.of());
+      test.store.writes().configure(new Position(2, 1), Bytes.of("m"));
+      test.store.snapshot();
+    }
+    try (Upkeep upkeep =
+            new Upkeep(
+                new StoreFiles(directory),
+                TestStore.SETTINGS,
+                new StoreEvents() {},
+                new Metrics());
+        Database database = upkeep.open(false)) {
+      HexFormat hex = HexFormat.of();
+      assertThat(database.readState())
+          .map(row -> hex.formatHex(row.key().array()) + "=" + hex.formatHex(row.value().array()))
+          .containsExactly(
+              ("61=" + number(2) + number(1)).replace(" ", ""),
+              "63=6d",
+              ("73" + number(1) + number(2) + "=" + number(0) + number(0)).replace(" ", ""),
+              "76=01");
+    } catch (RocksDBException e) {
+      throw new IOException(e);
+    }
+  }
+
+  @Test
+  void onlyTheLeastRecentSessionIsForgotten() throws IOException {
+    ReplicaState state = new ReplicaState(List.of(new Pair(Bytes.of("v"), Bytes.of("\1"))));
+    for (int session = 0; session <= ReplicaState.MAX_SESSIONS; session++) {
+      assertThat(state.admit(firstWriteOf(session), session)).isPresent();
+    }
+
+    assertThat(state.admit(firstWriteOf(1), 20_000)).isEmpty();
+    assertThat(state.admit(firstWriteOf(0), 20_001)).isPresent();
+  }
+
+  private static LogCommand.Write firstWriteOf(int session) {
+    return new LogCommand.Write(new UUID(0, session), 0, List.of());
+  }
+}

@@ -1,0 +1,243 @@
+package org.hdfsdirect.kv.store;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+import static org.hdfsdirect.kv.store.TestStore.key;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.Arrays;
+import java.util.List;
+import org.hdfsdirect.kv.data.Bytes;
+import org.hdfsdirect.kv.data.KeyRange;
+import org.hdfsdirect.kv.data.Metric;
+import org.hdfsdirect.kv.data.Mutation;
+import org.hdfsdirect.kv.data.Patch;
+import org.hdfsdirect.kv.data.Position;
+import org.hdfsdirect.kv.data.RangeSet;
+import org.hdfsdirect.kv.io.Disk;
+import org.hdfsdirect.kv.table.Block;
+import org.hdfsdirect.kv.table.TableLayout;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class StoreRepairTest {
+  private static final int KEYS = 3000;
+
+  @TempDir Path directory;
+  private TestStore test;
+  private String table;
+
+  @BeforeEach
+  void load() throws IOException {
+    test = new TestStore(directory.resolve("store"));
+    table = test.loadTwoGenerations(KEYS);
+  }
+
+  @AfterEach
+  void close() {
+    test.close();
+  }
+
+  @Test
+  void eachBlockIsFencedAloneAndNoOldValueComesBack() throws IOException {
+    TableLayout layout = test.layout(table);
+    int last = layout.blocks().size() - 1;
+    for (int block : List.of(0, 1, last / 2, last)) {
+      test.damageBlock(table, block);
+
+      RangeSet refused = test.verify();
+
+      assertThat(refused).isEqualTo(RangeSet.of(layout.rangeOf(block, key(0))));
+      assertThat(test.expected(refused.ranges().get(0))).hasSizeBetween(1, 40);
+      test.patch();
+      assertThat(test.verify().ranges()).isEmpty();
+    }
+    assertThat(test.metrics.get(Metric.DAMAGE_FOUND_BY_READ)).isEqualTo(4);
+    assertThat(test.store.compact()).isTrue();
+    assertThat(test.verify().ranges()).isEmpty();
+  }
+
+  @Test
+  void aGetFindsDamageAndTheBytesAreKept() throws IOException {
+    Block block = test.layout(table).blocks().get(0);
+    test.damageBlock(table, 0);
+    byte[] damaged = Arrays.copyOf(Files.readAllBytes(test.path(table)), block.storedBytes());
+
+    assertThatThrownBy(() -> test.store.read(KeyRange.only(key(3)), 1))
+        .isInstanceOf(FencedException.class)
+        .hasMessageContaining("['key-000000', 'key-0000");
+    assertThat(test.files.quarantine().resolve(table + "@0")).hasBinaryContent(damaged);
+  }
+
+  @Test
+  void backgroundCompactionFindsDamageAndGoesOnWithoutAPatch() throws IOException {
+    test.damageBlock(table, 5);
+    test.damageBlock(table, 30);
+    for (int flush = 0; flush < 3; flush++) {
+      test.write(List.of(test.put(0), test.put(KEYS)));
+      test.store.snapshot();
+    }
+
+    await().until(() -> !test.tablesOfKeys().contains(table));
+
+    assertThat(test.metrics.get(Metric.DAMAGE_FOUND_BY_COMPACTION)).isEqualTo(2);
+    assertThat(test.verify().ranges()).hasSize(2);
+    test.patch();
+    assertThat(test.verify().ranges()).isEmpty();
+  }
+
+  @Test
+  void scrubFindsWhatACutFileLost() throws IOException {
+    TableLayout layout = test.layout(table);
+    try (FileChannel file = FileChannel.open(test.path(table), StandardOpenOption.WRITE)) {
+      file.truncate(layout.blocks().get(10).offsetBytes() + 7);
+    }
+
+    assertThat(test.store.scrub(bytes -> {})).isEqualTo(layout.blocks().size() - 10);
+
+    assertThat(test.verify().ranges())
+        .containsExactly(
+            new KeyRange(layout.lastKeys().get(9).successor(), key(KEYS - 1).successor()));
+    test.patch();
+    assertThat(test.verify().ranges()).isEmpty();
+  }
+
+  @Test
+  void writesDecideFencedKeysForGood() throws IOException {
+    test.damageBlock(table, 0);
+    KeyRange fenced = test.verify().ranges().get(0);
+
+    test.write(List.of(test.put(4), new Mutation.Delete(key(7))));
+    test.store.snapshot();
+    test.close();
+    test.open();
+
+    assertThat(test.verify())
+        .isEqualTo(
+            RangeSet.of(fenced).minus(RangeSet.of(KeyRange.only(key(4)), KeyRange.only(key(7)))));
+    test.write(List.of(new Mutation.DeleteRange(fenced)));
+    assertThat(test.verify().ranges()).isEmpty();
+  }
+
+  @Test
+  void aDonorLeavesOutWhatItCannotVouchFor() throws IOException {
+    KeyRange damaged = test.layout(table).rangeOf(3, key(0));
+    test.damageBlock(table, 3);
+    RangeSet wanted = RangeSet.of(new KeyRange(key(0), key(1000)));
+
+    Patch patch = test.store.patchFor(wanted);
+
+    assertThat(patch.covered()).isEqualTo(wanted.minus(RangeSet.of(damaged)));
+    assertThat(patch.pages())
+        .allSatisfy(page -> assertThat(page.pairs()).isEqualTo(test.expected(page.range())));
+    assertThat(test.store.patchFor(RangeSet.of(damaged))).isEqualTo(Patch.NONE);
+  }
+
+  @Test
+  void aPatchIsBounded() throws IOException {
+    for (int i = 0; i < 4; i++) {
+      test.write(List.of(new Mutation.Put(key(i), Bytes.wrap(new byte[600 << 10]))));
+    }
+
+    assertThat(test.store.patchFor(RangeSet.of(KeyRange.ALL)).covered())
+        .isEqualTo(RangeSet.of(new KeyRange(Bytes.EMPTY, key(1).successor())));
+  }
+
+  @ParameterizedTest
+  @EnumSource(StoreEvents.Step.class)
+  void aCrashAtAnyStepLosesNothing(StoreEvents.Step step) throws IOException {
+    Path crashed = directory.resolve("crashed");
+    test.atStep =
+        reached -> {
+          if (reached == step) {
+            copy(test.files.root(), crashed);
+          }
+        };
+    test.write(List.of(test.put(1), test.put(KEYS / 2)));
+    test.damageBlock(table, 0);
+    test.verify();
+    test.patch();
+    test.store.snapshot();
+
+    try (TestStore recovered = new TestStore(crashed)) {
+      recovered.log.addAll(test.log);
+      recovered.model.putAll(test.model);
+      recovered.replay(test.log);
+      boolean patchWasDurable = step.compareTo(StoreEvents.Step.FLUSHED) >= 0;
+      assertThat(recovered.verify().isEmpty()).isEqualTo(patchWasDurable);
+      recovered.patch();
+      assertThat(recovered.store.compact()).isTrue();
+      assertThat(recovered.verify().ranges()).isEmpty();
+    }
+  }
+
+  @Test
+  void anExportCarriesFencesRaisedWhileItIsFetched() throws IOException {
+    Exports exports = test.store.exports();
+    Exports.Listing listing = exports.open();
+    test.damageBlock(table, 2);
+    RangeSet fenced = test.verify();
+    test.patch();
+    test.store.snapshot();
+    Path fetched = directory.resolve("fetched");
+    for (String name : listing.files()) {
+      assertThat(Exports.isLegalName(name)).as(name).isTrue();
+      Files.createDirectories(fetched.resolve(name).getParent());
+      Files.write(fetched.resolve(name), exports.read(listing.id(), name, 0).array());
+    }
+
+    try (TestStore copy = new TestStore(fetched)) {
+      copy.model.putAll(test.model);
+      assertThat(copy.verify().ranges()).hasSize(1).isEqualTo(fenced.ranges());
+    }
+    assertThatThrownBy(() -> exports.read(listing.id(), "../../fences", 0))
+        .hasMessageContaining("no open snapshot has");
+  }
+
+  @Test
+  void aClosedStoreFillsNoBlock() throws IOException {
+    test.damageBlock(table, 0);
+    byte[] damaged = Files.readAllBytes(test.path(table));
+    test.close();
+
+    assertThatThrownBy(() -> test.store.scrub(bytes -> {})).hasMessage("the store is closed");
+    assertThat(test.path(table)).hasBinaryContent(damaged);
+  }
+
+  @Test
+  void aRepeatedWriteIsSkippedEvenAfterARestart() throws IOException {
+    test.close();
+    test.open();
+
+    test.store.writes().apply(new Position(1, 2), test.log.get(0));
+
+    assertThat(test.store.applied().index()).isEqualTo(2);
+    assertThat(test.verify().ranges()).isEmpty();
+  }
+
+  /** Files that background work removes meanwhile are left out, as after a crash. */
+  private static void copy(Path from, Path to) {
+    try {
+      Files.createDirectories(to);
+      for (String name : Disk.names(from)) {
+        if (Files.isDirectory(from.resolve(name))) {
+          copy(from.resolve(name), to.resolve(name));
+        } else if (!name.startsWith(".")) {
+          Files.copy(from.resolve(name), to.resolve(name));
+        }
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}
