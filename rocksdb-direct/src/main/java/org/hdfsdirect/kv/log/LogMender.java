@@ -1,0 +1,185 @@
+package org.hdfsdirect.kv.log;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.TreeMap;
+import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.hdfsdirect.common.triplicate.DurableFiles;
+import org.hdfsdirect.kv.data.Limits;
+import org.hdfsdirect.kv.data.Metric;
+import org.hdfsdirect.kv.data.Metrics;
+import org.hdfsdirect.kv.data.Position;
+import org.hdfsdirect.kv.io.Disk;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Makes the log fit for Ratis to open: every entry after the store's last snapshot and up to the
+ * last acknowledged one is there, or the answer is no.
+ *
+ * <table>
+ *   <caption>What becomes of an entry that is damaged or missing</caption>
+ *   <tr><td>covered by the snapshot<td>dropped, with all before it
+ *   <tr><td>after the last that was acknowledged or is intact<td>a torn write: dropped
+ *   <tr><td>a peer has that index in that term<td>copied: Raft makes the two equal
+ *   <tr><td>otherwise<td>the replica stays out until it is rebuilt
+ * </table>
+ *
+ * <p>Each step leaves a log that a second run mends in the same way.
+ */
+public final class LogMender {
+  private static final Logger LOG = LoggerFactory.getLogger(LogMender.class);
+
+  /** The other replicas' logs. */
+  public interface Donors {
+    /** Intact entries of this term, from this index on. None if no peer has the first. */
+    List<LogEntryProto> fetch(Position first, long lastIndex) throws IOException;
+  }
+
+  private final Path directory;
+  private final Metrics metrics;
+
+  public LogMender(RaftFiles files, Metrics metrics) {
+    this.directory = files.current();
+    this.metrics = metrics;
+  }
+
+  /** Returns the last index of the mended log, or nothing if it cannot be mended. */
+  public OptionalLong mend(Position snapshot, long acknowledgedIndex, Donors donors)
+      throws IOException {
+    long lastIndex = snapshot.index();
+    boolean reachesSnapshot = false;
+    long nextIndex = -1;
+    for (SegmentName name : SegmentName.listIn(directory)) {
+      Segment segment = Segment.read(directory, name);
+      LogEntryProto atSnapshot = segment.entries().get(snapshot.index());
+      if (atSnapshot != null && atSnapshot.getTerm() != snapshot.term()) {
+        // It contradicts what was committed, so nothing from here on ever was or will be.
+        dropAll();
+        return OptionalLong.of(snapshot.index());
+      }
+      if (name.firstIndex() > lastIndex + 1) {
+        return OptionalLong.empty();
+      }
+      if (name.firstIndex() != nextIndex) {
+        dropBefore(name);
+      }
+      long neededIndex = name.lastIndex().orElse(Math.max(segment.lastIndex(), acknowledgedIndex));
+      if ((!segment.pristine() || segment.lastIndex() < neededIndex)
+          && !rewrite(segment, snapshot.index(), neededIndex, donors)) {
+        return OptionalLong.empty();
+      }
+      nextIndex = neededIndex + 1;
+      lastIndex = Math.max(lastIndex, neededIndex);
+      reachesSnapshot = neededIndex >= snapshot.index();
+    }
+    if (!reachesSnapshot) {
+      dropAll();
+    }
+    return lastIndex < acknowledgedIndex ? OptionalLong.empty() : OptionalLong.of(lastIndex);
+  }
+
+  /** Whether every closed segment verifies. Safe while Ratis runs. */
+  public boolean closedSegmentsAreIntact() throws IOException {
+    for (SegmentName name : SegmentName.listIn(directory)) {
+      if (name.lastIndex().isPresent()
+          && !readIfPresent(name).map(Segment::pristine).orElse(true)
+          && Files.exists(directory.resolve(name.toString()))) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** A donor's side of {@link Donors}. Safe while Ratis runs. */
+  public List<LogEntryProto> intactEntries(Position first, long lastIndex) throws IOException {
+    List<LogEntryProto> found = new ArrayList<>();
+    long leftBytes = Limits.MESSAGE_BYTES - Limits.KEY_BYTES;
+    for (SegmentName name : SegmentName.listIn(directory)) {
+      Optional<Segment> segment =
+          name.mayHold(first.index()) ? readIfPresent(name) : Optional.empty();
+      for (long index = first.index(); segment.isPresent() && index <= lastIndex; index++) {
+        LogEntryProto entry = segment.get().entries().get(index);
+        leftBytes -= entry == null ? 0 : Integer.BYTES + entry.getSerializedSize();
+        if (entry == null || entry.getTerm() != first.term() || leftBytes < 0) {
+          return found;
+        }
+        found.add(entry);
+      }
+    }
+    return found;
+  }
+
+  public void dropAll() throws IOException {
+    for (SegmentName name : SegmentName.listIn(directory)) {
+      drop(name);
+    }
+  }
+
+  private boolean rewrite(Segment segment, long snapshotIndex, long lastIndex, Donors donors)
+      throws IOException {
+    SegmentName name = segment.name();
+    long firstIndex = Math.max(name.firstIndex(), snapshotIndex + 1);
+    NavigableMap<Long, LogEntryProto> entries =
+        new TreeMap<>(segment.entries().tailMap(firstIndex));
+    for (long index = firstIndex; index <= lastIndex; index++) {
+      if (!entries.containsKey(index) && segment.term().isPresent()) {
+        long gapEnd = Objects.requireNonNullElse(entries.higherKey(index), lastIndex + 1) - 1;
+        for (LogEntryProto entry :
+            donors.fetch(new Position(segment.term().get(), index), gapEnd)) {
+          entries.put(entry.getIndex(), entry);
+          metrics.increment(Metric.LOG_ENTRIES_FETCHED);
+        }
+      }
+      if (!entries.containsKey(index)) {
+        LOG.warn("Entry {} in {} is damaged, and no peer offers it", index, pathOf(name));
+        return false;
+      }
+    }
+    if (firstIndex > name.firstIndex()) {
+      dropBefore(name);
+    }
+    if (entries.isEmpty()) {
+      drop(name);
+    } else {
+      DurableFiles.replace(pathOf(name), Segment.encode(entries.values()));
+      Disk.rename(pathOf(name), pathOf(new SegmentName(firstIndex, name.lastIndex())));
+    }
+    LOG.warn("Mended {}", pathOf(name));
+    metrics.increment(Metric.LOG_SEGMENTS_MENDED);
+    return true;
+  }
+
+  private void dropBefore(SegmentName kept) throws IOException {
+    for (SegmentName name : SegmentName.listIn(directory)) {
+      if (name.firstIndex() < kept.firstIndex()) {
+        drop(name);
+      }
+    }
+  }
+
+  private void drop(SegmentName name) throws IOException {
+    Files.delete(pathOf(name));
+    DurableFiles.sync(directory);
+  }
+
+  private Optional<Segment> readIfPresent(SegmentName name) throws IOException {
+    try {
+      return Optional.of(Segment.read(directory, name));
+    } catch (NoSuchFileException purgedOrRolled) {
+      return Optional.empty();
+    }
+  }
+
+  private Path pathOf(SegmentName name) {
+    return directory.resolve(name.toString());
+  }
+}
