@@ -1,0 +1,224 @@
+package org.hdfsdirect.kv.server;
+
+import static org.awaitility.Awaitility.await;
+
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicLong;
+import org.apache.ratis.conf.Parameters;
+import org.apache.ratis.grpc.GrpcConfigKeys;
+import org.apache.ratis.protocol.ClientId;
+import org.apache.ratis.protocol.Message;
+import org.apache.ratis.protocol.RaftClientReply;
+import org.apache.ratis.protocol.RaftClientRequest;
+import org.apache.ratis.protocol.RaftGroup;
+import org.apache.ratis.protocol.RaftPeer;
+import org.apache.ratis.protocol.RaftPeerId;
+import org.apache.ratis.protocol.SetConfigurationRequest;
+import org.apache.ratis.protocol.TransferLeadershipRequest;
+import org.apache.ratis.server.DivisionInfo;
+import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.storage.RaftStorage;
+import org.apache.ratis.thirdparty.com.google.common.base.Throwables;
+import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
+import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
+import org.apache.ratis.thirdparty.io.grpc.ServerServiceDefinition;
+import org.apache.ratis.util.ExitUtils;
+import org.hdfsdirect.kv.data.Codec;
+import org.hdfsdirect.kv.data.LogCommand;
+import org.hdfsdirect.kv.log.RaftFiles;
+import org.hdfsdirect.kv.rpc.Calls;
+import org.hdfsdirect.kv.rpc.Member;
+import org.hdfsdirect.kv.rpc.Tls;
+
+/** This replica's Ratis server, and the requests that it is given from inside the process. */
+final class Consensus implements AutoCloseable {
+  private static final Duration REQUEST_TIMEOUT = Duration.ofSeconds(5);
+  private static final Duration REPLACE_TIMEOUT = Duration.ofMinutes(1);
+  private static final Duration RECONNECT_INTERVAL = Duration.ofSeconds(5);
+
+  private final RaftServer server;
+  private final RaftServer.Division division;
+  private final ClientId client = ClientId.randomId();
+  private final AtomicLong callIds = new AtomicLong();
+  private long connectedNanos = System.nanoTime();
+
+  Consensus(
+      ReplicaContext context,
+      List<Member> members,
+      StoreStateMachine machine,
+      ServerServiceDefinition service)
+      throws IOException {
+    // Ratis would end the whole process on some errors, and the replica restarts itself instead.
+    ExitUtils.disableSystemExit();
+    Parameters parameters = new Parameters();
+    Tls tls = context.settings().tls();
+    if (tls != null) {
+      GrpcConfigKeys.TLS.setConf(parameters, tls.config());
+    }
+    GrpcConfigKeys.Server.setServicesCustomizer(
+        parameters,
+        (builder, types) ->
+            builder.addService(service).intercept(new BeforeReply(machine::witnessPromise)));
+    // Ratis refuses a group without the server itself. A newcomer has the members from its files.
+    boolean isMember = members.stream().anyMatch(member -> member.id().equals(context.id()));
+    List<RaftPeer> peers = isMember ? Members.toPeers(members) : List.of();
+    server =
+        RaftServer.newBuilder()
+            .setServerId(RaftPeerId.valueOf(context.id()))
+            .setGroup(RaftGroup.valueOf(RaftFiles.GROUP, peers))
+            .setOption(RaftStorage.StartupOption.RECOVER)
+            .setProperties(RaftSettings.of(context.settings(), context.directory().raft()))
+            .setParameters(parameters)
+            .setStateMachine(machine)
+            .build();
+    division = server.getDivision(RaftFiles.GROUP);
+  }
+
+  void start() throws IOException {
+    server.start();
+  }
+
+  DivisionInfo info() {
+    return division.getInfo();
+  }
+
+  /** The leader comes first, if one is known. */
+  List<Member> members() {
+    RaftPeerId leader = info().getLeaderId();
+    return division.getRaftConf().getAllPeers().stream()
+        .sorted(
+            Comparator.comparing((RaftPeer peer) -> !peer.getId().equals(leader))
+                .thenComparing(peer -> peer.getId().toString()))
+        .map(Members::of)
+        .toList();
+  }
+
+  /** Returns the index of the command, once it is applied here. */
+  long submit(LogCommand command) throws IOException {
+    if (!info().isLeader()) {
+      throw new IOException("not the leader");
+    }
+    ByteString encoded = UnsafeByteOperations.unsafeWrap(LogCommand.CODEC.encode(command));
+    Message reply = request(RaftClientRequest.writeRequestType(), Message.valueOf(encoded));
+    return Codec.NUMBER.decode(reply.getContent().asReadOnlyByteBuffer());
+  }
+
+  /** Returns once this replica has applied all that was committed when it was called. */
+  void catchUp() throws IOException {
+    request(RaftClientRequest.readRequestType(), Message.EMPTY);
+  }
+
+  /** Does nothing if the replacement has been made already. */
+  void replace(Calls.Replace replace) throws IOException {
+    catchUp();
+    if (!info().isLeader() || !division.getRaftConf().getPreviousPeers().isEmpty()) {
+      throw new IOException("not the leader, or in the middle of a change of members");
+    }
+    List<Member> before = members();
+    List<Member> after = afterReplacing(before, replace);
+    SetConfigurationRequest.Arguments change =
+        SetConfigurationRequest.Arguments.newBuilder()
+            .setMode(SetConfigurationRequest.Mode.COMPARE_AND_SET)
+            .setServersInCurrentConf(Members.toPeers(before))
+            .setServersInNewConf(Members.toPeers(after))
+            .build();
+    await(
+        server.setConfigurationAsync(
+            new SetConfigurationRequest(
+                client, server.getId(), RaftFiles.GROUP, callIds.incrementAndGet(), change)),
+        REPLACE_TIMEOUT);
+  }
+
+  /** gRPC waits up to two minutes before it tries a peer again, and an election must not. */
+  void reconnectIfLongLeaderless() {
+    if (info().getLeaderId() != null) {
+      connectedNanos = System.nanoTime();
+    } else if (System.nanoTime() - connectedNanos > RECONNECT_INTERVAL.toNanos()) {
+      connectedNanos = System.nanoTime();
+      for (RaftPeer peer : division.getRaftConf().getAllPeers()) {
+        if (!peer.getId().equals(server.getId())) {
+          server.getServerRpc().handleException(peer.getId(), new IOException("no leader"), true);
+        }
+      }
+    }
+  }
+
+  void transferLeadership(String id) throws IOException {
+    await(
+        server.transferLeadershipAsync(
+            new TransferLeadershipRequest(
+                client,
+                server.getId(),
+                RaftFiles.GROUP,
+                callIds.incrementAndGet(),
+                RaftPeerId.valueOf(id),
+                REQUEST_TIMEOUT.toMillis() / 2)),
+        REQUEST_TIMEOUT);
+  }
+
+  @Override
+  public void close() throws IOException {
+    server.close();
+  }
+
+  static List<Member> afterReplacing(List<Member> members, Calls.Replace replace) {
+    Member added = replace.replacement();
+    List<Member> after = new ArrayList<>(members);
+    boolean removed = after.removeIf(member -> member.id().equals(replace.lostId()));
+    if (!removed && members.contains(added)) {
+      return members;
+    }
+    if (!removed) {
+      throw new IllegalArgumentException("'" + replace.lostId() + "' is not one of " + members);
+    }
+    if (members.stream()
+        .anyMatch(
+            member -> member.id().equals(added.id()) || member.address().equals(added.address()))) {
+      throw new IllegalArgumentException(
+          "a replacement needs a new id and address; to keep both, start it on an empty directory");
+    }
+    after.add(added);
+    return after;
+  }
+
+  private Message request(RaftClientRequest.Type type, Message message) throws IOException {
+    RaftClientRequest request =
+        RaftClientRequest.newBuilder()
+            .setClientId(client)
+            .setServerId(server.getId())
+            .setGroupId(RaftFiles.GROUP)
+            .setCallId(callIds.incrementAndGet())
+            .setType(type)
+            .setMessage(message)
+            .build();
+    return await(server.submitClientRequestAsync(request), REQUEST_TIMEOUT).getMessage();
+  }
+
+  private static RaftClientReply await(CompletableFuture<RaftClientReply> future, Duration timeout)
+      throws IOException {
+    try {
+      RaftClientReply reply = future.get(timeout.toMillis(), TimeUnit.MILLISECONDS);
+      if (!reply.isSuccess()) {
+        throw Objects.requireNonNullElseGet(reply.getException(), () -> new IOException("refused"));
+      }
+      return reply;
+    } catch (ExecutionException e) {
+      throw new IOException(Throwables.getRootCause(e).getMessage(), e);
+    } catch (TimeoutException e) {
+      throw new IOException("no majority answered in time", e);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("interrupted");
+    }
+  }
+}

@@ -1,0 +1,73 @@
+package org.hdfsdirect.kv.server;
+
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.function.Supplier;
+import org.apache.ratis.grpc.GrpcUtil;
+import org.apache.ratis.thirdparty.com.google.common.base.Throwables;
+import org.apache.ratis.thirdparty.io.grpc.Server;
+import org.apache.ratis.thirdparty.io.grpc.netty.NettyServerBuilder;
+import org.hdfsdirect.kv.data.Limits;
+import org.hdfsdirect.kv.rpc.Call;
+import org.hdfsdirect.kv.rpc.Calls;
+import org.hdfsdirect.kv.rpc.ReplicaStatus;
+import org.hdfsdirect.kv.rpc.Service;
+import org.hdfsdirect.kv.rpc.Tls;
+
+/** Holds a replica's port while Ratis is not running: it says why, and lends its log to peers. */
+final class Lobby implements AutoCloseable {
+  private final Server server;
+
+  Lobby(ReplicaContext context, Supplier<ReplicaStatus> status) throws IOException {
+    ReplicaSettings settings = context.settings();
+    Service service =
+        new Service(List::of)
+            .on(Calls.STATUS, nothing -> status.get())
+            .on(Calls.FETCH_LOG, context::answer);
+    for (Call<?, ?> call :
+        List.of(
+            Calls.SUBMIT,
+            Calls.READ,
+            Calls.SCRUB,
+            Calls.REPLACE,
+            Calls.FETCH_PATCH,
+            Calls.OPEN_EXPORT)) {
+      refuse(service, call, status);
+    }
+    InetSocketAddress address =
+        new InetSocketAddress(settings.bindHost(), settings.address().port());
+    NettyServerBuilder builder =
+        NettyServerBuilder.forAddress(address)
+            .maxInboundMessageSize(Limits.MESSAGE_BYTES)
+            .addService(service.build());
+    Tls tls = settings.tls();
+    if (tls != null) {
+      builder.sslContext(GrpcUtil.buildSslContextForServer(tls.config()));
+    }
+    try {
+      server = builder.build().start();
+    } catch (IOException e) {
+      throw new IOException(
+          "cannot listen on " + address + ": " + Throwables.getRootCause(e).getMessage(), e);
+    }
+  }
+
+  @Override
+  public void close() {
+    try {
+      server.shutdownNow().awaitTermination();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  private static <Q, A> void refuse(
+      Service service, Call<Q, A> call, Supplier<ReplicaStatus> status) {
+    service.on(
+        call,
+        request -> {
+          throw new IOException("out: " + status.get().reason());
+        });
+  }
+}

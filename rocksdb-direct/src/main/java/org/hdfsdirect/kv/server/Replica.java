@@ -1,0 +1,211 @@
+package org.hdfsdirect.kv.server;
+
+import java.io.IOException;
+import java.time.Duration;
+import org.hdfsdirect.kv.data.Metrics;
+import org.hdfsdirect.kv.data.Position;
+import org.hdfsdirect.kv.data.RangeSet;
+import org.hdfsdirect.kv.io.Worker;
+import org.hdfsdirect.kv.log.Witness;
+import org.hdfsdirect.kv.rpc.Connections;
+import org.hdfsdirect.kv.rpc.ReplicaStatus;
+import org.hdfsdirect.kv.store.BrokenStoreException;
+import org.hdfsdirect.kv.store.Store;
+import org.hdfsdirect.kv.store.StoreEvents;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One replica of the store. Its main thread recovers, serves until something fails, and recovers
+ * again, so no damage needs an operator or ends the process.
+ */
+public final class Replica implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Replica.class);
+  private static final Duration TICK = Duration.ofSeconds(1);
+  private static final Duration RETRY_PAUSE = Duration.ofMillis(500);
+
+  private final ReplicaContext context;
+  private final Recovery recovery;
+  private final Worker main;
+  private final Requests requests = new Requests();
+  private volatile @Nullable Serving serving;
+  private volatile @Nullable String restartReason;
+  private volatile boolean skipFlush;
+  private volatile String obstacle = "";
+  private @Nullable Lobby lobby;
+
+  private Replica(ReplicaContext context) throws IOException {
+    this.context = context;
+    recovery = new Recovery(context);
+    main = new Worker("kv-replica " + context.id());
+    lobby = new Lobby(context, this::status);
+  }
+
+  /** Returns once the directory is locked and the port bound. Recovery goes on from there. */
+  public static Replica start(ReplicaSettings settings) throws IOException {
+    Connections connections = new Connections(settings.tls());
+    ReplicaDirectory directory = new ReplicaDirectory(settings.directory());
+    try {
+      Replica replica =
+          new Replica(new ReplicaContext(settings, directory, connections, new Metrics()));
+      replica.main.start(replica::recoverAndServe);
+      return replica;
+    } catch (IOException | RuntimeException e) {
+      directory.close();
+      throw e;
+    }
+  }
+
+  public ReplicaStatus status() {
+    Serving now = serving;
+    return now != null
+        ? now.status()
+        : new ReplicaStatus(
+            context.id(),
+            ReplicaStatus.OUT,
+            recovery.activity() + obstacle,
+            recovery.term(),
+            ReplicaStatus.UNKNOWN,
+            recovery.members(),
+            0,
+            RangeSet.EMPTY,
+            ReplicaStatus.Counter.allOf(context.metrics()));
+  }
+
+  public Metrics metrics() {
+    return context.metrics();
+  }
+
+  /** The store, until the replica next restarts. */
+  public Store store() throws IOException {
+    return requireServing().store();
+  }
+
+  public void snapshot() throws IOException {
+    requireServing().snapshots().take();
+  }
+
+  /** Returns how many damaged blocks it found. */
+  public int scrub() throws IOException {
+    return requireServing().scrubber().scrubNow();
+  }
+
+  public void setScrubRate(long bytesPerSecond) throws IOException {
+    requireServing().scrubber().setRate(bytesPerSecond);
+  }
+
+  public void transferLeadership(String id) throws IOException {
+    requireServing().consensus().transferLeadership(id);
+  }
+
+  /** Stops without flushing, so that all that is only in memory is lost. */
+  public void kill() throws IOException {
+    skipFlush = true;
+    close();
+  }
+
+  @Override
+  public void close() throws IOException {
+    main.stop();
+    context.connections().close();
+    main.close();
+    closeLobby();
+    context.directory().close();
+  }
+
+  private Duration recoverAndServe() throws IOException {
+    restartReason = null;
+    if (lobby == null) {
+      recovery.readPromise();
+      lobby = new Lobby(context, this::status);
+    }
+    Recovery.Ready ready;
+    try {
+      ready = recovery.run(requests);
+    } catch (IOException e) {
+      if (!obstacle.equals(": " + e.getMessage()) && !main.isStopping()) {
+        LOG.warn("{} is out, {}: {}", context.id(), recovery.activity(), e.getMessage());
+      }
+      obstacle = ": " + e.getMessage();
+      return RETRY_PAUSE;
+    }
+    obstacle = "";
+    Store store = ready.store();
+    Witness witness = ready.witness();
+    try (store;
+        witness) {
+      closeLobby();
+      serve(new Serving(context, ready, requests));
+    }
+    return RETRY_PAUSE.dividedBy(5);
+  }
+
+  private void serve(Serving started) throws IOException {
+    try {
+      started.start();
+      serving = started;
+      LOG.info("{} is serving on {}", context.id(), context.settings().address());
+      while (!main.isStopping() && restartReason == null) {
+        if (!started.consensus().info().isAlive()) {
+          requests.restart("Ratis has stopped");
+        }
+        started.doRoutineWork();
+        main.pause(TICK);
+      }
+    } finally {
+      serving = null;
+      started.stop(!skipFlush && !recovery.wantsNewStore());
+    }
+  }
+
+  private Serving requireServing() throws IOException {
+    Serving now = serving;
+    if (now == null) {
+      throw new IOException(context.id() + " is out: " + recovery.activity() + obstacle);
+    }
+    return now;
+  }
+
+  private void closeLobby() {
+    if (lobby != null) {
+      lobby.close();
+      lobby = null;
+    }
+  }
+
+  private final class Requests implements Supervisor, StoreEvents {
+    @Override
+    public void wake() {
+      main.wake();
+    }
+
+    @Override
+    public void restart(String reason) {
+      if (restartReason == null && !main.isStopping()) {
+        LOG.warn("{} restarts, because {}", context.id(), reason);
+      }
+      restartReason = reason;
+      main.wake();
+    }
+
+    @Override
+    public void rebuild(String reason, long leastIndex) {
+      recovery.requireNewStore(leastIndex);
+      restart(reason);
+    }
+
+    @Override
+    public void reached(Step step) {
+      Serving now = serving;
+      if (now != null && step == Step.FENCED) {
+        now.requestPatch();
+      }
+    }
+
+    @Override
+    public void broken(BrokenStoreException cause) {
+      rebuild(String.valueOf(cause.getMessage()), Position.START.index());
+    }
+  }
+}

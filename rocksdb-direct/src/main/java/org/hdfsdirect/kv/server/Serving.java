@@ -1,0 +1,152 @@
+package org.hdfsdirect.kv.server;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Locale;
+import org.apache.ratis.thirdparty.io.grpc.ServerServiceDefinition;
+import org.hdfsdirect.kv.data.Metric;
+import org.hdfsdirect.kv.data.Page;
+import org.hdfsdirect.kv.data.RangeSet;
+import org.hdfsdirect.kv.io.Disk;
+import org.hdfsdirect.kv.log.Witness;
+import org.hdfsdirect.kv.rpc.Calls;
+import org.hdfsdirect.kv.rpc.Member;
+import org.hdfsdirect.kv.rpc.ReplicaStatus;
+import org.hdfsdirect.kv.rpc.Service;
+import org.hdfsdirect.kv.store.FencedException;
+import org.hdfsdirect.kv.store.Store;
+
+/** A replica while it takes part in the group: from a finished recovery to the next stop. */
+final class Serving {
+  private static final int STATUS_RANGE_BYTES = 16 << 10;
+
+  private final ReplicaContext context;
+  private final Store store;
+  private final Witness witness;
+  private final PatchOffers offers;
+  private final Patcher patcher;
+  private final Snapshots snapshots;
+  private final Scrubber scrubber;
+  private final StoreStateMachine machine;
+  private final Consensus consensus;
+
+  Serving(ReplicaContext context, Recovery.Ready ready, Supervisor supervisor) throws IOException {
+    this.context = context;
+    store = ready.store();
+    witness = ready.witness();
+    offers = new PatchOffers(store, context.metrics());
+    patcher = new Patcher(context, store, this::members);
+    snapshots = new Snapshots(store, context.tuning().snapshotBytes());
+    scrubber = new Scrubber(context, ready, supervisor);
+    machine = new StoreStateMachine(context, ready, patcher, offers, snapshots, supervisor);
+    consensus = new Consensus(context, ready.members(), machine, service());
+  }
+
+  void start() throws IOException {
+    consensus.start();
+    patcher.start();
+    scrubber.start();
+  }
+
+  Store store() {
+    return store;
+  }
+
+  Consensus consensus() {
+    return consensus;
+  }
+
+  Scrubber scrubber() {
+    return scrubber;
+  }
+
+  Snapshots snapshots() {
+    return snapshots;
+  }
+
+  void requestPatch() {
+    patcher.wake();
+  }
+
+  void doRoutineWork() throws IOException {
+    witness.sync();
+    consensus.reconnectIfLongLeaderless();
+    snapshots.takeIfDue();
+    if (store.fenced().isEmpty()) {
+      Disk.deleteTree(context.directory().displacedStore());
+    }
+  }
+
+  ReplicaStatus status() {
+    RangeSet fenced = store.fenced();
+    return new ReplicaStatus(
+        context.id(),
+        String.valueOf(consensus.info().getCurrentRole()).toLowerCase(Locale.ROOT),
+        "",
+        consensus.info().getCurrentTerm(),
+        store.applied().index(),
+        members(),
+        fenced.ranges().size(),
+        fenced.limit(STATUS_RANGE_BYTES),
+        ReplicaStatus.Counter.allOf(context.metrics()));
+  }
+
+  /** Leaves the store and the witness open. Without a flush, the files are as after a crash. */
+  void stop(boolean flush) throws IOException {
+    try (patcher;
+        scrubber) {
+      if (!flush) {
+        machine.stopApplying();
+        store.halt();
+      }
+      consensus.close();
+    }
+    if (flush) {
+      snapshots.take();
+    }
+  }
+
+  private List<Member> members() {
+    return consensus.members();
+  }
+
+  private Page read(Calls.Read read) throws IOException {
+    consensus.catchUp();
+    machine.requireCurrent();
+    try {
+      Page page = store.read(read.range(), (int) read.limitPairs());
+      context.metrics().increment(Metric.READS);
+      return page;
+    } catch (FencedException e) {
+      context.metrics().increment(Metric.READS_REDIRECTED);
+      throw e;
+    }
+  }
+
+  private ServerServiceDefinition service() {
+    return new Service(() -> members().stream().map(Member::address).toList())
+        .on(Calls.SUBMIT, command -> consensus.submit(command))
+        .on(Calls.READ, this::read)
+        .on(Calls.STATUS, nothing -> status())
+        .on(Calls.SCRUB, nothing -> (long) scrubber.scrubNow())
+        .on(
+            Calls.REPLACE,
+            replace -> {
+              consensus.replace(replace);
+              return Calls.Nothing.INSTANCE;
+            })
+        .on(Calls.FETCH_PATCH, offers::take)
+        .on(Calls.FETCH_LOG, context::answer)
+        .on(Calls.OPEN_EXPORT, nothing -> store.exports().open())
+        .on(
+            Calls.READ_EXPORT,
+            read -> store.exports().read(read.id(), read.file(), read.offsetBytes()))
+        .on(
+            Calls.CLOSE_EXPORT,
+            id -> {
+              store.exports().close(id);
+              return Calls.Nothing.INSTANCE;
+            })
+        .build();
+  }
+}

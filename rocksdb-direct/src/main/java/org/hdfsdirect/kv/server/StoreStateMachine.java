@@ -1,0 +1,218 @@
+package org.hdfsdirect.kv.server;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
+import org.apache.ratis.proto.RaftProtos.RoleInfoProto;
+import org.apache.ratis.protocol.Message;
+import org.apache.ratis.protocol.RaftGroupId;
+import org.apache.ratis.protocol.RaftGroupMemberId;
+import org.apache.ratis.protocol.RaftPeerId;
+import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.protocol.TermIndex;
+import org.apache.ratis.server.storage.RaftStorage;
+import org.apache.ratis.server.storage.RaftStorageMetadata;
+import org.apache.ratis.statemachine.SnapshotInfo;
+import org.apache.ratis.statemachine.TransactionContext;
+import org.apache.ratis.statemachine.impl.BaseStateMachine;
+import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
+import org.hdfsdirect.kv.data.Bytes;
+import org.hdfsdirect.kv.data.Codec;
+import org.hdfsdirect.kv.data.LogCommand;
+import org.hdfsdirect.kv.data.Metric;
+import org.hdfsdirect.kv.data.Position;
+import org.hdfsdirect.kv.log.Witness;
+import org.hdfsdirect.kv.store.Store;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Applies the log to the store, one entry at a time. Ratis goes on after an entry that fails, so
+ * after the first failure this applies nothing more and asks for a restart.
+ */
+final class StoreStateMachine extends BaseStateMachine {
+  private interface Change {
+    void apply() throws IOException;
+  }
+
+  private final ReplicaContext context;
+  private final Store store;
+  private final Witness witness;
+  private final Patcher patcher;
+  private final PatchOffers offers;
+  private final Snapshots snapshots;
+  private final Supervisor supervisor;
+  private final Map<Position, LogEntryProto> configurations = new ConcurrentHashMap<>();
+  private volatile @Nullable RaftStorage storage;
+  private volatile boolean failed;
+
+  StoreStateMachine(
+      ReplicaContext context,
+      Recovery.Ready ready,
+      Patcher patcher,
+      PatchOffers offers,
+      Snapshots snapshots,
+      Supervisor supervisor) {
+    this.context = context;
+    this.store = ready.store();
+    this.witness = ready.witness();
+    this.patcher = patcher;
+    this.offers = offers;
+    this.snapshots = snapshots;
+    this.supervisor = supervisor;
+    if (!store.applied().equals(Position.START)) {
+      setLastAppliedTermIndex(TermIndex.valueOf(store.applied().term(), store.applied().index()));
+    }
+  }
+
+  /** Ratis may count entries as applied that the store has not taken. */
+  void requireCurrent() throws IOException {
+    if (failed) {
+      throw new IOException("the replica is restarting");
+    }
+  }
+
+  void stopApplying() {
+    failed = true;
+  }
+
+  /** Must come between Ratis's saving a term or a vote and anybody's hearing of it. */
+  void witnessPromise() {
+    RaftStorage opened = storage;
+    try {
+      if (opened != null) {
+        RaftStorageMetadata saved = opened.getMetadataFile().getMetadata();
+        witness.promise(saved.getTerm(), saved.getVotedFor().toString());
+      }
+    } catch (IOException e) {
+      supervisor.restart("cannot record its vote: " + e.getMessage());
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  @Override
+  public void initialize(RaftServer server, RaftGroupId group, RaftStorage raftStorage)
+      throws IOException {
+    super.initialize(server, group, raftStorage);
+    storage = raftStorage;
+  }
+
+  @Override
+  public CompletableFuture<Message> applyTransaction(TransactionContext transaction) {
+    LogEntryProto entry = transaction.getLogEntry();
+    Position position = new Position(entry.getTerm(), entry.getIndex());
+    ByteString command = entry.getStateMachineLogEntry().getLogData();
+    attempt(
+        position, () -> apply(LogCommand.CODEC.decode(command.asReadOnlyByteBuffer()), position));
+    if (snapshots.countEntry(command.size())) {
+      supervisor.wake();
+    }
+    return failed
+        ? CompletableFuture.failedFuture(new IOException("the replica is restarting"))
+        : CompletableFuture.completedFuture(
+            Message.valueOf(ByteString.copyFrom(Codec.NUMBER.encode(position.index()))));
+  }
+
+  /** Only noted, because a leader that offers a snapshot causes this call too, out of turn. */
+  @Override
+  public void notifyConfigurationChanged(long term, long index, RaftConfigurationProto members) {
+    if (index > store.applied().index()) {
+      LogEntryProto.Builder entry = LogEntryProto.newBuilder().setTerm(term).setIndex(index);
+      configurations.put(new Position(term, index), entry.setConfigurationEntry(members).build());
+    }
+  }
+
+  /** Called in turn for each entry that is not a command, which here means a configuration. */
+  @Override
+  public void notifyTermIndexUpdated(long term, long index) {
+    Position position = new Position(term, index);
+    LogEntryProto entry = configurations.remove(position);
+    attempt(
+        position,
+        () -> store.writes().configure(position, Bytes.wrap(requireNonNull(entry).toByteArray())));
+  }
+
+  @Override
+  public CompletableFuture<Message> query(Message request) {
+    return CompletableFuture.completedFuture(Message.EMPTY);
+  }
+
+  @Override
+  public long takeSnapshot() {
+    return snapshots.takePurgeableIndex();
+  }
+
+  @Override
+  public @Nullable SnapshotInfo getLatestSnapshot() {
+    return snapshots.latest();
+  }
+
+  @Override
+  public CompletableFuture<Void> flush(long index) {
+    return context.tuning().store().repair()
+        ? new AfterSync(() -> witness.acknowledge(index))
+        : CompletableFuture.completedFuture(null);
+  }
+
+  @Override
+  public CompletableFuture<Void> truncate(long index) {
+    try {
+      witness.beforeTruncation(index);
+      return new AfterSync(witness::afterTruncation);
+    } catch (IOException e) {
+      return CompletableFuture.failedFuture(e);
+    }
+  }
+
+  @Override
+  public void notifyLeaderChanged(RaftGroupMemberId member, RaftPeerId leader) {
+    witnessPromise();
+    patcher.wake();
+  }
+
+  @Override
+  public void notifyLogFailed(Throwable cause, LogEntryProto entry) {
+    supervisor.restart("its log failed: " + cause);
+  }
+
+  @Override
+  public CompletableFuture<TermIndex> notifyInstallSnapshotFromLeader(
+      RoleInfoProto role, TermIndex firstInLog) {
+    supervisor.rebuild("the leader's log starts at " + firstInLog, firstInLog.getIndex() - 1);
+    return new CompletableFuture<>();
+  }
+
+  private void apply(LogCommand command, Position position) throws IOException {
+    if (command instanceof LogCommand.Write write) {
+      store.writes().apply(position, write);
+      context.metrics().increment(Metric.WRITES);
+    } else if (command instanceof LogCommand.PatchRequest request) {
+      if (request.requester().equals(context.id())) {
+        patcher.apply(request, position);
+      } else {
+        offers.build(request, position.index());
+        store.writes().skip(position);
+      }
+    }
+  }
+
+  private void attempt(Position position, Change change) {
+    try {
+      if (!failed) {
+        if (position.index() != store.applied().index() + 1) {
+          throw new IOException("the store is at entry " + store.applied().index());
+        }
+        change.apply();
+        updateLastAppliedTermIndex(position.term(), position.index());
+      }
+    } catch (IOException | RuntimeException e) {
+      failed = true;
+      supervisor.restart("entry " + position.index() + " failed: " + e);
+    }
+  }
+}
