@@ -1,0 +1,5 @@
+/** The store's commands. */
+@Internal
+package org.hdfsdirect.kv.cli;
+
+import org.hdfsdirect.common.Internal;
