@@ -34,7 +34,7 @@ public final class Disk {
   public static byte[] read(FileChannel file, long offsetBytes, int lengthBytes)
       throws IOException {
     byte[] bytes = new byte[lengthBytes];
-    DurableFiles.salvage(file, offsetBytes, bytes);
+    DurableFiles.salvage(file, offsetBytes, ByteBuffer.wrap(bytes));
     return bytes;
   }
 
