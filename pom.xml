@@ -20,6 +20,7 @@
     <module>hadoop-hdfs-direct</module>
     <module>rocksdb-direct</module>
     <module>fault-injection</module>
+    <module>release</module>
   </modules>
 
   <properties>
@@ -95,6 +96,10 @@
           <version>3.4.2</version>
         </plugin>
         <plugin>
+          <artifactId>maven-install-plugin</artifactId>
+          <version>3.1.4</version>
+        </plugin>
+        <plugin>
           <artifactId>maven-dependency-plugin</artifactId>
           <version>3.8.1</version>
         </plugin>
@@ -106,6 +111,29 @@
       </plugins>
     </pluginManagement>
     <plugins>
+      <plugin>
+        <artifactId>maven-enforcer-plugin</artifactId>
+        <version>3.6.2</version>
+        <!-- This module is built first and depends on no Hadoop, so none has been fetched yet. -->
+        <inherited>false</inherited>
+        <executions>
+          <execution>
+            <id>supported-hadoop</id>
+            <goals>
+              <goal>enforce</goal>
+            </goals>
+            <configuration>
+              <rules>
+                <requireProperty>
+                  <property>hadoop.version</property>
+                  <regex>3\.5\.0|3\.4\.3</regex>
+                  <regexMessage>Hadoop ${hadoop.version} is not supported: hadoop.version must be 3.5.0 or 3.4.3</regexMessage>
+                </requireProperty>
+              </rules>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <version>3.14.1</version>

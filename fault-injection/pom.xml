@@ -106,6 +106,23 @@
   <build>
     <plugins>
       <plugin>
+        <!-- Or the installed pom would name the default Hadoop version, not the one built for. -->
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>flatten-maven-plugin</artifactId>
+        <version>1.7.3</version>
+        <executions>
+          <execution>
+            <phase>package</phase>
+            <goals>
+              <goal>flatten</goal>
+            </goals>
+            <configuration>
+              <flattenedPomFilename>.installed-pom.xml</flattenedPomFilename>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-clean-plugin</artifactId>
         <version>3.4.1</version>
         <executions>
@@ -218,6 +235,24 @@
   </build>
 
   <profiles>
+    <profile>
+      <id>hadoop-3.4.3</id>
+      <activation>
+        <property>
+          <name>hadoop.version</name>
+          <value>3.4.3</value>
+        </property>
+      </activation>
+      <dependencies>
+        <!-- Its MiniDFSCluster and test helpers are written against JUnit 4. -->
+        <dependency>
+          <groupId>junit</groupId>
+          <artifactId>junit</artifactId>
+          <version>4.13.2</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
     <!-- Hadoop's own tests of the patched code, against our jar, in place of our tests. -->
     <profile>
       <id>upstream-tests</id>

@@ -11,6 +11,10 @@
   <artifactId>hadoop-hdfs-direct</artifactId>
   <description>The drop-in replacement for hadoop-hdfs.</description>
 
+  <properties>
+    <adapter.sources>${project.basedir}/src/hadoop-${hadoop.version}/java</adapter.sources>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.hdfsdirect</groupId>
@@ -125,10 +129,19 @@
             <configuration>
               <compileSourceRoots>
                 <root>${project.basedir}/src/main/java</root>
+                <root>${adapter.sources}</root>
                 <root>${project.build.directory}/overlay</root>
               </compileSourceRoots>
               <showWarnings>false</showWarnings>
               <proc>none</proc>
+            </configuration>
+          </execution>
+          <execution>
+            <id>type-check</id>
+            <configuration>
+              <compileSourceRoots combine.children="append">
+                <root>${adapter.sources}</root>
+              </compileSourceRoots>
             </configuration>
           </execution>
         </executions>

@@ -19,7 +19,8 @@ import java.util.zip.ZipFile;
 
 /**
  * Fills {@code target/overlay} with the sources that are compiled but not ours: the patched Hadoop
- * files, and protoc's output moved onto Hadoop's shaded protobuf runtime.
+ * files, and protoc's output moved onto Hadoop's shaded protobuf runtime. Also lists the digests of
+ * stock's classes, by which {@code direct install} knows the jar that ours may replace.
  */
 public final class Overlay {
   private Overlay() {}
@@ -39,14 +40,31 @@ public final class Overlay {
     sources.putAll(patched(series, stock.resolve("hadoop-hdfs-" + version + "-sources.jar")));
     sources.putAll(relocated(module.resolve("target/protoc")));
     mirror(sources, module.resolve("target/overlay"));
+    Path list = module.resolve("target/classes/META-INF/hdfs-direct/stock-classes.sha256");
+    Files.createDirectories(list.getParent());
+    Files.write(list, classDigests(stock.resolve("hadoop-hdfs-" + version + ".jar")));
+  }
+
+  private static List<String> classDigests(Path stockJar)
+      throws IOException, GeneralSecurityException {
+    List<String> lines = new ArrayList<>();
+    try (ZipFile jar = new ZipFile(stockJar.toFile())) {
+      for (ZipEntry entry : jar.stream().filter(e -> e.getName().endsWith(".class")).toList()) {
+        lines.add(sha256(jar.getInputStream(entry).readAllBytes()) + "  " + entry.getName());
+      }
+    }
+    return lines;
+  }
+
+  private static String sha256(byte[] bytes) throws GeneralSecurityException {
+    return HexFormat.of().formatHex(MessageDigest.getInstance("SHA-256").digest(bytes));
   }
 
   private static void verifyPins(Path pins, Path stock)
       throws IOException, GeneralSecurityException {
     for (String pin : Files.readAllLines(pins)) {
       String[] digestAndName = pin.split(" +");
-      byte[] jar = Files.readAllBytes(stock.resolve(digestAndName[1]));
-      String actual = HexFormat.of().formatHex(MessageDigest.getInstance("SHA-256").digest(jar));
+      String actual = sha256(Files.readAllBytes(stock.resolve(digestAndName[1])));
       if (!actual.equals(digestAndName[0])) {
         throw new IllegalArgumentException(
             "%s has SHA-256 %s, not the one pinned in %s"

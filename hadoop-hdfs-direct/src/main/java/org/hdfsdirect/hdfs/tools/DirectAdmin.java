@@ -9,6 +9,7 @@ import org.apache.hadoop.conf.Configured;
 import org.apache.hadoop.hdfs.HdfsConfiguration;
 import org.apache.hadoop.util.Tool;
 import org.apache.hadoop.util.ToolRunner;
+import org.hdfsdirect.hdfs.install.InstallTool;
 
 /** The main class of {@code direct} and {@code hdfs direct}. docs/commands.md is its manual. */
 public final class DirectAdmin extends Configured implements Tool {
@@ -57,6 +58,7 @@ public final class DirectAdmin extends Configured implements Tool {
     }
     List<String> rest = List.of(arguments).subList(1, arguments.length);
     return switch (arguments[0]) {
+      case "install", "uninstall" -> new InstallTool(console::line).run(arguments);
       case "help", "-h", "-help", "--help" -> help(USAGE);
       default -> throw new IOException("unknown command '" + arguments[0] + "'; see direct --help");
     };
