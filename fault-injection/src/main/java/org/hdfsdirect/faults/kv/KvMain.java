@@ -15,6 +15,8 @@ public final class KvMain {
       LogManager.getLogger("org.hdfsdirect").setLevel(Level.INFO);
       LogManager.getLogger("org.apache.ratis").setLevel(Level.ERROR);
     }
+    // gRPC writes notes of its own to standard error.
+    java.util.logging.Logger.getLogger("").setLevel(java.util.logging.Level.SEVERE);
     System.exit(run(System.in, System.out, System.err, args));
   }
 

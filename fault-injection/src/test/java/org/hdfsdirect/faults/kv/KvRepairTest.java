@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.io.StringReader;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -32,7 +33,11 @@ import org.hdfsdirect.kv.log.Promise;
 import org.hdfsdirect.kv.log.RaftFiles;
 import org.hdfsdirect.kv.log.SegmentName;
 import org.hdfsdirect.kv.log.Witness;
+import org.hdfsdirect.kv.rpc.Address;
+import org.hdfsdirect.kv.rpc.Calls;
+import org.hdfsdirect.kv.rpc.Connections;
 import org.hdfsdirect.kv.rpc.Member;
+import org.hdfsdirect.kv.rpc.Rejection;
 import org.hdfsdirect.kv.rpc.ReplicaStatus;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -244,6 +249,28 @@ class KvRepairTest {
     assertThat(promise.term()).isGreaterThan(term);
     assertThat(promise.votedFor()).isEqualTo(Promise.FORGOTTEN_VOTE);
     DATA.verify(client);
+  }
+
+  @Test
+  void aLeaderThatHasLostItsMajorityAnswersNoRead() throws IOException {
+    String leader = store.leader();
+    Address address = store.settings(leader).address();
+    Calls.Read read = new Calls.Read(KeyRange.ALL, 1);
+    try (Connections connections = new Connections(null)) {
+      EmbeddedStore.waitUntil(
+          "it has answered once",
+          () ->
+              connections.call(address, Calls.READ, read, Duration.ofSeconds(5)).pairs().size()
+                  == 1);
+      for (String id : EmbeddedStore.IDS) {
+        if (!id.equals(leader)) {
+          store.kill(id);
+        }
+      }
+
+      assertThatThrownBy(() -> connections.call(address, Calls.READ, read, Duration.ofSeconds(5)))
+          .isInstanceOf(Rejection.class);
+    }
   }
 
   @Test

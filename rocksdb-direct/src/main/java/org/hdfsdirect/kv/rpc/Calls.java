@@ -26,6 +26,9 @@ public final class Calls {
   public static final Call<Nothing, ReplicaStatus> STATUS =
       Call.named("Status", NOTHING, ReplicaStatus.CODEC);
 
+  /** Answers with the replica's present term. */
+  public static final Call<Nothing, Long> TERM = Call.named("Term", NOTHING, Codec.NUMBER);
+
   /** Answers with the number of damaged blocks, after a whole pass at full speed. */
   public static final Call<Nothing, Long> SCRUB = Call.named("Scrub", NOTHING, Codec.NUMBER);
 

@@ -14,6 +14,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
 import org.apache.ratis.conf.Parameters;
 import org.apache.ratis.grpc.GrpcConfigKeys;
 import org.apache.ratis.protocol.ClientId;
@@ -26,6 +27,7 @@ import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.protocol.SetConfigurationRequest;
 import org.apache.ratis.protocol.TransferLeadershipRequest;
 import org.apache.ratis.server.DivisionInfo;
+import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.thirdparty.com.google.common.base.Throwables;
@@ -39,14 +41,18 @@ import org.hdfsdirect.kv.log.RaftFiles;
 import org.hdfsdirect.kv.rpc.Calls;
 import org.hdfsdirect.kv.rpc.Member;
 import org.hdfsdirect.kv.rpc.Tls;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** This replica's Ratis server, and the requests that it is given from inside the process. */
 final class Consensus implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Consensus.class);
   private static final Duration REQUEST_TIMEOUT = Duration.ofSeconds(5);
   private static final Duration REPLACE_TIMEOUT = Duration.ofMinutes(1);
   private static final Duration RECONNECT_INTERVAL = Duration.ofSeconds(5);
 
   private final RaftServer server;
+  private final TermCheck termCheck;
   private final RaftServer.Division division;
   private final ClientId client = ClientId.randomId();
   private final AtomicLong callIds = new AtomicLong();
@@ -82,6 +88,7 @@ final class Consensus implements AutoCloseable {
             .setStateMachine(machine)
             .build();
     division = server.getDivision(RaftFiles.GROUP);
+    termCheck = new TermCheck(context, () -> info().getCurrentTerm());
   }
 
   void start() throws IOException {
@@ -109,13 +116,36 @@ final class Consensus implements AutoCloseable {
       throw new IOException("not the leader");
     }
     ByteString encoded = UnsafeByteOperations.unsafeWrap(LogCommand.CODEC.encode(command));
-    Message reply = request(RaftClientRequest.writeRequestType(), Message.valueOf(encoded));
+    Message reply =
+        await(send(RaftClientRequest.writeRequestType(), Message.valueOf(encoded)), REQUEST_TIMEOUT)
+            .getMessage();
     return Codec.NUMBER.decode(reply.getContent().asReadOnlyByteBuffer());
   }
 
   /** Returns once this replica has applied all that was committed when it was called. */
   void catchUp() throws IOException {
-    request(RaftClientRequest.readRequestType(), Message.EMPTY);
+    long beganNanos = System.nanoTime();
+    long term = info().getCurrentTerm();
+    await(send(RaftClientRequest.readRequestType(), Message.EMPTY), REQUEST_TIMEOUT);
+    RaftConfiguration configuration = division.getRaftConf();
+    List<List<Member>> groups =
+        Stream.of(configuration.getCurrentPeers(), configuration.getPreviousPeers())
+            .filter(peers -> !peers.isEmpty())
+            .map(peers -> peers.stream().map(Members::of).toList())
+            .toList();
+    termCheck.confirm(term, beganNanos, groups);
+  }
+
+  /** An idle leader tells of a commit only with its next heartbeat, and a read sends one now. */
+  @SuppressWarnings("FutureReturnValueIgnored") // If it fails, the regular heartbeat will do.
+  void announceCommit() {
+    try {
+      if (info().isLeader()) {
+        send(RaftClientRequest.readRequestType(), Message.EMPTY);
+      }
+    } catch (IOException e) {
+      LOG.debug("The commit goes out with the next heartbeat", e);
+    }
   }
 
   /** Does nothing if the replacement has been made already. */
@@ -191,7 +221,8 @@ final class Consensus implements AutoCloseable {
     return after;
   }
 
-  private Message request(RaftClientRequest.Type type, Message message) throws IOException {
+  private CompletableFuture<RaftClientReply> send(RaftClientRequest.Type type, Message message)
+      throws IOException {
     RaftClientRequest request =
         RaftClientRequest.newBuilder()
             .setClientId(client)
@@ -201,7 +232,7 @@ final class Consensus implements AutoCloseable {
             .setType(type)
             .setMessage(message)
             .build();
-    return await(server.submitClientRequestAsync(request), REQUEST_TIMEOUT).getMessage();
+    return server.submitClientRequestAsync(request);
   }
 
   private static RaftClientReply await(CompletableFuture<RaftClientReply> future, Duration timeout)

@@ -38,7 +38,9 @@ final class Serving {
     patcher = new Patcher(context, store, this::members);
     snapshots = new Snapshots(store, context.tuning().snapshotBytes());
     scrubber = new Scrubber(context, ready, supervisor);
-    machine = new StoreStateMachine(context, ready, patcher, offers, snapshots, supervisor);
+    machine =
+        new StoreStateMachine(
+            context, ready, patcher, offers, snapshots, supervisor, this::announceCommit);
     consensus = new Consensus(context, ready.members(), machine, service());
   }
 
@@ -110,6 +112,10 @@ final class Serving {
     return consensus.members();
   }
 
+  private void announceCommit() {
+    consensus.announceCommit();
+  }
+
   private Page read(Calls.Read read) throws IOException {
     consensus.catchUp();
     machine.requireCurrent();
@@ -127,6 +133,7 @@ final class Serving {
     return new Service(() -> members().stream().map(Member::address).toList())
         .on(Calls.SUBMIT, command -> consensus.submit(command))
         .on(Calls.READ, this::read)
+        .on(Calls.TERM, nothing -> consensus.info().getCurrentTerm())
         .on(Calls.STATUS, nothing -> status())
         .on(Calls.SCRUB, nothing -> (long) scrubber.scrubNow())
         .on(

@@ -47,6 +47,7 @@ final class StoreStateMachine extends BaseStateMachine {
   private final PatchOffers offers;
   private final Snapshots snapshots;
   private final Supervisor supervisor;
+  private final Runnable announceCommit;
   private final Map<Position, LogEntryProto> configurations = new ConcurrentHashMap<>();
   private volatile @Nullable RaftStorage storage;
   private volatile boolean failed;
@@ -57,7 +58,8 @@ final class StoreStateMachine extends BaseStateMachine {
       Patcher patcher,
       PatchOffers offers,
       Snapshots snapshots,
-      Supervisor supervisor) {
+      Supervisor supervisor,
+      Runnable announceCommit) {
     this.context = context;
     this.store = ready.store();
     this.witness = ready.witness();
@@ -65,6 +67,7 @@ final class StoreStateMachine extends BaseStateMachine {
     this.offers = offers;
     this.snapshots = snapshots;
     this.supervisor = supervisor;
+    this.announceCommit = announceCommit;
     if (!store.applied().equals(Position.START)) {
       setLastAppliedTermIndex(TermIndex.valueOf(store.applied().term(), store.applied().index()));
     }
@@ -192,6 +195,7 @@ final class StoreStateMachine extends BaseStateMachine {
       store.writes().apply(position, write);
       context.metrics().increment(Metric.WRITES);
     } else if (command instanceof LogCommand.PatchRequest request) {
+      announceCommit.run();
       if (request.requester().equals(context.id())) {
         patcher.apply(request, position);
       } else {

@@ -1,0 +1,89 @@
+package org.hdfsdirect.kv.server;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.LongSupplier;
+import org.apache.ratis.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
+import org.hdfsdirect.kv.rpc.Calls;
+import org.hdfsdirect.kv.rpc.Member;
+import org.hdfsdirect.kv.rpc.Rejection;
+
+/**
+ * Proves that no later leader had been elected when a read began. Ratis confirms its leadership
+ * only once for each commit index, so a leader that is cut off would answer with stale values until
+ * it steps down. Reads that wait together share one round of questions.
+ */
+final class TermCheck {
+  private static final Duration CALL_TIMEOUT = Duration.ofMillis(500);
+  private static final Duration MAX_WAIT = Duration.ofSeconds(2);
+
+  private final ReplicaContext context;
+  private final LongSupplier ownTerm;
+  private final Lock round = new ReentrantLock();
+  private final Set<Member> answeredLast = new HashSet<>();
+  private long confirmedAsOfNanos = System.nanoTime();
+  private long confirmedTerm = Long.MAX_VALUE;
+
+  TermCheck(ReplicaContext context, LongSupplier ownTerm) {
+    this.context = context;
+    this.ownTerm = ownTerm;
+  }
+
+  /**
+   * @param term this replica's, taken after the read began
+   * @param groups each must have a majority in no later term; two while the members change
+   */
+  void confirm(long term, long beganNanos, List<List<Member>> groups) throws IOException {
+    if (!Uninterruptibles.tryLockUninterruptibly(round, MAX_WAIT)) {
+      throw new IOException("no majority confirmed term " + term + " in time");
+    }
+    try {
+      if (confirmedAsOfNanos - beganNanos <= 0 || confirmedTerm != term) {
+        long startNanos = System.nanoTime();
+        for (List<Member> group : groups) {
+          requireMajority(group, term);
+        }
+        confirmedAsOfNanos = startNanos;
+        confirmedTerm = term;
+      }
+    } finally {
+      round.unlock();
+    }
+  }
+
+  private void requireMajority(List<Member> group, long term) throws IOException {
+    int missing = group.size() / 2 + 1;
+    Comparator<Member> likeliestFirst =
+        Comparator.comparing((Member member) -> !member.id().equals(context.id()))
+            .thenComparing(member -> !answeredLast.contains(member));
+    for (Member member : group.stream().sorted(likeliestFirst).toList()) {
+      if (agrees(member, term) && --missing == 0) {
+        return;
+      }
+    }
+    throw new IOException("no majority confirms term " + term);
+  }
+
+  private boolean agrees(Member member, long term) {
+    try {
+      long theirs = member.id().equals(context.id()) ? ownTerm.getAsLong() : ask(member);
+      answeredLast.add(member);
+      return theirs <= term;
+    } catch (Rejection silent) {
+      answeredLast.remove(member);
+      return false;
+    }
+  }
+
+  private long ask(Member member) throws Rejection {
+    return context
+        .connections()
+        .call(member.address(), Calls.TERM, Calls.Nothing.INSTANCE, CALL_TIMEOUT);
+  }
+}
