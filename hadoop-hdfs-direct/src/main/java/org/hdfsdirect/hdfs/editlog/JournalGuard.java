@@ -81,7 +81,7 @@ public final class JournalGuard {
     if (segment.isEmpty()) {
       return null;
     }
-    try (SegmentCheck check = checkAlone(segment.get())) {
+    try (SegmentCheck check = checkAlone(segment.get(), false)) {
       long lastTxId = Math.max(check.outcome().lastTxId(), latest.getFirstTxId());
       return check.isDamaged() ? DirectEditLog.endingAt(latest, lastTxId) : null;
     }
@@ -96,7 +96,7 @@ public final class JournalGuard {
   public void vouchFor(long firstTxId) throws IOException {
     Optional<Segment> segment = find(firstTxId).filter(Segment::isInProgress);
     if (segment.isPresent()) {
-      try (SegmentCheck check = checkAlone(segment.get())) {
+      try (SegmentCheck check = checkAlone(segment.get(), false)) {
         if (check.isLost()) {
           throw new DamagedEditLogException(
               "This JournalNode sits out the recovery", check.finding().orElseThrow());
@@ -112,7 +112,7 @@ public final class JournalGuard {
     if (segment.isEmpty()) {
       return false;
     }
-    try (SegmentCheck check = checkAlone(segment.get())) {
+    try (SegmentCheck check = checkAlone(segment.get(), false)) {
       return check.isDamaged();
     }
   }
@@ -148,13 +148,27 @@ public final class JournalGuard {
    */
   public void beforeServing(ServletRequest request, long firstTxId, boolean inProgressOk)
       throws IOException {
-    if (request.getParameter(JournalPeers.RAW_PARAMETER) != null) {
+    if (request.getParameter(JournalPeers.RAW_PARAMETER) != null || !looksDamaged(firstTxId)) {
       return;
     }
     Optional<SegmentFinding> lost =
         find(firstTxId).flatMap(own -> mend(own, true, Pace.unlimited()));
     if (lost.isPresent() && !inProgressOk) {
       throw new DamagedEditLogException("Refusing to hand on a damaged copy", lost.get());
+    }
+  }
+
+  /** Takes no lock, because a node that is downloading holds its own and may be asked in turn. */
+  private boolean looksDamaged(long firstTxId) throws IOException {
+    Optional<Segment> segment =
+        settings.enabled() ? directory.segmentAt(firstTxId) : Optional.empty();
+    if (segment.isEmpty()) {
+      return false;
+    }
+    try (SegmentCheck check = checkAlone(segment.get(), true)) {
+      return check.isDamaged();
+    } catch (NoSuchFileException justFinalized) {
+      return true;
     }
   }
 
@@ -193,8 +207,8 @@ public final class JournalGuard {
     return Optional.empty();
   }
 
-  private SegmentCheck checkAlone(Segment segment) throws IOException {
-    Evidence evidence = directory.evidence(segment, false);
+  private SegmentCheck checkAlone(Segment segment, boolean mayBeGrowing) throws IOException {
+    Evidence evidence = directory.evidence(segment, mayBeGrowing);
     return SegmentCheck.run(segment, evidence, List::of, settings.mayGuess(), Pace.unlimited());
   }
 
