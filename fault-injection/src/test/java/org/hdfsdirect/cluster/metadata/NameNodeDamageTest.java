@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.commons.io.FileUtils;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.DFSTestUtil;
@@ -29,7 +30,9 @@ import org.apache.hadoop.hdfs.MiniDFSCluster;
 import org.apache.hadoop.hdfs.MiniDFSCluster.DataNodeProperties;
 import org.apache.hadoop.hdfs.server.common.Storage;
 import org.apache.hadoop.hdfs.server.namenode.SecondaryNameNode;
+import org.apache.hadoop.hdfs.server.namenode.TransferFsImage;
 import org.apache.hadoop.net.NetUtils;
+import org.apache.hadoop.test.Whitebox;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.hdfs.metadata.Directories;
 import org.hdfsdirect.hdfs.metadata.Finding;
@@ -169,8 +172,7 @@ class NameNodeDamageTest {
         .hasSameBinaryContentAs(CURRENTS.get(1).resolve("seen_txid"));
 
     garbleSector(image, 1);
-    org.apache.hadoop.hdfs.server.namenode.TransferFsImage.downloadMostRecentImageToDirectory(
-        new URL(cluster.getHttpUri(0)), downloads);
+    TransferFsImage.downloadMostRecentImageToDirectory(new URL(cluster.getHttpUri(0)), downloads);
     assertThat(downloads.toPath().resolve(image.getFileName())).hasBinaryContent(original);
     assertThat(metrics().mended(Subject.IMAGE)).isEqualTo(before + 2);
     assertThatIOException()
@@ -186,8 +188,7 @@ class NameNodeDamageTest {
     assertThat(Directories.namesIn(CURRENTS.get(0)))
         .filteredOn(name -> name.startsWith(".fsimage"))
         .hasSize(4);
-    org.apache.commons.io.FileUtils.copyDirectory(
-        CURRENTS.get(0).toFile(), copy.resolve("current").toFile(), false);
+    FileUtils.copyDirectory(CURRENTS.get(0).toFile(), copy.resolve("current").toFile(), false);
     assertThat(OfflineMetadata.check(List.of(copy))).isEmpty();
     Damage.flipField(copy.resolve("current/VERSION"), "clusterID");
     deal(Fault.bits(5000), newestImage(copy.resolve("current")));
@@ -211,11 +212,7 @@ class NameNodeDamageTest {
     cluster.restartDataNode(stopped, true);
     cluster.waitActive();
     readBack();
-    Storage storage =
-        org.apache.hadoop.test.Whitebox.getInternalState(cluster.getDataNodes().get(0), "storage")
-                instanceof Storage found
-            ? found
-            : null;
+    Storage storage = (Storage) Whitebox.getInternalState(cluster.getDataNodes().get(0), "storage");
     assertThat(MetadataGuard.of(storage).metrics().mended(Subject.SMALL_FILE)).isEqualTo(4);
   }
 

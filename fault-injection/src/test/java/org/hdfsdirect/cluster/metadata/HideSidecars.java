@@ -1,0 +1,51 @@
+package org.hdfsdirect.cluster.metadata;
+
+import static net.bytebuddy.matcher.ElementMatchers.named;
+import static net.bytebuddy.matcher.ElementMatchers.namedOneOf;
+import static net.bytebuddy.matcher.ElementMatchers.takesNoArguments;
+
+import java.io.File;
+import java.util.List;
+import net.bytebuddy.ByteBuddy;
+import net.bytebuddy.agent.ByteBuddyAgent;
+import net.bytebuddy.asm.MemberSubstitution;
+import net.bytebuddy.dynamic.loading.ClassReloadingStrategy;
+import net.bytebuddy.pool.TypePool;
+import org.apache.hadoop.hdfs.UpgradeUtilities;
+import org.apache.hadoop.hdfs.server.namenode.FSImageTestUtil;
+import org.junit.jupiter.api.extension.BeforeAllCallback;
+import org.junit.jupiter.api.extension.ExtensionContext;
+
+/**
+ * Two of Hadoop's test helpers compare whole storage directories, and skip the files that they know
+ * to differ by design. Sidecars differ too, since they hold times. This has both helpers skip
+ * hidden files, so that Hadoop's tests still hold every file that stock writes to their
+ * comparisons.
+ */
+public final class HideSidecars implements BeforeAllCallback {
+  public static File[] visibleFiles(File directory) {
+    return directory.listFiles((parent, name) -> !name.startsWith("."));
+  }
+
+  @Override
+  public void beforeAll(ExtensionContext context) throws NoSuchMethodException {
+    if (context.getRequiredTestClass().getName().startsWith("org.apache.hadoop.")) {
+      install();
+    }
+  }
+
+  static void install() throws NoSuchMethodException {
+    ByteBuddyAgent.install();
+    for (Class<?> helper : List.of(FSImageTestUtil.class, UpgradeUtilities.class)) {
+      new ByteBuddy()
+          .decorate(helper)
+          .visit(
+              MemberSubstitution.strict()
+                  .method(named("listFiles").and(takesNoArguments()))
+                  .replaceWith(HideSidecars.class.getMethod("visibleFiles", File.class))
+                  .on(namedOneOf("assertParallelFilesAreIdentical", "checksumContentsHelper")))
+          .make(TypePool.Default.of(helper.getClassLoader()))
+          .load(helper.getClassLoader(), ClassReloadingStrategy.fromInstalledAgent());
+    }
+  }
+}
