@@ -31,7 +31,7 @@ import picocli.CommandLine.Spec;
 @SuppressWarnings("NullAway.Init") // picocli fills the fields.
 public final class BenchCommand implements Callable<Integer> {
   /** Two clusters hold three replicas of four times the files, while the last set is deleted. */
-  private static final int DISK_FACTOR = 2 * 3 * (4 + 4);
+  private static final long DISK_FACTOR = 2 * 3 * (4 + 4);
 
   @Spec CommandSpec spec;
   @Mixin Sizes sizes;
@@ -111,8 +111,7 @@ public final class BenchCommand implements Callable<Integer> {
   private int runAll(List<Experiment> chosen, Page page) throws IOException {
     long neededBytes = DISK_FACTOR * sizes.files * sizes.fileBytes;
     if (Files.getFileStore(workDirectory).getUsableSpace() < neededBytes) {
-      throw new IOException(
-          workDirectory + " has less than " + bytes((double) neededBytes) + " free");
+      throw new IOException(workDirectory + " has less than " + bytes(neededBytes) + " free");
     }
     Path profiles =
         profileDirectory == null ? null : Files.createDirectories(profileDirectory).toRealPath();
@@ -138,7 +137,7 @@ public final class BenchCommand implements Callable<Integer> {
                   + " broke, and its part of the page is unchanged: "
                   + e.getMessage());
           broken++;
-          lab.close();
+          lab.stopClusters();
         }
       }
     }

@@ -54,7 +54,7 @@ final class Crowd implements Experiment {
         Injection damage = lab.injector().inject(fault, testbed.replicaFiles());
         PageCache.flush(damage.files());
         Series series = samples.of(CASE, contender);
-        series.add(Metric.BITS_FLIPPED, (double) damage.bitsFlipped());
+        series.add(Metric.BITS_FLIPPED, damage.bitsFlipped());
         MemoryWatch.during(testbed.cluster(), series, () -> read(files, lab.sizes().crowd, series));
         RepairCounts.awaitHeals(testbed.cluster(), Testbed.HEAL_LIMIT);
         testbed.restore(damage);
@@ -126,8 +126,8 @@ final class Crowd implements Experiment {
             });
     series
         .add(Metric.READERS, readers)
-        .add(Metric.READERS_FAILED, (double) tally.failures())
-        .add(Metric.WRONG_BYTES, (double) tally.wrongBytes())
+        .add(Metric.READERS_FAILED, tally.failures())
+        .add(Metric.WRONG_BYTES, tally.wrongBytes())
         .add(Metric.MB_PER_SECOND, tally.deliveredMegabytes() / seconds);
   }
 }

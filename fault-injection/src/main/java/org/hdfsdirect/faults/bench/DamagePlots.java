@@ -91,6 +91,8 @@ final class DamagePlots {
   /** Twenty points a decade, from 1e-11 to 1e-2. */
   private static List<Point> curve(ErrorModel model, Scheme scheme) {
     return IntStream.rangeClosed(-220, -40)
+        // Given evenly spaced points, XChart puts its ticks on them and not on round numbers.
+        .filter(step -> step != -219)
         .mapToDouble(step -> Math.pow(10, step / 20.0))
         .mapToObj(uber -> new Point(uber, 100 * model.lossChance(scheme, uber)))
         .toList();

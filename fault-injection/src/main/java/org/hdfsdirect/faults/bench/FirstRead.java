@@ -43,8 +43,8 @@ record FirstRead(Lab lab, Testbed testbed) {
         .add(Metric.UBER, trial.uber())
         .add(Metric.REPLICAS, trial.shape().replicas())
         .add(Metric.FILES, trial.shape().files())
-        .add(Metric.FILE_BYTES, (double) trial.shape().fileBytes())
-        .add(Metric.BITS_FLIPPED, (double) damage.bitsFlipped());
+        .add(Metric.FILE_BYTES, trial.shape().fileBytes())
+        .add(Metric.BITS_FLIPPED, damage.bitsFlipped());
     boolean intact;
     try (DataSet.Streams streams = files.openAll()) {
       intact = readFirst(files, streams, series);
@@ -54,8 +54,8 @@ record FirstRead(Lab lab, Testbed testbed) {
         double seconds = streams.readAll(lab.sizes().readers, again);
         series
             .add(Metric.HEALED_MB_PER_SECOND, again.deliveredMegabytes() / seconds)
-            .add(Metric.FILES_LOST, (double) again.failures())
-            .add(Metric.WRONG_BYTES, (double) again.wrongBytes());
+            .add(Metric.FILES_LOST, again.failures())
+            .add(Metric.WRONG_BYTES, again.wrongBytes());
       }
     }
     if (intact) {
@@ -82,16 +82,16 @@ record FirstRead(Lab lab, Testbed testbed) {
     double healSeconds = (System.nanoTime() - readEndNanos) / 1e9;
     long mended = RepairCounts.of(testbed.cluster()).mended() - mendedBefore;
     series
-        .add(Metric.FILES_LOST, (double) tally.failures())
-        .add(Metric.WRONG_BYTES, (double) tally.wrongBytes())
+        .add(Metric.FILES_LOST, tally.failures())
+        .add(Metric.WRONG_BYTES, tally.wrongBytes())
         .add(Metric.SECONDS, seconds)
         .add(Metric.MB_PER_SECOND, tally.deliveredMegabytes() / seconds)
         .add(Metric.CPU_SECONDS_PER_GB, cpuSeconds / (tally.deliveredMegabytes() / 1e3))
         .addLatencies(tally.latencyNanos());
     if (mended > 0 && awaited) {
       series
-          .add(Metric.SECTORS_MENDED, (double) mended)
-          .add(Metric.BYTES_MOVED, (double) (testbed.bytesReceived() - receivedBefore))
+          .add(Metric.SECTORS_MENDED, mended)
+          .add(Metric.BYTES_MOVED, (testbed.bytesReceived() - receivedBefore))
           .add(Metric.SECONDS_UNTIL_HEALED, healSeconds);
     }
     return tally.failures() == 0 && tally.wrongBytes() == 0;

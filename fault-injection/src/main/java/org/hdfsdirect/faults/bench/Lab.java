@@ -61,7 +61,7 @@ final class Lab implements Closeable {
 
   Testbed testbed(Contender contender, int dataNodes) throws IOException {
     if (running.values().stream().anyMatch(bed -> bed.cluster().dataNodes().size() != dataNodes)) {
-      close();
+      stopClusters();
     }
     Testbed testbed = running.get(contender);
     if (testbed == null) {
@@ -74,6 +74,10 @@ final class Lab implements Closeable {
 
   @Override
   public void close() throws IOException {
+    stopClusters();
+  }
+
+  void stopClusters() throws IOException {
     for (Testbed testbed : running.values()) {
       try (LocalCluster cluster = testbed.cluster()) {
         if (tuning.profileDirectory() != null) {

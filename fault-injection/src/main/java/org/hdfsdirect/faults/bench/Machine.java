@@ -19,7 +19,7 @@ final class Machine {
         .formatted(
             Runtime.getRuntime().availableProcessors(),
             processor(),
-            bytes((double) system.getTotalMemorySize()),
+            bytes(system.getTotalMemorySize()),
             Files.getFileStore(workDirectory).type(),
             system.getName(),
             System.getProperty("java.version"),

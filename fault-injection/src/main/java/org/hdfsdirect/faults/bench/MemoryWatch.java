@@ -44,9 +44,9 @@ final class MemoryWatch {
       throw new IOException("cannot sample memory: " + e.getCause(), e);
     }
     series
-        .add(Metric.BUFFER_BYTES, (double) watch.peakBufferBytes)
-        .add(Metric.DIRECT_MEMORY_BYTES, (double) watch.peakDirectBytes)
-        .add(Metric.LIVE_HEAP_BYTES, (double) watch.liveHeapBytes());
+        .add(Metric.BUFFER_BYTES, watch.peakBufferBytes)
+        .add(Metric.DIRECT_MEMORY_BYTES, watch.peakDirectBytes)
+        .add(Metric.LIVE_HEAP_BYTES, watch.liveHeapBytes());
   }
 
   static double totalBytes(Series series) {

@@ -41,7 +41,7 @@ final class Micro implements Experiment {
 
   @Override
   public void measure(Lab lab, Samples samples) throws IOException {
-    lab.close();
+    lab.stopClusters();
     Options options =
         new OptionsBuilder()
             .include(Pattern.quote(VerifyBenchmark.class.getName()))

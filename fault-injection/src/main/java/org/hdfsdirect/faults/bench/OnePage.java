@@ -91,7 +91,7 @@ final class OnePage implements Experiment {
                   || testbed.bytesReceived() - before >= files.shape().fileBytes());
       series.add(Metric.SECONDS_UNTIL_HEALED, (System.nanoTime() - startNanos) / 1e9);
     }
-    series.add(Metric.BYTES_MOVED, (double) (testbed.bytesReceived() - before));
+    series.add(Metric.BYTES_MOVED, (testbed.bytesReceived() - before));
     testbed.discard();
   }
 }

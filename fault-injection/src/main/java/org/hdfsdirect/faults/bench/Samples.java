@@ -29,6 +29,10 @@ final class Samples {
       this.contender = contender;
     }
 
+    Series add(Metric metric, long count) {
+      return add(metric, (double) count);
+    }
+
     Series add(Metric metric, double value) {
       samples.add(new Sample(name, contender, keyOf(metric), value));
       return this;

@@ -5,6 +5,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.NoSuchFileException;
+import java.util.Objects;
 import org.hdfsdirect.faults.bench.BenchCommand;
 import org.hdfsdirect.faults.cluster.ClusterCommand;
 import org.hdfsdirect.faults.demo.DemoCommand;
@@ -45,7 +46,8 @@ public final class Main {
             .setParameterExceptionHandler(
                 (e, args) -> complain(e.getCommandLine(), describe(e), ExitCode.USAGE))
             .setExecutionExceptionHandler((e, command, parsed) -> handle(e, command));
-    ClusterCommand.passShellOptionsThrough(commandLine.getSubcommands().get("cluster"));
+    ClusterCommand.passShellOptionsThrough(
+        Objects.requireNonNull(commandLine.getSubcommands().get("cluster")));
     return commandLine;
   }
 

@@ -2,6 +2,7 @@ package org.hdfsdirect.faults.cluster;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.nio.file.Path;
@@ -63,7 +64,8 @@ public final class Daemon {
   }
 
   public InetSocketAddress rpcAddress() {
-    return new InetSocketAddress(Topology.HOST, topology.port(role, index, Port.RPC));
+    return new InetSocketAddress(
+        InetAddress.getLoopbackAddress(), topology.port(role, index, Port.RPC));
   }
 
   public URI webAddress() {

@@ -3,6 +3,7 @@ package org.hdfsdirect.faults.cluster;
 import java.io.IOException;
 import java.io.Reader;
 import java.net.BindException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
@@ -111,7 +112,7 @@ record Topology(boolean highlyAvailable, int dataNodes, int firstPort) {
   private boolean portsAreFree() throws IOException {
     for (int port = firstPort; port < port(Role.DATA_NODE, dataNodes, Port.RPC); port++) {
       try (ServerSocket socket = new ServerSocket()) {
-        socket.bind(new InetSocketAddress(HOST, port));
+        socket.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
       } catch (BindException taken) {
         return false;
       }

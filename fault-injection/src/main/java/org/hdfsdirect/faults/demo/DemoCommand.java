@@ -90,7 +90,7 @@ public final class DemoCommand implements Callable<Integer> {
         throw new IOException(file + " is not a readable file");
       }
     }
-    long neededBytes = 2 * replicas * totalBytes;
+    long neededBytes = 2L * replicas * totalBytes;
     if (Files.getFileStore(workDirectory).getUsableSpace() < neededBytes) {
       throw new IOException(workDirectory + " has less than " + bytes(neededBytes) + " free");
     }

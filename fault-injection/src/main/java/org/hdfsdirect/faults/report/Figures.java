@@ -26,6 +26,10 @@ public final class Figures {
     return BigDecimal.valueOf(value).round(new MathContext(3)).stripTrailingZeros().toPlainString();
   }
 
+  public static String bytes(long bytes) {
+    return bytes((double) bytes);
+  }
+
   public static String bytes(double bytes) {
     double scaled = bytes;
     int unit = 0;
