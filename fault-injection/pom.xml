@@ -267,7 +267,18 @@
               <dependenciesToScan>
                 <dependency>org.apache.hadoop:hadoop-hdfs:jar:tests</dependency>
               </dependenciesToScan>
-              <reuseForks>false</reuseForks>
+              ><!-- They were compiled against this AssertJ, and do not link against ours. -->
+              <classpathDependencyExcludes>
+                <exclude>org.assertj:assertj-core</exclude>
+              </classpathDependencyExcludes>
+              <additionalClasspathDependencies>
+                <dependency>
+                  <groupId>org.assertj</groupId>
+                  <artifactId>assertj-core</artifactId>
+                  <version>3.12.2</version>
+                </dependency>
+              </additionalClasspathDependencies>
+              <reuseForks>false</reuseForks>>
               <!-- They spend most of their time asleep. -->
               <forkCount>3</forkCount>
               <systemPropertyVariables>

@@ -143,6 +143,18 @@ class FileDamageTest extends SharedCluster {
     }
   }
 
+  @Test
+  void aPassingReadErrorCostsALoneReplicaNothing() throws IOException {
+    TestReplica replica = cluster.write(3 * MIB, 1).replicas().get(0);
+    try (FaultyDisk disk = new FaultyDisk(replica.node())) {
+      disk.makeUnreadable(replica.stored().metaFile(), 0);
+      assertThat(replica.read(2 * MIB, 100)).isEqualTo(replica.file().slice(2 * MIB, 100));
+      cluster.awaitIdle();
+      assertThat(disk.errors).hasPositiveValue();
+    }
+    assertThat(replica.isWholeOnDisk()).isTrue();
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"block file cut", "both files cut", "meta file deleted"})
   void damageThatIsFirstSeenAtARestart(String damage) throws IOException {

@@ -25,6 +25,7 @@ import org.apache.hadoop.metrics2.MetricsRecord;
 import org.apache.hadoop.metrics2.MetricsSource;
 import org.apache.hadoop.metrics2.impl.MetricsCollectorImpl;
 import org.apache.hadoop.test.MetricsAsserts;
+import org.apache.hadoop.test.Whitebox;
 import org.awaitility.core.ConditionFactory;
 import org.hdfsdirect.hdfs.namenode.NameNodeRepair;
 
@@ -168,7 +169,8 @@ final class TestCluster implements AutoCloseable {
         mini.stopDataNode(mini.getDataNodes().indexOf(node));
     whileDown.run();
     for (String setting : settings) {
-      node.getConf().set(setting.split("=")[0], setting.split("=")[1]);
+      ((Configuration) Whitebox.getInternalState(stopped, "conf"))
+          .set(setting.split("=")[0], setting.split("=")[1]);
     }
     mini.restartDataNode(stopped, true);
     DataNode restarted = mini.getDataNodes().get(mini.getDataNodes().size() - 1);

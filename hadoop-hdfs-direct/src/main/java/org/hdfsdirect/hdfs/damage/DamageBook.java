@@ -13,7 +13,6 @@ import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.thirdparty.com.google.common.cache.Cache;
 import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.RateLimiter;
-import org.hdfsdirect.common.ladder.Rung;
 import org.hdfsdirect.hdfs.metrics.RepairMetrics;
 import org.hdfsdirect.hdfs.replica.ByteRange;
 import org.hdfsdirect.hdfs.replica.Replicas;
@@ -46,18 +45,20 @@ public final class DamageBook {
     this.wear = wear;
   }
 
-  /**
-   * Notes one mended sector.
-   *
-   * @param wrongBits negative if not known
-   */
-  public void mended(StoredReplica replica, ByteRange sector, Rung rung, int wrongBits) {
-    metrics.mended(rung);
-    wear.add(replica.volume(), Wear.ofMendedSector(wrongBits));
+  /** Notes the mended sectors of one chunk. */
+  public void mended(StoredReplica replica, List<BadSector> sectors) {
+    Wear seen = Wear.NONE;
+    for (BadSector sector : sectors) {
+      metrics.mended(sector.rung());
+      seen = seen.plus(Wear.ofMendedSector(sector.wrongBits()));
+    }
+    wear.add(replica.volume(), seen);
     Entry entry = entryOf(replica);
     boolean first;
     synchronized (entry) {
-      entry.lost.remove(sector);
+      if (!entry.lost.isEmpty()) {
+        sectors.forEach(sector -> entry.lost.remove(sector.range()));
+      }
       first = !entry.saidMended;
       entry.saidMended = true;
     }
@@ -66,8 +67,8 @@ public final class DamageBook {
           "{} on volume {} is damaged at offset {}: mended ({}), and will be healed",
           replica.id(),
           replica.volume(),
-          sector.start(),
-          rung.name().toLowerCase(Locale.ROOT));
+          sectors.get(0).range().start(),
+          sectors.get(0).rung().name().toLowerCase(Locale.ROOT));
     }
   }
 

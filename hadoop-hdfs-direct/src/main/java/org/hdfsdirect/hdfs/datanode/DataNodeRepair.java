@@ -3,7 +3,9 @@ package org.hdfsdirect.hdfs.datanode;
 import java.io.Closeable;
 import java.io.DataInputStream;
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.io.OutputStream;
+import java.nio.channels.ClosedChannelException;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -119,6 +121,8 @@ public final class DataNodeRepair implements Closeable {
             : OptionalLong.of(written.getDataLength());
     try {
       return reads.open(block.getBlockPoolId(), replica, copied, sendChecksums).orElse(null);
+    } catch (ClosedChannelException | InterruptedIOException stopping) {
+      return null;
     } catch (RuntimeException bug) {
       LOG.error("Cannot verify {}; reading it as stock does", block, bug);
       return null;

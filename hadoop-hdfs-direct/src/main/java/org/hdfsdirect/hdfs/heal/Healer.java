@@ -1,5 +1,6 @@
 package org.hdfsdirect.hdfs.heal;
 
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.channels.ClosedChannelException;
 import java.nio.file.Path;
@@ -114,7 +115,7 @@ public final class Healer {
         return true;
       }
       trouble = "the disk does not keep what is written";
-    } catch (ClosedChannelException stopping) {
+    } catch (ClosedChannelException | FileNotFoundException stopping) {
       LOG.debug("Stopped healing {}", replica.id(), stopping);
       return false;
     } catch (IOException failure) {

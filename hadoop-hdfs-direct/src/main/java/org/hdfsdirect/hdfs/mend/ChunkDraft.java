@@ -10,7 +10,9 @@ import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.common.ladder.MendedSector;
 import org.hdfsdirect.common.ladder.Rung;
 import org.hdfsdirect.common.ladder.SectorCopy;
+import org.hdfsdirect.hdfs.damage.BadSector;
 import org.hdfsdirect.hdfs.heal.SectorFix;
+import org.hdfsdirect.hdfs.replica.ByteRange;
 
 /** A chunk as read from disk, being overwritten sector by sector with what is proven. */
 final class ChunkDraft {
@@ -18,7 +20,8 @@ final class ChunkDraft {
 
   private final long offset;
   private final ChunkCopy copy;
-  private final List<Change> changes = new ArrayList<>();
+  private final List<SectorFix> fixes = new ArrayList<>();
+  private final List<BadSector> findings = new ArrayList<>();
 
   ChunkDraft(long offset, ChunkCopy asRead) {
     this.offset = offset;
@@ -33,8 +36,12 @@ final class ChunkDraft {
     return copy;
   }
 
-  List<Change> changes() {
-    return changes;
+  List<SectorFix> fixes() {
+    return fixes;
+  }
+
+  List<BadSector> findings() {
+    return findings;
   }
 
   void replaceLastPartialChecksum(OptionalInt checksum) {
@@ -61,7 +68,7 @@ final class ChunkDraft {
       SectorFix fix =
           new SectorFix(
               offsetOf(sector), data, copy.checksums()[sector], Rung.REREAD, true, true, null);
-      changes.add(new Change(fix, UNKNOWN_BITS));
+      note(fix, UNKNOWN_BITS);
     }
   }
 
@@ -82,9 +89,15 @@ final class ChunkDraft {
             dataBits != 0,
             checksumBits != 0,
             mended.rung().isGuess() ? found : null);
-    changes.add(
-        new Change(fix, dataBits < 0 || checksumBits < 0 ? UNKNOWN_BITS : dataBits + checksumBits));
+    note(fix, dataBits < 0 || checksumBits < 0 ? UNKNOWN_BITS : dataBits + checksumBits);
     overwrite(sector, mended.data(), checksum);
+  }
+
+  private void note(SectorFix fix, int wrongBits) {
+    fixes.add(fix);
+    findings.add(
+        new BadSector(
+            new ByteRange(fix.offset(), fix.offset() + fix.data().length), fix.rung(), wrongBits));
   }
 
   private void overwrite(int sector, byte[] data, int checksum) {
@@ -111,6 +124,4 @@ final class ChunkDraft {
       at++;
     }
   }
-
-  record Change(SectorFix fix, int wrongBits) {}
 }

@@ -2,7 +2,6 @@ package org.hdfsdirect.hdfs.mend;
 
 import java.io.IOException;
 import java.io.InterruptedIOException;
-import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
@@ -120,12 +119,9 @@ public final class ChunkMender {
   }
 
   private MendedChunk record(OpenReplica replica, ChunkDraft draft, BitSet lost) {
-    List<SectorFix> fixes = new ArrayList<>();
-    for (ChunkDraft.Change change : draft.changes()) {
-      SectorFix fix = change.fix();
-      fixes.add(fix);
-      ByteRange sector = new ByteRange(fix.offset(), fix.offset() + fix.data().length);
-      damage.mended(replica.stored(), sector, fix.rung(), change.wrongBits());
+    List<SectorFix> fixes = draft.fixes();
+    if (!fixes.isEmpty()) {
+      damage.mended(replica.stored(), draft.findings());
     }
     boolean queued = heals.offer(HealQueue.Target.of(replica), fixes);
     MendedChunk mended =

@@ -66,7 +66,10 @@ public final class ShapeRepair {
       // Without checksums, the zeros put in place of a lost tail would be served as data.
       if (header.isPresent() && (header.get().crc() != null || intended.equals(replica.id()))) {
         boolean lengthIsFinal = placement.filter(known -> known.confirms(intended)).isPresent();
-        rewrite(replica, intended, header.get(), lengthIsFinal);
+        if (placement.filter(known -> !known.holders().isEmpty()).isPresent()
+            || isFirstPageReadable(replica)) {
+          rewrite(replica, intended, header.get(), lengthIsFinal);
+        }
       }
     } catch (IOException failure) {
       LOG.warn("Cannot restore the files of {}: {}", replica.id(), failure.toString());
@@ -76,8 +79,19 @@ public final class ShapeRepair {
   /** Cuts surplus checksums off a replica whose length the caller knows to be right. */
   public void trimMeta(StoredReplica replica) throws IOException {
     MetaShape shape = inspector.examine(replica);
-    if (shape.header() != null && shape.condition() == MetaShape.Condition.PROVEN) {
+    if (shape.header() != null
+        && shape.condition() == MetaShape.Condition.PROVEN
+        && isFirstPageReadable(replica)) {
       rewrite(replica, replica.id(), shape.header(), true);
+    }
+  }
+
+  /**
+   * Writing a header over an unreadable page zeroes its checksums, which only peers can replace.
+   */
+  private boolean isFirstPageReadable(StoredReplica replica) throws IOException {
+    try (ReplicaFile meta = ReplicaFile.openMeta(replicas, replica)) {
+      return meta.length() == 0 || meta.tryRead(0, ReplicaFile.PAGE_BYTES).length > 0;
     }
   }
 

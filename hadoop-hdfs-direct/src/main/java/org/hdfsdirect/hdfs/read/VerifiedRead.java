@@ -4,8 +4,10 @@ import java.io.Closeable;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
+import java.nio.channels.ClosedChannelException;
 import java.util.BitSet;
 import java.util.List;
 import java.util.OptionalInt;
@@ -74,10 +76,19 @@ public final class VerifiedRead implements Closeable {
 
   /** The volume scanner's read: mends the whole replica, and fails only if some of it is lost. */
   public long scan(@Nullable DataTransferThrottler throttler) throws IOException {
-    SweepResult result =
-        reads
-            .sweeper()
-            .sweepMedium(stored.id(), throttler == null ? Pace.UNLIMITED : throttler::throttle);
+    SweepResult result;
+    try {
+      result =
+          reads
+              .sweeper()
+              .sweepMedium(stored.id(), throttler == null ? Pace.UNLIMITED : throttler::throttle);
+    } catch (ClosedChannelException | InterruptedIOException stopping) {
+      // The scanner would report the replica as corrupt for any exception.
+      return 0;
+    } catch (RuntimeException bug) {
+      LOG.error("Cannot scan {}", stored.id(), bug);
+      return 0;
+    }
     if (result.outcome() == SweepResult.Outcome.DAMAGED) {
       long offset = result.lost().isEmpty() ? 0 : result.lost().get(0).start();
       throw new ChecksumException(
@@ -102,6 +113,8 @@ public final class VerifiedRead implements Closeable {
       @Nullable DataTransferThrottler throttler)
       throws IOException {
     if (closingSent) {
+      // It left with the last data, but stock's metrics count it as a packet.
+      reads.sent(stored, 0, 0, 0);
       return 0;
     }
     long startNanos = System.nanoTime();
@@ -167,7 +180,8 @@ public final class VerifiedRead implements Closeable {
           mend(from, firstChunkOffset + (long) chunk * layout.chunkBytes(), suspects, lastChecksum);
       for (; sector >= 0 && sector < chunkEnd; sector = failed.nextSetBit(sector + 1)) {
         next.replace(sector, mended.copy(), sector + shift);
-        if (mended.lost().get(sector + shift)) {
+        boolean unreadable = mended.copy().absentData().get(sector + shift);
+        if (mended.lost().get(sector + shift) && (sendChecksums || unreadable)) {
           stopAtLoss(next, sector, mended, sector + shift);
           return;
         }

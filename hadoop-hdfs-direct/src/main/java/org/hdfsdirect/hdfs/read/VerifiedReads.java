@@ -113,7 +113,7 @@ public final class VerifiedReads {
 
   void sawDamage(StoredReplica stored) {
     if (isCurrent(stored)) {
-      sweeps.suspect(stored);
+      sweeps.suspectForReader(stored);
     }
   }
 

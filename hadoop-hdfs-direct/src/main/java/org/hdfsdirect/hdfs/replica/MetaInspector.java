@@ -2,6 +2,7 @@ package org.hdfsdirect.hdfs.replica;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.ClosedByInterruptException;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -61,6 +62,10 @@ public final class MetaInspector {
       proven =
           HeaderInference.infer(
               likely, metaLength, dataLength, layout -> proves(layout, data, meta, dataLength));
+    }
+    // An interrupt fails every read, and would make a sound file look like garbage.
+    if (Thread.currentThread().isInterrupted()) {
+      throw new ClosedByInterruptException();
     }
     if (fits && (proven.isEmpty() || proven.equals(stored))) {
       return new MetaShape(stored.get(), MetaShape.Condition.SOUND);

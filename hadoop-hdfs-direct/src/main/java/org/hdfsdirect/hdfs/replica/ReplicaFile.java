@@ -3,14 +3,15 @@ package org.hdfsdirect.hdfs.replica;
 import java.io.Closeable;
 import java.io.File;
 import java.io.FileInputStream;
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileChannel;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.OpenOption;
-import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -102,8 +103,15 @@ public final class ReplicaFile implements Closeable {
   private static ReplicaFile open(
       Replicas replicas, StoredReplica replica, File file, OpenOption... options)
       throws IOException {
-    Path path = file.toPath();
-    return new ReplicaFile(replicas, replica, file, FileChannel.open(path, options));
+    try {
+      return new ReplicaFile(replicas, replica, file, FileChannel.open(file.toPath(), options));
+    } catch (FileSystemException failure) {
+      // As java.io throws it, which stock and our callers know to say nothing of the replica.
+      if (String.valueOf(failure.getReason()).contains("Too many open files")) {
+        throw new FileNotFoundException(failure.getMessage());
+      }
+      throw failure;
+    }
   }
 
   public long length() throws IOException {

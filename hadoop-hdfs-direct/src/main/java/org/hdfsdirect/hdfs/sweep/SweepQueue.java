@@ -21,7 +21,7 @@ import org.hdfsdirect.hdfs.replica.StoredReplica;
 public final class SweepQueue {
   private static final int MAX_QUEUED = 16_384;
 
-  /** A reader who is mending the replica gets the disk and the peers first. */
+  /** Readers who are waiting for repairs get the disks and the peers first. */
   private static final Duration QUIET = Duration.ofSeconds(1);
 
   private static final Duration MAX_POSTPONED = Duration.ofMinutes(1);
@@ -35,11 +35,18 @@ public final class SweepQueue {
   private final Map<ExtendedBlockId, Order> ordered = new LinkedHashMap<>();
   private final Map<ExtendedBlockId, Suspect> suspected = new LinkedHashMap<>();
   private int running;
+  private volatile long readerLastMendedNanos = System.nanoTime() - QUIET.toNanos();
 
   public SweepQueue(RepairParts parts, Sweeper sweeper, long bytesPerSecond) {
     this.parts = parts;
     this.sweeper = sweeper;
     throttler = new DataTransferThrottler(bytesPerSecond);
+  }
+
+  /** Also postpones the sweeps of other suspects. */
+  public void suspectForReader(StoredReplica replica) {
+    readerLastMendedNanos = System.nanoTime();
+    suspect(replica);
   }
 
   public void suspect(StoredReplica replica) {
@@ -79,8 +86,10 @@ public final class SweepQueue {
       SweepResult result = SweepResult.skipped(order.block());
       try {
         if (!order.listeners().isEmpty()) {
+          Optional<StoredReplica> replica = parts.replicas().findSealed(order.block().key());
+          replica.ifPresent(parts.damage()::suspect);
           // The NameNode may have seen what we cannot: that the replica is short.
-          parts.replicas().findSealed(order.block().key()).ifPresent(parts.shapes()::restore);
+          replica.ifPresent(parts.shapes()::restore);
         }
         result = sweeper.sweepMedium(order.block(), throttler::throttle);
       } finally {
@@ -91,13 +100,14 @@ public final class SweepQueue {
 
   private synchronized Optional<Order> take() {
     long nowNanos = System.nanoTime();
+    boolean readersAreQuiet = nowNanos - readerLastMendedNanos >= QUIET.toNanos();
     Optional<Order> next =
         ordered.values().stream()
             .findFirst()
             .or(
                 () ->
                     suspected.values().stream()
-                        .filter(suspect -> suspect.isDue(nowNanos))
+                        .filter(suspect -> suspect.isDue(nowNanos, readersAreQuiet))
                         .findFirst()
                         .map(suspect -> new Order(suspect.block(), Set.of())));
     next.ifPresent(
@@ -119,8 +129,8 @@ public final class SweepQueue {
   private record Order(ReplicaId block, Set<Consumer<SweepResult>> listeners) {}
 
   private record Suspect(ReplicaId block, long firstNanos, long lastNanos) {
-    boolean isDue(long nowNanos) {
-      return nowNanos - lastNanos >= QUIET.toNanos()
+    boolean isDue(long nowNanos, boolean readersAreQuiet) {
+      return (readersAreQuiet && nowNanos - lastNanos >= QUIET.toNanos())
           || nowNanos - firstNanos >= MAX_POSTPONED.toNanos();
     }
   }

@@ -2,6 +2,7 @@ package org.hdfsdirect.hdfs.sweep;
 
 import java.io.FileNotFoundException;
 import java.io.IOException;
+import java.nio.channels.ClosedByInterruptException;
 import java.nio.file.NoSuchFileException;
 import java.util.BitSet;
 import java.util.List;
@@ -151,6 +152,9 @@ public final class Sweeper {
       pace.after(length + 2L * suspects.cardinality() * source.layout().sectorBytes());
     }
     healed &= healer.healNow(target);
+    if (Thread.currentThread().isInterrupted()) {
+      throw new ClosedByInterruptException();
+    }
     boolean whole = healed && lost.isEmpty() && !damage.isWornOut(replica);
     return new SweepResult(
         replica.id(),

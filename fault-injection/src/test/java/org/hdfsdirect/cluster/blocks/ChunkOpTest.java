@@ -1,0 +1,188 @@
+package org.hdfsdirect.cluster.blocks;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
+import org.apache.hadoop.security.token.Token;
+import org.apache.hadoop.thirdparty.protobuf.ByteString;
+import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.BlockTokenProto;
+import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkRequestProto;
+import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkResponseProto;
+import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkStatusProto;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** The chunk op as bytes on a socket, so that a change to the wire fails here. */
+class ChunkOpTest {
+  private static final int LENGTH = 100_000;
+  private static TestCluster cluster;
+  private static TestReplica replica;
+
+  @BeforeAll
+  static void startCluster() throws IOException {
+    cluster =
+        new TestCluster(1, "dfs.block.access.token.enable=true", "dfs.direct.guess.enabled=false");
+    replica = cluster.write(LENGTH, 1).replicas().get(0);
+    replica.flipInByte(600);
+  }
+
+  @AfterAll
+  static void stopCluster() throws IOException {
+    cluster.close();
+  }
+
+  @Test
+  void aChunkComesRawWithItsStoredChecksumsAndTheConnectionServesAgain() throws IOException {
+    try (Socket socket = connect()) {
+      ChunkResponseProto whole = ask(socket, request().build());
+      assertThat(whole.getStatus()).isEqualTo(ChunkStatusProto.CHUNK_OK);
+      assertThat(whole.getMetaHeader().toByteArray())
+          .isEqualTo(Arrays.copyOf(replica.goodMeta(), 7));
+      assertThat(whole.getChecksums().toByteArray())
+          .isEqualTo(Arrays.copyOfRange(replica.goodMeta(), 7, 7 + 512));
+      byte[] onDisk = Files.readAllBytes(replica.data());
+      assertThat(socket.getInputStream().readNBytes(65_536))
+          .isEqualTo(Arrays.copyOf(onDisk, 65_536));
+      assertThat(onDisk).isNotEqualTo(replica.goodData());
+
+      ChunkResponseProto part =
+          ask(socket, request().setWantedSectors(ByteString.copyFrom(new byte[] {4})).build());
+      assertThat(part.getSentSectors().toByteArray()).containsExactly(4);
+      assertThat(socket.getInputStream().readNBytes(512))
+          .isEqualTo(Arrays.copyOfRange(onDisk, 1024, 1536));
+    }
+  }
+
+  @Test
+  void anotherGenerationGetsNoChecksumsOrNothing() throws IOException {
+    long stamp = replica.stored().id().generationStamp();
+    try (Socket socket = connect()) {
+      assertThat(ask(socket, withStamp(stamp + 1)).getStatus())
+          .isEqualTo(ChunkStatusProto.CHUNK_NO_SUCH_REPLICA);
+      ChunkResponseProto older = ask(socket, withStamp(stamp - 1));
+      assertThat(older.getStatus()).isEqualTo(ChunkStatusProto.CHUNK_OK);
+      assertThat(older.hasChecksums()).isFalse();
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "0, 66048, 512, longer than 65536",
+    "0, 2000000000, 2000000000, longer than 65536",
+    "-512, 512, 512, outside the block",
+    "9223372036854775296, 1024, 512, outside the block",
+    "0, -1, 512, outside the block",
+    "1, 512, 512, whole number of sectors",
+    "0, 512, 0, whole number of sectors"
+  })
+  void aBadRangeIsRefused(long offset, int length, int sectorBytes, String reason)
+      throws IOException {
+    ChunkRequestProto.Builder request =
+        request().setOffsetBytes(offset).setLengthBytes(length).setSectorBytes(sectorBytes);
+    request.getBlockBuilder().setLengthBytes(Long.MAX_VALUE);
+    try (Socket socket = connect()) {
+      assertRefused(socket, ask(socket, request.build()), ChunkStatusProto.CHUNK_REFUSED, reason);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"ffffffff07, longer than 32768", "03ffffff, ''", "00, missing required"})
+  void aMalformedMessageIsRefusedWithoutWaitingForMore(String hex, String reason)
+      throws IOException {
+    try (Socket socket = connect()) {
+      assertRefused(
+          socket,
+          send(socket, HexFormat.of().parseHex(hex)),
+          ChunkStatusProto.CHUNK_REFUSED,
+          reason);
+    }
+  }
+
+  @Test
+  void aRequestWithoutATokenForThatBlockIsRefused() throws IOException {
+    Token<BlockTokenIdentifier> ofAnotherBlock = cluster.write(10, 1).located().getBlockToken();
+    for (Token<BlockTokenIdentifier> token :
+        List.of(new Token<BlockTokenIdentifier>(), ofAnotherBlock)) {
+      try (Socket socket = connect()) {
+        assertRefused(
+            socket,
+            ask(socket, request().setToken(protoOf(token)).build()),
+            ChunkStatusProto.CHUNK_UNAUTHORIZED,
+            "");
+      }
+    }
+  }
+
+  @Test
+  void withGuessingOffALoneFlipIsLost() {
+    replica.assertLost(600);
+  }
+
+  private static void assertRefused(
+      Socket socket, ChunkResponseProto response, ChunkStatusProto status, String reason)
+      throws IOException {
+    assertThat(response.getStatus()).isEqualTo(status);
+    assertThat(response.getMessage()).isNotBlank().contains(reason);
+    assertThat(socket.getInputStream().read()).as("the connection is closed").isEqualTo(-1);
+  }
+
+  private static ChunkRequestProto withStamp(long generationStamp) throws IOException {
+    ChunkRequestProto.Builder request = request();
+    request.getBlockBuilder().setGenerationStamp(generationStamp);
+    return request.build();
+  }
+
+  private static ChunkRequestProto.Builder request() throws IOException {
+    return ChunkRequestProto.newBuilder()
+        .setBlock(replica.stored().id().toProto())
+        .setToken(protoOf(replica.file().located().getBlockToken()))
+        .setOffsetBytes(0)
+        .setLengthBytes(65_536)
+        .setSectorBytes(512);
+  }
+
+  private static BlockTokenProto protoOf(Token<BlockTokenIdentifier> token) {
+    return BlockTokenProto.newBuilder()
+        .setIdentifier(ByteString.copyFrom(token.getIdentifier()))
+        .setPassword(ByteString.copyFrom(token.getPassword()))
+        .setKind(token.getKind().toString())
+        .setService(token.getService().toString())
+        .build();
+  }
+
+  private static ChunkResponseProto ask(Socket socket, ChunkRequestProto request)
+      throws IOException {
+    ByteArrayOutputStream message = new ByteArrayOutputStream();
+    request.writeDelimitedTo(message);
+    return send(socket, message.toByteArray());
+  }
+
+  private static ChunkResponseProto send(Socket socket, byte[] message) throws IOException {
+    socket
+        .getOutputStream()
+        .write(
+            ByteBuffer.allocate(3 + message.length)
+                .put(new byte[] {0, 28, 127})
+                .put(message)
+                .array());
+    return ChunkResponseProto.parseDelimitedFrom(socket.getInputStream());
+  }
+
+  private static Socket connect() throws IOException {
+    Socket socket = new Socket(InetAddress.getLoopbackAddress(), replica.node().getXferPort());
+    socket.setSoTimeout(30_000);
+    return socket;
+  }
+}

@@ -1,0 +1,132 @@
+package org.hdfsdirect.cluster.blocks;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.List;
+import java.util.function.LongSupplier;
+import java.util.stream.Stream;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.SystemErasureCodingPolicies;
+import org.hdfsdirect.faults.inject.Fault;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** The decode rung. */
+class StripedRepairTest {
+  private static final int MIB = TestCluster.MIB;
+  private static TestCluster cluster;
+  private static int files;
+
+  @BeforeAll
+  static void startCluster() throws IOException {
+    cluster =
+        new TestCluster(14, "dfs.datanode.handler.count=1", "dfs.datanode.netty.worker.threads=1");
+    cluster.awaitCheckIns();
+  }
+
+  @AfterAll
+  static void stopCluster() throws IOException {
+    cluster.close();
+  }
+
+  static Stream<String> builtInPolicies() {
+    return SystemErasureCodingPolicies.getPolicies().stream().map(ErasureCodingPolicy::getName);
+  }
+
+  @ParameterizedTest
+  @MethodSource("builtInPolicies")
+  void aZeroedPageInEveryInternalBlockNoneInTheSameRow(String policy) throws IOException {
+    int dataUnits = SystemErasureCodingPolicies.getByName(policy).getNumDataUnits();
+    TestFile file = write(policy, (dataUnits + 1) * MIB + 1000);
+    List<TestReplica> blocks = file.replicas();
+    for (int index = 0; index < blocks.size(); index++) {
+      blocks.get(index).damageData(Fault.zeroedPages(index));
+    }
+    // The short last stripe: one whole cell, 1000 bytes of the next, and then nothing.
+    blocks.get(0).damageData(Fault.zeroedPages(256 + 200));
+    blocks.get(1).flipInByte(MIB + 998, MIB + 999);
+    assertMendedByDecoding(file, blocks);
+  }
+
+  @Test
+  void aDataBlockAndTheFirstParityBlockDamagedInTheSameRowsOfSeveralStripes() throws IOException {
+    TestFile file = write("RS-3-2-1024k", 9 * MIB);
+    List<TestReplica> blocks = file.replicas();
+    blocks.get(1).damageData(Fault.garbledPages(0, 300, 600));
+    blocks.get(3).damageData(Fault.garbledPages(0, 300, 600));
+    assertMendedByDecoding(file, blocks);
+  }
+
+  @Test
+  void aFileShorterThanOneCell() throws IOException {
+    TestFile file = write("RS-3-2-1024k", 700);
+    List<TestReplica> blocks = file.replicas();
+    blocks.get(0).damageData(Fault.zeroedPages(0));
+    assertMendedByDecoding(file, blocks);
+  }
+
+  @Test
+  void anInternalBlocksMetaFileIsRebuilt() throws IOException {
+    TestFile file = write("RS-3-2-1024k", 3 * MIB);
+    List<TestReplica> blocks = file.replicas();
+    Files.delete(blocks.get(2).meta());
+    assertMendedByDecoding(file, blocks);
+  }
+
+  @Test
+  void aRowWithTooFewGoodSectorsFailsAlone() throws IOException {
+    TestFile file = write("RS-3-2-1024k", 3 * MIB);
+    List<TestReplica> blocks = file.replicas();
+    for (int index : new int[] {0, 1, 3}) {
+      blocks.get(index).damageData(Fault.zeroedPages(100));
+    }
+    blocks.get(0).assertLost(100 * 4096);
+    assertThat(file.read(101 * 4096, 4096)).isEqualTo(file.slice(101 * 4096, 4096));
+    file.fs().delete(file.path(), false);
+  }
+
+  @Test
+  void aReportedInternalBlockMendsItself() throws IOException {
+    TestFile file = write("RS-3-2-1024k", 3 * MIB);
+    TestReplica parity = file.replicas().get(4);
+    long cleared = cluster.nameNodeCounter("MarksCleared");
+    parity.damageData(Fault.zeroedPages(9));
+    parity.report();
+    TestCluster.eventually().until(() -> cluster.nameNodeCounter("MarksCleared") > cleared);
+    assertThat(parity.isWholeOnDisk()).isTrue();
+    assertThat(file.located().getLocations()).hasSize(5);
+  }
+
+  private static void assertMendedByDecoding(TestFile file, List<TestReplica> blocks)
+      throws IOException {
+    LongSupplier decoded = cluster.growthOf("SectorsMendedByDecode");
+    file.assertReadsWhole();
+    assertThat(decoded.getAsLong()).isPositive();
+    // Nobody reads parity, and a decode stops at the first blocks that suffice.
+    for (TestReplica block : blocks) {
+      block.assertServesWhole();
+    }
+    blocks.forEach(TestReplica::awaitHealed);
+    assertThat(file.markedReplicas()).isZero();
+  }
+
+  private static TestFile write(String policy, int length) throws IOException {
+    Path directory = new Path("/" + policy);
+    cluster.fs().enableErasureCodingPolicy(policy);
+    cluster.fs().mkdirs(directory);
+    cluster.fs().setErasureCodingPolicy(directory, policy);
+    TestFile file =
+        cluster.write(cluster.fs(), new Path(directory, "file" + files++), length, 1, null);
+    ErasureCodingPolicy shape = SystemErasureCodingPolicies.getByName(policy);
+    int blocks =
+        Math.min(shape.getNumDataUnits(), (length + MIB - 1) / MIB) + shape.getNumParityUnits();
+    TestCluster.eventually().until(() -> file.located().getLocations().length == blocks);
+    return file;
+  }
+}
