@@ -90,6 +90,7 @@ final class ServerCommand implements Callable<Integer> {
         Tuning.DEFAULT.scrubPause());
   }
 
+  @SuppressWarnings("AddressSelection") // The address that the server will pick.
   private void checkBinding(ReplicaSettings settings) throws IOException {
     if (bindHost.isBlank()) {
       throw new IllegalArgumentException("--bind needs a host");

@@ -19,6 +19,7 @@ import org.hdfsdirect.kv.rpc.Tls;
 final class Lobby implements AutoCloseable {
   private final Server server;
 
+  @SuppressWarnings("AddressSelection") // The same address that Ratis picks for this host.
   Lobby(ReplicaContext context, Supplier<ReplicaStatus> status) throws IOException {
     ReplicaSettings settings = context.settings();
     Service service =
