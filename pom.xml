@@ -243,4 +243,24 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- Runs Hadoop's own tests, which fault-injection adds, in place of ours. -->
+    <profile>
+      <id>upstream-tests</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-test</id>
+                <phase>none</phase>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

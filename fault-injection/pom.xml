@@ -257,7 +257,7 @@
     <profile>
       <id>upstream-tests</id>
       <properties>
-        <upstream.lists>${repository.root}/dev-support/upstream-tests</upstream.lists>
+        <upstream.included>${repository.root}/dev-support/upstream-tests/included.txt</upstream.included>
       </properties>
       <build>
         <plugins>
@@ -282,23 +282,20 @@
               <!-- They spend most of their time asleep. -->
               <forkCount>3</forkCount>
               <systemPropertyVariables>
+                <junit.jupiter.extensions.autodetection.enabled>true</junit.jupiter.extensions.autodetection.enabled>
                 <test.build.data>${project.build.directory}/test/fork-${surefire.forkNumber}</test.build.data>
                 <test.build.dir>${project.build.directory}/test/fork-${surefire.forkNumber}</test.build.dir>
               </systemPropertyVariables>
             </configuration>
             <executions>
               <execution>
-                <id>default-test</id>
-                <phase>none</phase>
-              </execution>
-              <execution>
-                <id>blocks</id>
+                <id>upstream</id>
                 <goals>
                   <goal>test</goal>
                 </goals>
                 <configuration>
-                  <includesFile>${upstream.lists}/blocks.include</includesFile>
-                  <excludesFile>${upstream.lists}/blocks.exclude</excludesFile>
+                  <includesFile>${upstream.included}</includesFile>
+                  <excludesFile>${repository.root}/dev-support/upstream-tests/excluded.txt</excludesFile>
                 </configuration>
               </execution>
             </executions>

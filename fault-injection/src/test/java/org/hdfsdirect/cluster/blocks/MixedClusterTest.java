@@ -42,6 +42,13 @@ class MixedClusterTest {
 
       cluster.nameNode(0).restart(Jar.STOCK);
       cluster.awaitReady();
+      // A DataNode counts as live a moment before it has told of any room.
+      TestCluster.eventually()
+          .ignoreExceptions()
+          .until(
+              () ->
+                  Arrays.stream(cluster.fileSystem().getDataNodeStats())
+                      .allMatch(node -> node.getRemaining() > 0));
       for (String name : List.of("/alone", "/again")) {
         Path[] alone = write(cluster, name);
         damage(Fault.bits(5, 800_000), alone[0]);
