@@ -40,7 +40,7 @@ public final class BenchCommand implements Callable<Integer> {
       paramLabel = "EXPERIMENT",
       description = {
         "Any of healthy, sweep, pages, cold, peer, crowd, growth, replicas, survival, onepage,",
-        "erasure and micro. Default: all."
+        "erasure, lookups and micro. Default: all."
       })
   List<String> names = new ArrayList<>();
 
@@ -83,6 +83,7 @@ public final class BenchCommand implements Callable<Integer> {
         new Survival(),
         new OnePage(),
         new Erasure(),
+        new Lookups(),
         new Micro());
   }
 

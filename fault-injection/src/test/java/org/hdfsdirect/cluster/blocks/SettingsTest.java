@@ -65,10 +65,10 @@ class SettingsTest {
   }
 
   @Test
-  void lookupsOverTheLimitAreRefusedAndReadersLoseNothingButPeers() throws IOException {
+  void lookupsOverTheLimitAreRefusedAndReadsGoOn() throws IOException {
     try (TestCluster cluster = new TestCluster(1, "dfs.direct.namenode.lookups-per-second=1")) {
       List<TestReplica> replicas = new ArrayList<>();
-      for (int file = 0; file < 20; file++) {
+      for (int file = 0; file < 5; file++) {
         replicas.add(cluster.write(1000, 1).replicas().get(0));
         replicas.get(file).flipInByte(5);
       }

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 
@@ -71,7 +72,13 @@ public final class ChunkRepair {
     copies.add(donor);
     donorRung = rung;
     for (int sector : pending.stream().toArray()) {
-      Ladder.corroborated(copiesOf(sector))
+      // The usual case first, which needs no look at the other copies.
+      byte[] offered = donor.sector(sector).data();
+      boolean passes =
+          offered != null
+              && !local.absentChecksums().get(sector)
+              && local.crc().of(offered) == local.checksums()[sector];
+      (passes ? Optional.ofNullable(offered) : Ladder.corroborated(copiesOf(sector)))
           .ifPresent(data -> settle(sector, new MendedSector(data, Rung.PEER)));
     }
   }

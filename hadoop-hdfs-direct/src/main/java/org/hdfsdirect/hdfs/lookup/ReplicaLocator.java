@@ -8,6 +8,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
@@ -89,17 +90,37 @@ public final class ReplicaLocator implements Closeable {
             .setBlockId(replica.blockId())
             .build();
     try {
-      for (NameNodeLink link : nameNodes.ofPool(replica.poolId())) {
-        Optional<LocateResponseProto> response =
-            link.call(nameNode -> nameNode.locate(null, request));
-        if (response.isPresent() && response.get().hasBlock()) {
-          return Optional.of(Placement.of(response.get(), datanode.getDatanodeUuid()));
-        }
+      LocateResponseProto response = askEach(request);
+      if (response.getBusy()) {
+        // Waiting here holds one of the few callers, which is what throttles this DataNode.
+        Thread.sleep(
+            ThreadLocalRandom.current()
+                .nextLong(timeout.toMillis() / 4, 3 * timeout.toMillis() / 4));
+        response = askEach(request);
       }
+      if (response.hasBlock()) {
+        return Optional.of(Placement.of(response, datanode.getDatanodeUuid()));
+      }
+    } catch (InterruptedException stopping) {
+      Thread.currentThread().interrupt();
     } catch (IOException | RuntimeException failure) {
       LOG.debug("Cannot locate {}", replica, failure);
     }
     return Optional.empty();
+  }
+
+  private LocateResponseProto askEach(LocateRequestProto request) throws IOException {
+    boolean busy = false;
+    for (NameNodeLink link : nameNodes.ofPool(request.getPoolId())) {
+      LocateResponseProto response =
+          link.call(nameNode -> nameNode.locate(null, request))
+              .orElse(LocateResponseProto.getDefaultInstance());
+      if (response.hasBlock()) {
+        return response;
+      }
+      busy |= response.getBusy();
+    }
+    return LocateResponseProto.newBuilder().setBusy(busy).build();
   }
 
   private record Lookup(long startNanos, CompletableFuture<Optional<Placement>> answer) {

@@ -64,7 +64,7 @@ final class ReplicaRepairServer implements ReplicaRepairProtocol {
     // Before the lock, so that a flood of lookups costs clients nothing but these few steps.
     if (!lookups.tryAcquire()) {
       metrics.lookupRefused();
-      return LocateResponseProto.getDefaultInstance();
+      return LocateResponseProto.newBuilder().setBusy(true).build();
     }
     metrics.lookedUp();
     try (Unlock lock = HadoopRelease.lockBlocksForReading(namesystem, "directLocate")) {

@@ -24,7 +24,8 @@ import org.apache.hadoop.security.token.Token;
 
 /** One connection to a peer, past SASL, on which each exchange has a deadline. */
 final class PeerConnection implements Closeable {
-  private static final int BUFFER_BYTES = 8 * 1024;
+  private static final int IN_BUFFER_BYTES = 32 * 1024;
+  private static final int OUT_BUFFER_BYTES = 1024;
 
   private final Peer peer;
   private final DataInputStream in;
@@ -35,8 +36,8 @@ final class PeerConnection implements Closeable {
     this.peer = peer;
     in =
         new DataInputStream(
-            new BufferedInputStream(new Hurried(peer.getInputStream()), BUFFER_BYTES));
-    out = new DataOutputStream(new BufferedOutputStream(peer.getOutputStream(), BUFFER_BYTES));
+            new BufferedInputStream(new Hurried(peer.getInputStream()), IN_BUFFER_BYTES));
+    out = new DataOutputStream(new BufferedOutputStream(peer.getOutputStream(), OUT_BUFFER_BYTES));
   }
 
   static PeerConnection open(
