@@ -31,7 +31,7 @@
     <maven.compiler.target>17</maven.compiler.target>
     <repository.root>${maven.multiModuleProjectDirectory}</repository.root>
     <!-- Tests are short-lived, so the optimising compiler costs more than it returns. -->
-    <test.jvm.options>-Xmx3g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC --add-opens=java.base/java.lang=ALL-UNNAMED</test.jvm.options>
+    <test.jvm.options>-Xmx3g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages --add-opens=java.base/java.lang=ALL-UNNAMED</test.jvm.options>
   </properties>
 
   <dependencyManagement>

@@ -189,7 +189,22 @@
             </configuration>
           </execution>
           <execution>
-            <id>lay-out-both-hdfs-jars</id>
+            ><!-- From a jar, each daemon of a MiniDFSCluster would take seconds to unpack them. -->
+            <id>unpack-web-pages-for-tests</id>
+            <phase>generate-test-resources</phase>
+            <goals>
+              <goal>unpack-dependencies</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${project.build.testOutputDirectory}</outputDirectory>
+              <markersDirectory>${project.build.testOutputDirectory}/.unpacked</markersDirectory>
+              <includeArtifactIds>hadoop-hdfs</includeArtifactIds>
+              <includeClassifiers>tests</includeClassifiers>
+              <includes>webapps/**</includes>
+            </configuration>
+          </execution>
+          <execution>
+            <id>lay-out-both-hdfs-jars</id>>
             <phase>generate-test-resources</phase>
             <goals>
               <goal>copy</goal>
@@ -282,7 +297,7 @@
               <!-- They spend most of their time asleep. -->
               <forkCount>3</forkCount>
               <systemPropertyVariables>
-                <junit.jupiter.extensions.autodetection.enabled>true</junit.jupiter.extensions.autodetection.enabled>
+                >>
                 <test.build.data>${project.build.directory}/test/fork-${surefire.forkNumber}</test.build.data>
                 <test.build.dir>${project.build.directory}/test/fork-${surefire.forkNumber}</test.build.dir>
               </systemPropertyVariables>
