@@ -189,7 +189,7 @@
             </configuration>
           </execution>
           <execution>
-            ><!-- From a jar, each daemon of a MiniDFSCluster would take seconds to unpack them. -->
+            <!-- From a jar, each daemon of a MiniDFSCluster would take seconds to unpack them. -->
             <id>unpack-web-pages-for-tests</id>
             <phase>generate-test-resources</phase>
             <goals>
@@ -204,7 +204,7 @@
             </configuration>
           </execution>
           <execution>
-            <id>lay-out-both-hdfs-jars</id>>
+            <id>lay-out-both-hdfs-jars</id>
             <phase>generate-test-resources</phase>
             <goals>
               <goal>copy</goal>
@@ -282,7 +282,7 @@
               <dependenciesToScan>
                 <dependency>org.apache.hadoop:hadoop-hdfs:jar:tests</dependency>
               </dependenciesToScan>
-              ><!-- They were compiled against this AssertJ, and do not link against ours. -->
+              <!-- They were compiled against this AssertJ, and do not link against ours. -->
               <classpathDependencyExcludes>
                 <exclude>org.assertj:assertj-core</exclude>
               </classpathDependencyExcludes>
@@ -293,11 +293,10 @@
                   <version>3.12.2</version>
                 </dependency>
               </additionalClasspathDependencies>
-              <reuseForks>false</reuseForks>>
+              <reuseForks>false</reuseForks>
               <!-- They spend most of their time asleep. -->
               <forkCount>3</forkCount>
               <systemPropertyVariables>
-                >>
                 <test.build.data>${project.build.directory}/test/fork-${surefire.forkNumber}</test.build.data>
                 <test.build.dir>${project.build.directory}/test/fork-${surefire.forkNumber}</test.build.dir>
               </systemPropertyVariables>
