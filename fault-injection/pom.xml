@@ -277,8 +277,29 @@
       <build>
         <plugins>
           <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <!-- It writes its TLS settings beside its own class file. -->
+                <id>unpack-sasl-test</id>
+                <phase>generate-test-resources</phase>
+                <goals>
+                  <goal>unpack-dependencies</goal>
+                </goals>
+                <configuration>
+                  <outputDirectory>${project.build.directory}/upstream-classes</outputDirectory>
+                  <markersDirectory>${project.build.directory}/upstream-classes/.unpacked</markersDirectory>
+                  <includeArtifactIds>hadoop-hdfs</includeArtifactIds>
+                  <includeClassifiers>tests</includeClassifiers>
+                  <includes>**/TestSaslDataTransfer.class</includes>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
             <artifactId>maven-surefire-plugin</artifactId>
             <configuration>
+              <classesDirectory>${project.build.directory}/upstream-classes</classesDirectory>
               <dependenciesToScan>
                 <dependency>org.apache.hadoop:hadoop-hdfs:jar:tests</dependency>
               </dependenciesToScan>
