@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.Callable;
+import org.hdfsdirect.faults.cluster.Scratch;
 import org.hdfsdirect.faults.report.ByteSize;
 import org.hdfsdirect.faults.report.Figures;
 import org.hdfsdirect.kv.KvClient;
@@ -41,10 +42,8 @@ final class KvBench implements Callable<Integer> {
   @Option(names = "--seed", description = "Decides the damage and the load.")
   long seed = 1;
 
-  @Option(
-      names = "--dir",
-      description = "Where to make the stores. Default: the temporary directory.")
-  @Nullable Path parent;
+  @Option(names = "--dir", description = "Where to make the stores.")
+  Path parent = Path.of(System.getProperty("java.io.tmpdir"));
 
   @Option(names = "--output", paramLabel = "FILE", description = "Also write the Markdown here.")
   @Nullable Path output;
@@ -66,7 +65,7 @@ final class KvBench implements Callable<Integer> {
       throw new IllegalArgumentException("there is no directory for " + output);
     }
     Dataset data = new Dataset((int) (sizeBytes / VALUE_BYTES), VALUE_BYTES);
-    try (Scratch scratch = new Scratch(parent);
+    try (Scratch scratch = Scratch.under(parent, "direct-kv-");
         EmbeddedStore with = new EmbeddedStore(scratch.resolve("with"), tuning(true), null);
         EmbeddedStore without =
             new EmbeddedStore(scratch.resolve("without"), tuning(false), null)) {

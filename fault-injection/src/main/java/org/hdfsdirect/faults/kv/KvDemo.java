@@ -5,6 +5,7 @@ import java.io.PrintStream;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.concurrent.Callable;
+import org.hdfsdirect.faults.cluster.Scratch;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.faults.inject.Injector;
 import org.hdfsdirect.faults.report.Figures;
@@ -38,7 +39,8 @@ final class KvDemo implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    try (Scratch scratch = new Scratch(null);
+    try (Scratch scratch =
+            Scratch.under(Path.of(System.getProperty("java.io.tmpdir")), "direct-kv-");
         EmbeddedStore store = new EmbeddedStore(scratch.resolve("demo"), TUNING, null);
         KvClient client = store.client()) {
       DATA.load(client, 0);

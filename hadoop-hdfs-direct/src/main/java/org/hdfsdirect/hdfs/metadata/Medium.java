@@ -5,11 +5,11 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.NoSuchFileException;
-import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Optional;
 import org.apache.hadoop.io.IOUtils;
+import org.hdfsdirect.common.io.DirectIo;
 import org.hdfsdirect.common.triplicate.DurableFiles;
 import org.hdfsdirect.common.triplicate.Triplicate;
 import org.jspecify.annotations.Nullable;
@@ -79,10 +79,7 @@ public final class Medium implements Closeable {
   private static @Nullable Medium openUncached(Path file) {
     FileChannel channel = null;
     try {
-      // Naming the class in code draws a compiler warning that cannot be suppressed.
-      Object direct =
-          Class.forName("com.sun.nio.file.ExtendedOpenOption").getField("DIRECT").get(null);
-      channel = FileChannel.open(file, StandardOpenOption.READ, (OpenOption) direct);
+      channel = FileChannel.open(file, StandardOpenOption.READ, DirectIo.openOption());
       // Some file systems open this way and then refuse each read, which must not pass for damage.
       ByteBuffer window = aligned(PAGE_BYTES);
       channel.read(window.duplicate(), 0);

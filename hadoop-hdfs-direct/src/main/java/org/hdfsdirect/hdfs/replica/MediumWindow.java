@@ -2,7 +2,6 @@ package org.hdfsdirect.hdfs.replica;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.file.OpenOption;
 
 /** Turns reads of any range into the page-aligned ones that direct I/O demands. */
 final class MediumWindow {
@@ -18,12 +17,6 @@ final class MediumWindow {
     this.pages = scratch.clear().alignedSlice(PAGE_BYTES).limit(0);
     this.readAhead = readAhead;
     this.source = source;
-  }
-
-  /** By name, because javac warns of the class in a way that cannot be suppressed. */
-  static OpenOption directIo() throws ReflectiveOperationException {
-    return (OpenOption)
-        Class.forName("com.sun.nio.file.ExtendedOpenOption").getField("DIRECT").get(null);
   }
 
   void read(ByteBuffer into, long position) throws IOException {

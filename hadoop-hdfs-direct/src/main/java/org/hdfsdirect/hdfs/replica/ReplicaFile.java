@@ -20,6 +20,7 @@ import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.FileIoProvider;
 import org.apache.hadoop.hdfs.server.datanode.FileIoProvider.OPERATION;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
+import org.hdfsdirect.common.io.DirectIo;
 import org.hdfsdirect.common.ladder.ChunkRepair;
 import org.jspecify.annotations.Nullable;
 
@@ -85,7 +86,7 @@ public final class ReplicaFile implements Closeable {
     try {
       if (scratch.isDirect()) {
         ReplicaFile direct =
-            open(replicas, replica, file, StandardOpenOption.READ, MediumWindow.directIo());
+            open(replicas, replica, file, StandardOpenOption.READ, DirectIo.openOption());
         direct.window = new MediumWindow(scratch, readAhead, direct::readOnce);
         if (direct.acceptsPageReads()) {
           return direct;
