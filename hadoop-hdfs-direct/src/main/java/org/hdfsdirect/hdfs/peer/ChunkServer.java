@@ -107,13 +107,13 @@ public final class ChunkServer {
             .filter(
                 replica -> replica.id().generationStamp() >= request.replica().generationStamp());
     if (held.isEmpty()) {
-      return encode(status(ChunkStatusProto.CHUNK_NO_SUCH_REPLICA, "Not held here"), 0).array();
+      return encode(status(ChunkStatusProto.CHUNK_NO_SUCH_REPLICA, "Not held here"), 0);
     }
     try (ReplicaFile meta = ReplicaFile.openMeta(replicas, held.get());
         ReplicaFile data = ReplicaFile.openData(replicas, held.get())) {
       return answer(request, held.get(), data, meta);
     } catch (FileNotFoundException moved) {
-      return encode(status(ChunkStatusProto.CHUNK_NO_SUCH_REPLICA, "Moved or deleted"), 0).array();
+      return encode(status(ChunkStatusProto.CHUNK_NO_SUCH_REPLICA, "Moved or deleted"), 0);
     }
   }
 
@@ -168,19 +168,20 @@ public final class ChunkServer {
     BitSet sent = (BitSet) request.wanted().clone();
     sent.andNot(copy.absentData());
     response.setSentSectors(ByteString.copyFrom(sent.toByteArray()));
-    ByteBuffer frame = encode(response.build(), sent.stream().map(copy::lengthOf).sum());
+    int dataBytes = sent.stream().map(copy::lengthOf).sum();
+    byte[] frame = encode(response.build(), dataBytes);
+    ByteBuffer data = ByteBuffer.wrap(frame, frame.length - dataBytes, dataBytes);
     sent.stream()
         .forEach(
-            sector -> frame.put(copy.data(), sector * copy.sectorBytes(), copy.lengthOf(sector)));
-    return frame.array();
+            sector -> data.put(copy.data(), sector * copy.sectorBytes(), copy.lengthOf(sector)));
+    return frame;
   }
 
-  private static ByteBuffer encode(ChunkResponseProto response, int trailingBytes)
-      throws IOException {
+  private static byte[] encode(ChunkResponseProto response, int trailingBytes) throws IOException {
     int length = CodedOutputStream.computeMessageSizeNoTag(response);
     byte[] frame = new byte[length + trailingBytes];
     CodedOutputStream.newInstance(frame).writeMessageNoTag(response);
-    return ByteBuffer.wrap(frame).position(length);
+    return frame;
   }
 
   private static ChunkResponseProto status(ChunkStatusProto status, String message) {
@@ -195,7 +196,7 @@ public final class ChunkServer {
         connection.getRemoteAddressString(),
         reason.getMessage());
     try (connection) {
-      out.write(encode(status(status, String.valueOf(reason.getMessage())), 0).array());
+      out.write(encode(status(status, String.valueOf(reason.getMessage())), 0));
       out.flush();
     }
   }

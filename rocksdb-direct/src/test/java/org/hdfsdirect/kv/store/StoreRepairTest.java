@@ -6,13 +6,16 @@ import static org.awaitility.Awaitility.await;
 import static org.hdfsdirect.kv.store.TestStore.key;
 
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.time.Duration;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.hdfsdirect.kv.data.Bytes;
 import org.hdfsdirect.kv.data.KeyRange;
 import org.hdfsdirect.kv.data.Metric;
@@ -225,19 +228,36 @@ class StoreRepairTest {
     assertThat(test.verify().ranges()).isEmpty();
   }
 
-  /** Files that background work removes meanwhile are left out, as after a crash. */
+  /** A crash leaves the files of one instant, so a copy that background work overtook is redone. */
   private static void copy(Path from, Path to) {
-    try {
-      Files.createDirectories(to);
-      for (String name : Disk.names(from)) {
-        if (Files.isDirectory(from.resolve(name))) {
-          copy(from.resolve(name), to.resolve(name));
-        } else if (!name.startsWith(".")) {
-          Files.copy(from.resolve(name), to.resolve(name));
-        }
+    await()
+        .pollInSameThread()
+        .pollDelay(Duration.ZERO)
+        .atMost(Duration.ofMinutes(1))
+        .ignoreExceptionsInstanceOf(NoSuchFileException.class)
+        .until(
+            () -> {
+              Disk.deleteTree(to);
+              Map<Path, Long> sizes = sizesUnder(from);
+              for (Path file : sizes.keySet()) {
+                Path copy = to.resolve(from.relativize(file));
+                Files.createDirectories(copy.getParent());
+                Files.copy(file, copy);
+              }
+              return sizes.equals(sizesUnder(from));
+            });
+  }
+
+  private static Map<Path, Long> sizesUnder(Path directory) throws IOException {
+    Map<Path, Long> sizes = new HashMap<>();
+    for (String name : Disk.names(directory)) {
+      Path path = directory.resolve(name);
+      if (Files.isDirectory(path)) {
+        sizes.putAll(sizesUnder(path));
+      } else if (!name.startsWith(".")) {
+        sizes.put(path, Files.size(path));
       }
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
     }
+    return sizes;
   }
 }
