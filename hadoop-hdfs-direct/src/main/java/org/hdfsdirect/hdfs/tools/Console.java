@@ -1,13 +1,19 @@
 package org.hdfsdirect.hdfs.tools;
 
+import java.io.IOException;
 import java.io.PrintStream;
 import org.hdfsdirect.hdfs.admin.Failures;
+import org.hdfsdirect.hdfs.admin.Json;
 
 /** Results go to {@code out}; progress and failures go to {@code err}. */
 record Console(PrintStream out, PrintStream err) {
   /** Whatever a path or a host name holds, it stays on this line and cannot steer a terminal. */
   void line(String text) {
     out.println(printable(text));
+  }
+
+  void json(Record document) throws IOException {
+    out.println(Json.write(document));
   }
 
   void failure(Exception failure) {

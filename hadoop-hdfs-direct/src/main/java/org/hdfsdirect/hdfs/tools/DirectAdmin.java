@@ -59,9 +59,21 @@ public final class DirectAdmin extends Configured implements Tool {
     List<String> rest = List.of(arguments).subList(1, arguments.length);
     return switch (arguments[0]) {
       case "install", "uninstall" -> new InstallTool(console::line).run(arguments);
+      case "status" -> run(new StatusCommand(), rest);
+      case "scrub" -> run(new ScrubCommand(), rest);
+      case "salvage" -> run(new SalvageCommand(), rest);
+      case "metadata" -> run(new MetadataCommand(), rest);
       case "help", "-h", "-help", "--help" -> help(USAGE);
       default -> throw new IOException("unknown command '" + arguments[0] + "'; see direct --help");
     };
+  }
+
+  private int run(Command command, List<String> words) throws IOException {
+    boolean wantsHelp =
+        words.stream()
+            .takeWhile(word -> !word.equals("--"))
+            .anyMatch(List.of("-h", "-help", "--help")::contains);
+    return wantsHelp ? help(command.usage()) : command.run(words, getConf(), console);
   }
 
   private int help(String usage) {

@@ -1,0 +1,11 @@
+package org.hdfsdirect.hdfs.status;
+
+import org.apache.hadoop.hdfs.DFSConfigKeys;
+import org.apache.hadoop.ipc.ProtocolInfo;
+import org.apache.hadoop.security.KerberosInfo;
+import org.hdfsdirect.hdfs.proto.StatusProtos.StatusService;
+
+/** Its name is on the wire, so it cannot move. */
+@KerberosInfo(serverPrincipal = DFSConfigKeys.DFS_NAMENODE_KERBEROS_PRINCIPAL_KEY)
+@ProtocolInfo(protocolName = "org.hdfsdirect.hdfs.status.StatusProtocol", protocolVersion = 1)
+public interface StatusProtocol extends StatusService.BlockingInterface {}

@@ -1,0 +1,47 @@
+package org.hdfsdirect.hdfs.tools;
+
+import java.time.Duration;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.util.ShutdownHookManager;
+
+/** Turns Ctrl-C into a request, and holds the JVM's exit back until the command has wound up. */
+final class Interruption implements AutoCloseable {
+  private static final Duration MAX_WIND_UP = Duration.ofSeconds(25);
+
+  private final CountDownLatch requested = new CountDownLatch(1);
+  private final CountDownLatch woundUp = new CountDownLatch(1);
+  private final Runnable hook =
+      () -> {
+        requested.countDown();
+        waitFor(woundUp, MAX_WIND_UP);
+      };
+
+  Interruption() {
+    // Ahead of the hook that closes the file systems.
+    ShutdownHookManager.get().addShutdownHook(hook, FileSystem.SHUTDOWN_HOOK_PRIORITY + 1);
+  }
+
+  /** Pauses, and returns whether to stop. */
+  boolean await(Duration pause) {
+    return waitFor(requested, pause);
+  }
+
+  @Override
+  public void close() {
+    woundUp.countDown();
+    if (!ShutdownHookManager.get().isShutdownInProgress()) {
+      ShutdownHookManager.get().removeShutdownHook(hook);
+    }
+  }
+
+  private static boolean waitFor(CountDownLatch latch, Duration limit) {
+    try {
+      return latch.await(limit.toMillis(), TimeUnit.MILLISECONDS);
+    } catch (InterruptedException interrupted) {
+      Thread.currentThread().interrupt();
+      return true;
+    }
+  }
+}
