@@ -32,6 +32,8 @@ public final class Salvage {
   private Salvage() {}
 
   /**
+   * Copies the file and says what is missing from the copy.
+   *
    * @param progress told the bytes copied so far
    */
   public static SalvageReport copy(

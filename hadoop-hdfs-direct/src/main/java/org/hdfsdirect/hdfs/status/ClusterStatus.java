@@ -48,6 +48,8 @@ public record ClusterStatus(
   }
 
   /**
+   * One disk of a DataNode.
+   *
    * @param shareOfLimit the observed error rate over the tolerable one
    */
   public record Volume(
@@ -61,6 +63,8 @@ public record ClusterStatus(
   }
 
   /**
+   * What is known to be lost.
+   *
    * @param truncated whether there are more than are listed
    * @param missingBlocks stock's count of blocks that have no replica in good standing
    */

@@ -22,7 +22,8 @@ record Console(PrintStream out, PrintStream err) {
 
   static String printable(String text) {
     StringBuilder shown = new StringBuilder();
-    for (char each : text.toCharArray()) {
+    for (int index = 0; index < text.length(); index++) {
+      char each = text.charAt(index);
       boolean hidden = Character.isISOControl(each) || Character.getType(each) == Character.FORMAT;
       shown.append(hidden ? "\\u%04x".formatted((int) each) : String.valueOf(each));
     }

@@ -12,11 +12,7 @@ final class Interruption implements AutoCloseable {
 
   private final CountDownLatch requested = new CountDownLatch(1);
   private final CountDownLatch woundUp = new CountDownLatch(1);
-  private final Runnable hook =
-      () -> {
-        requested.countDown();
-        waitFor(woundUp, MAX_WIND_UP);
-      };
+  private final Runnable hook = this::holdExit;
 
   Interruption() {
     // Ahead of the hook that closes the file systems.
@@ -34,6 +30,11 @@ final class Interruption implements AutoCloseable {
     if (!ShutdownHookManager.get().isShutdownInProgress()) {
       ShutdownHookManager.get().removeShutdownHook(hook);
     }
+  }
+
+  private void holdExit() {
+    requested.countDown();
+    waitFor(woundUp, MAX_WIND_UP);
   }
 
   private static boolean waitFor(CountDownLatch latch, Duration limit) {
