@@ -95,16 +95,17 @@ final class Recovery {
     if (promise.isEmpty() || acknowledged.isEmpty()) {
       activity =
           "rebuilding, because it has no record of what it promised (a new store needs init)";
-    } else {
-      Store store = openOrRebuild(events);
-      Optional<Ready> ready = resume(store, promise.get(), acknowledged.get());
-      if (ready.isPresent()) {
-        return ready.get();
-      }
-      activity = "rebuilding, because acknowledged entries of its log are damaged";
+      return rebuildAll(promise, commitBarrier(), events);
     }
-    Promise safe = rebuildAll(promise);
-    return resume(open(events), safe, Position.START.index()).orElseThrow();
+    Optional<Ready> ready = resume(openOrRebuild(events), promise.get(), acknowledged.get());
+    if (ready.isPresent()) {
+      return ready.get();
+    }
+    activity = "rebuilding, because acknowledged entries of its log are damaged";
+    long barrierIndex = commitBarrier();
+    // Peers that were still starting a moment ago are serving now, and may have the entries.
+    ready = resume(open(events), promise.get(), acknowledged.get());
+    return ready.isPresent() ? ready.get() : rebuildAll(promise, barrierIndex, events);
   }
 
   private Store openOrRebuild(StoreEvents events) throws IOException {
@@ -153,19 +154,23 @@ final class Recovery {
    * The others commit an empty write while this replica is out. Whatever it once acknowledged is
    * before that entry or will never commit, so a snapshot that has the entry replaces the log.
    */
-  private Promise rebuildAll(Optional<Promise> promise) throws IOException {
+  private long commitBarrier() throws IOException {
     Survey survey = context.survey(members);
     members = survey.serving().isEmpty() ? members : survey.members();
     Router router =
         new Router(context.connections(), members.stream().map(Member::address).toList());
     LogCommand barrier = new LogCommand.Write(UUID.randomUUID(), 0, List.of());
-    long barrierIndex = router.call(Calls.SUBMIT, barrier, CALL_TIMEOUT);
-    survey = context.survey(members);
+    return router.call(Calls.SUBMIT, barrier, CALL_TIMEOUT);
+  }
+
+  private Ready rebuildAll(Optional<Promise> promise, long barrierIndex, StoreEvents events)
+      throws IOException {
+    Survey survey = context.survey(members);
     Promise safe = promise.isPresent() ? promise.get() : promiseCoveringAnyVote(survey);
     rebuild.from(survey, barrierIndex);
     wantedIndex = null;
     context.log().dropAll();
-    return safe;
+    return resume(open(events), safe, Position.START.index()).orElseThrow();
   }
 
   /** A candidate that had this replica's vote is in that term still, or in a later one. */
