@@ -43,6 +43,8 @@ public final class NameNodeEditLog {
   }
 
   /**
+   * Mends the log before the NameNode loads it.
+   *
    * @param mayDropEdits whether the operator asked for a start that gives up transactions
    */
   public void beforeStart(StartupOption option, long imageTxId, boolean mayDropEdits)

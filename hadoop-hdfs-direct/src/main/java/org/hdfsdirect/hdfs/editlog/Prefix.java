@@ -45,7 +45,7 @@ final class Prefix {
   }
 
   void add(ByteBuffer records, int index, int lengthBytes) {
-    recordsCrc.update(records.array(), index, lengthBytes);
+    recordsCrc.update(records.slice(index, lengthBytes));
     advance(lengthBytes, records.getInt(index + lengthBytes - Frames.CRC_BYTES));
   }
 

@@ -4,6 +4,8 @@ import java.time.Duration;
 import org.hdfsdirect.hdfs.config.SettingReader;
 
 /**
+ * The settings of metadata protection.
+ *
  * @param checkInterval the pause between periodic checks; zero turns them off
  * @param peerWait how long a starting NameNode waits for the peers that could mend its image
  */
