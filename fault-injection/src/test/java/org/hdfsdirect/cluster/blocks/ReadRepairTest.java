@@ -83,6 +83,15 @@ class ReadRepairTest extends SharedCluster {
   }
 
   @Test
+  void aDonorThatIsSeenDamagedHealsAllOverWithoutBeingRead() throws IOException {
+    List<TestReplica> replicas = cluster.write(3 * MIB, 2).replicas();
+    replicas.get(0).damageData(Fault.zeroedPages(0));
+    replicas.get(1).damageData(Fault.zeroedPages(1, 700));
+    assertThat(replicas.get(0).read(0, 100)).isEqualTo(replicas.get(0).file().slice(0, 100));
+    replicas.forEach(TestReplica::awaitHealed);
+  }
+
+  @Test
   void twoReplicasWithThreeBitsEachInOneSector() throws IOException {
     List<TestReplica> replicas = cluster.write(3 * MIB, 2).replicas();
     replicas.get(0).flipInByte(1024, 1100, 1200);

@@ -28,10 +28,12 @@ abstract class SharedCluster {
     cluster.close();
   }
 
-  /** The first replica must serve the block by itself, and all must then heal with no copy made. */
+  /** Each replica must serve the block by itself, and all must then heal with no copy made. */
   static void assertMendedAndHealed(List<TestReplica> replicas) throws IOException {
     long copies = cluster.replicasCopied();
-    replicas.get(0).assertServesWhole();
+    for (TestReplica replica : replicas) {
+      replica.assertServesWhole();
+    }
     replicas.get(0).file().assertReadsWhole();
     replicas.forEach(TestReplica::awaitHealed);
     assertThat(cluster.replicasCopied()).isEqualTo(copies);
