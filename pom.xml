@@ -186,6 +186,7 @@
           <systemPropertyVariables>
             <repository.root>${repository.root}</repository.root>
             <hadoop.version>${hadoop.version}</hadoop.version>
+            <test.build.data>${project.build.directory}/test/fork-${surefire.forkNumber}</test.build.data>
             <junit.jupiter.execution.timeout.default>5m</junit.jupiter.execution.timeout.default>
             <jqwik.database>${project.build.directory}/jqwik-database</jqwik.database>
           </systemPropertyVariables>

@@ -106,6 +106,14 @@
   <build>
     <plugins>
       <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- Cluster tests wait a lot, and Hadoop keeps its login and metrics in static state. -->
+          <forkCount>2</forkCount>
+          <reuseForks>false</reuseForks>
+        </configuration>
+      </plugin>
+      <plugin>
         <!-- Or the installed pom would name the default Hadoop version, not the one built for. -->
         <groupId>org.codehaus.mojo</groupId>
         <artifactId>flatten-maven-plugin</artifactId>
@@ -314,11 +322,9 @@
                   <version>3.12.2</version>
                 </dependency>
               </additionalClasspathDependencies>
-              <reuseForks>false</reuseForks>
               <!-- They spend most of their time asleep. -->
               <forkCount>3</forkCount>
               <systemPropertyVariables>
-                <test.build.data>${project.build.directory}/test/fork-${surefire.forkNumber}</test.build.data>
                 <test.build.dir>${project.build.directory}/test/fork-${surefire.forkNumber}</test.build.dir>
               </systemPropertyVariables>
             </configuration>

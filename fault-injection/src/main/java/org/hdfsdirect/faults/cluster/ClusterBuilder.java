@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Describes a {@link LocalCluster}. By default: one NameNode and three DataNodes, on our jar. */
 public final class ClusterBuilder {
@@ -18,6 +19,7 @@ public final class ClusterBuilder {
   private final Map<String, String> settings = new TreeMap<>();
   private final Map<Role, Jar> jarsByRole = new EnumMap<>(Role.class);
   private final Map<String, Jar> jarsByDaemon = new HashMap<>();
+  private @Nullable Installation installation;
   private Jar jar = Jar.DIRECT;
   private int dataNodes = 3;
   private boolean highlyAvailable;
@@ -53,6 +55,12 @@ public final class ClusterBuilder {
 
   public ClusterBuilder jar(Role role, int index, Jar jar) {
     jarsByDaemon.put(role.nameOf(index), jar);
+    return this;
+  }
+
+  /** Where the jars are, if not where {@link Installation#locate} finds them. */
+  public ClusterBuilder installation(Installation jars) {
+    installation = jars;
     return this;
   }
 
@@ -103,7 +111,8 @@ public final class ClusterBuilder {
   }
 
   DaemonProcess.Launch launch() throws IOException {
-    return new DaemonProcess.Launch(Installation.locate(), jvmOptions, ownerPid);
+    Installation jars = installation == null ? Installation.locate() : installation;
+    return new DaemonProcess.Launch(jars, jvmOptions, ownerPid);
   }
 
   private Topology claimDirectory() throws IOException {

@@ -1,6 +1,7 @@
 package org.hdfsdirect.cluster.release;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import java.io.File;
 import java.io.IOException;
@@ -10,12 +11,22 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.hadoop.io.IOUtils;
+import org.hdfsdirect.faults.cluster.Daemon;
 import org.hdfsdirect.faults.cluster.Installation;
+import org.hdfsdirect.faults.cluster.Jar;
 import org.hdfsdirect.faults.cluster.LocalCluster;
 import org.hdfsdirect.faults.cluster.RepairCounts;
+import org.hdfsdirect.faults.inject.Injection;
+import org.hdfsdirect.hdfs.tools.DirectAdmin;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -35,6 +46,8 @@ class DamagedProcessesTest {
         LocalCluster.in(directory.resolve("cluster"))
             .set("dfs.blocksize", "1m")
             .set("dfs.datanode.scan.period.hours", "-1")
+            // Slow enough to be caught in the act.
+            .set("dfs.direct.heal.bytes-per-second", "1m")
             .start();
   }
 
@@ -75,6 +88,59 @@ class DamagedProcessesTest {
     assertThat(response.statusCode()).isEqualTo(200);
     sample.assertIs(response.body());
     assertThat(RepairCounts.of(cluster).mended()).isGreaterThan(mendedBefore);
+  }
+
+  @Test
+  void killingAHealingDataNodeLosesNothing() throws Exception {
+    Sample sample = new Sample("/killed", 12 * Sample.MIB).writeTo(cluster.fileSystem());
+    Daemon victim = cluster.dataNode(0);
+    List<Path> held =
+        sample.blockFiles(cluster).stream()
+            .filter(file -> file.startsWith(victim.storageDirectory()))
+            .toList();
+    Map<Path, byte[]> sound = contents(held);
+    Injection rot = sample.rotEveryReplica(cluster);
+    Map<Path, byte[]> rotten = contents(held);
+
+    CompletableFuture<Integer> firstScrub = CompletableFuture.supplyAsync(() -> scrub(sample));
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .pollInterval(Duration.ofMillis(10))
+        .until(() -> !rot.stillDamaged().containsAll(held));
+    victim.kill();
+
+    assertThat(rot.stillDamaged()).as("killed before it was done").containsAnyElementsOf(held);
+    contents(held).forEach((file, now) -> assertNoWorse(now, sound.get(file), rotten.get(file)));
+    sample.assertWholeIn(cluster.fileSystem());
+
+    victim.start(Jar.DIRECT);
+    firstScrub.get(2, TimeUnit.MINUTES);
+    assertThat(scrub(sample)).isZero();
+    assertThat(rot.stillDamaged()).isEmpty();
+    contents(held).forEach((file, now) -> assertThat(now).isEqualTo(sound.get(file)));
+    sample.assertWholeIn(cluster.fileSystem());
+  }
+
+  private static void assertNoWorse(byte[] now, byte[] sound, byte[] rotten) {
+    assertThat(now).hasSameSizeAs(sound);
+    assertThat(
+            IntStream.range(0, now.length)
+                .filter(at -> now[at] != sound[at] && now[at] != rotten[at]))
+        .as("bytes that are neither healed nor as they were")
+        .isEmpty();
+  }
+
+  private static int scrub(Sample sample) {
+    return new DirectAdmin(System.out, System.err)
+        .launch(cluster.configuration(), "scrub", sample.name());
+  }
+
+  private static Map<Path, byte[]> contents(List<Path> files) throws IOException {
+    Map<Path, byte[]> contents = new HashMap<>();
+    for (Path file : files) {
+      contents.put(file, Files.readAllBytes(file));
+    }
+    return contents;
   }
 
   private static String oldClient(Object... mainAndArguments) throws Exception {
