@@ -23,7 +23,7 @@ import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.LocateRequestProto;
 final class Lookups implements Experiment {
   private static final String FILE = "/lookups";
   private static final String CLIENTS = "getBlockLocations";
-  private static final String FLOOD = "locate, as fast as it can be sent";
+  private static final String FLOOD = "locate flat out";
   private static final long TURN_NANOS = 1_000_000_000;
 
   private interface Call {
