@@ -83,7 +83,12 @@ class KvModelTest {
         if (round % events.size() == 0) {
           Collections.shuffle(events, random);
         }
-        playRound(round, events.get(round % events.size()));
+        try {
+          playRound(round, events.get(round % events.size()));
+        } catch (IOException stuck) {
+          throw new AssertionError(
+              "round " + round + ": " + stuck + " in " + store.statuses(), stuck);
+        }
       }
       finished = true;
       for (Future<?> client : clients) {

@@ -145,6 +145,28 @@ class KvRepairTest {
   }
 
   @Test
+  void aPatchOutlivesACrashAndTheCopiesThatItCameFrom() throws IOException {
+    byte[] key = Dataset.key(1000);
+    DataBlock.holding(store, "a", key).flipOneBit();
+    assertThat(store.replica("a").scrub()).isEqualTo(1);
+    store.awaitHealthy();
+    EmbeddedStore.waitUntil(
+        "the patch is flushed", () -> !store.replica("a").store().hasUnflushedRepairs());
+
+    store.kill("a");
+    List<DataBlock> donors =
+        List.of(DataBlock.holding(store, "b", key), DataBlock.holding(store, "c", key));
+    for (DataBlock donor : donors) {
+      assertThat(donor.flipOneBit().bitsFlipped()).isEqualTo(1);
+    }
+    store.start("a");
+
+    DATA.verify(client);
+    TestStores.assertReplicasEqual(store);
+    assertThat(store.replica("a").metrics().get(Metric.PATCHES_APPLIED)).isZero();
+  }
+
+  @Test
   void aLongAbsenceOrALostTableFallsBackToASnapshot() throws IOException {
     String absent = store.follower();
     store.stop(absent);

@@ -19,6 +19,9 @@ final class Snapshots {
 
   private static final Duration RESTART_ALLOWANCE = Duration.ofSeconds(10);
 
+  /** Each flush leaves a small table, so a run of repairs shares one. */
+  private static final Duration BETWEEN_REPAIR_FLUSHES = Duration.ofSeconds(5);
+
   private final Store store;
   private final long intervalBytes;
   private final AtomicLong appliedBytes = new AtomicLong();
@@ -26,6 +29,7 @@ final class Snapshots {
   private volatile Position latest;
   private long exportStartNanos = System.nanoTime();
   private long holdLogUntilNanos = System.nanoTime();
+  private long nextRepairFlushNanos = System.nanoTime();
 
   Snapshots(Store store, long intervalBytes) {
     this.store = store;
@@ -39,9 +43,13 @@ final class Snapshots {
   }
 
   void takeIfDue() throws IOException {
-    boolean exporting = holdLogIfExporting();
-    if (appliedBytes.get() >= intervalBytes || (store.wantsSnapshot() && !exporting)) {
+    holdLogIfExporting();
+    if (appliedBytes.get() >= intervalBytes) {
       take();
+    } else if (store.hasUnflushedRepairs() && System.nanoTime() - nextRepairFlushNanos >= 0) {
+      // Ratis is not told, so that repairs do not shorten the log that peers catch up from.
+      store.snapshot();
+      nextRepairFlushNanos = System.nanoTime() + BETWEEN_REPAIR_FLUSHES.toNanos();
     }
   }
 
@@ -63,14 +71,13 @@ final class Snapshots {
   }
 
   /** A peer needs the log after its snapshot, and about as long again to catch up with it. */
-  private synchronized boolean holdLogIfExporting() throws IOException {
+  private synchronized void holdLogIfExporting() throws IOException {
     long nowNanos = System.nanoTime();
-    if (!store.exports().wereUsed()) {
+    if (store.exports().wereUsed()) {
+      holdLogUntilNanos = nowNanos + (nowNanos - exportStartNanos) + RESTART_ALLOWANCE.toNanos();
+    } else {
       exportStartNanos = nowNanos;
-      return false;
     }
-    holdLogUntilNanos = nowNanos + (nowNanos - exportStartNanos) + RESTART_ALLOWANCE.toNanos();
-    return true;
   }
 
   @Nullable SnapshotInfo latest() {

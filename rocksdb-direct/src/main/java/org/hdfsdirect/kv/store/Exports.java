@@ -118,10 +118,8 @@ public final class Exports {
   }
 
   /** Trims the journal, unless an export may still need it. */
-  synchronized void settle(long flushedIndex, long flushedSerial) throws IOException {
-    FenceJournal journal = fences.journal();
-    long trimmedSerial = journal.lastSerial() - journal.fences().size();
-    fences.settle(flushedIndex, expire() ? trimmedSerial : flushedSerial);
+  synchronized void settle(long flushedIndex, Fences.Stored flushed) throws IOException {
+    fences.settle(flushedIndex, flushed, !expire());
   }
 
   private List<String> link(StoreFiles export) throws IOException, RocksDBException {

@@ -1,6 +1,7 @@
 package org.hdfsdirect.kv.store;
 
 import java.io.IOException;
+import java.util.List;
 import org.hdfsdirect.kv.data.RangeSet;
 import org.hdfsdirect.kv.io.ProtectedFile;
 
@@ -12,9 +13,18 @@ import org.hdfsdirect.kv.io.ProtectedFile;
  * database, in the batch that decides its keys, so a crash loses both or neither.
  */
 final class Fences {
+  /**
+   * How far the database has followed the fences.
+   *
+   * @param serial the last fence that it has taken over from the journal
+   */
+  record Stored(long serial, long timesLowered) {}
+
   private final ProtectedFile<FenceJournal> file;
   private FenceJournal journal;
   private long storedSerial;
+  private long timesLowered;
+  private long timesLoweredAtFlush;
   private volatile Damage current;
 
   Fences(ProtectedFile<FenceJournal> file, FenceJournal journal, Damage stored) {
@@ -32,13 +42,14 @@ final class Fences {
     return journal;
   }
 
-  /** The last fence that the database has taken over from the journal. */
-  synchronized long storedSerial() {
-    return storedSerial;
+  /** What a flush that begins now will make durable. */
+  synchronized Stored stored() {
+    return new Stored(storedSerial, timesLowered);
   }
 
-  synchronized int redundantFences() {
-    return journal.fences().size() - journal.after(storedSerial).size();
+  /** Whether a crash would put a fence back up. */
+  synchronized boolean isLoweredInMemoryAlone() {
+    return timesLowered != timesLoweredAtFlush;
   }
 
   synchronized void raise(RangeSet ranges) throws IOException {
@@ -49,12 +60,19 @@ final class Fences {
   /** To be called once the database holds this damage. */
   synchronized void lowerTo(Damage stored) {
     storedSerial = stored.serial();
+    timesLowered++;
     current = stored.updatedFrom(journal);
   }
 
-  /** To be called once the database is flushed with this index and this serial. */
-  synchronized void settle(long flushedIndex, long flushedSerial) throws IOException {
-    replace(new FenceJournal(flushedIndex, journal.lastSerial(), journal.after(flushedSerial)));
+  /**
+   * To be called once the database is flushed with this index and this state.
+   *
+   * @param trim whether the journal may drop the fences that the database has taken over
+   */
+  synchronized void settle(long flushedIndex, Stored flushed, boolean trim) throws IOException {
+    List<RangeSet> kept = trim ? journal.after(flushed.serial()) : journal.fences();
+    replace(new FenceJournal(flushedIndex, journal.lastSerial(), kept));
+    timesLoweredAtFlush = flushed.timesLowered();
   }
 
   synchronized void scrub() throws IOException {

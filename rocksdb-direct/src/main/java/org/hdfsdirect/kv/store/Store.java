@@ -25,7 +25,6 @@ import org.rocksdb.RocksDBException;
  * <p>Nothing is durable before {@link #snapshot}: the Raft log replays the rest.
  */
 public final class Store implements AutoCloseable {
-  private static final int REDUNDANT_FENCES_PER_SNAPSHOT = 256;
 
   private final Database database;
   private final Upkeep upkeep;
@@ -138,15 +137,15 @@ public final class Store implements AutoCloseable {
     return whileOpen(() -> reads.patchFor(wanted));
   }
 
-  /** Whether a snapshot would shorten the fence journal by much. */
-  public boolean wantsSnapshot() {
-    return fences.redundantFences() >= REDUNDANT_FENCES_PER_SNAPSHOT;
+  /** Whether a crash now would lose a repair, which the peers may not be able to give again. */
+  public boolean hasUnflushedRepairs() {
+    return fences.isLoweredInMemoryAlone();
   }
 
   /** Makes all that has been applied durable, and returns how far that is. */
   public synchronized Position snapshot() throws IOException {
     Position position = state.applied();
-    long serial = fences.storedSerial();
+    Fences.Stored stored = fences.stored();
     try {
       database.flush();
     } catch (RocksDBException e) {
@@ -156,7 +155,7 @@ public final class Store implements AutoCloseable {
     return whileOpen(
         () -> {
           upkeep.protect(database);
-          exports.settle(position.index(), serial);
+          exports.settle(position.index(), stored);
           events.reached(StoreEvents.Step.SETTLED);
           mender.trimQuarantine();
           metrics.increment(Metric.SNAPSHOTS);
