@@ -42,7 +42,7 @@ class MetadataCommandTest {
       }
       byte[] garbage = {1, 2, 3, 4, 5, 6, 7, 8};
       Site.damage(
-          Fault.overwrite(Files.readString(version).indexOf("testClusterID"), garbage),
+          Fault.overwrite(Files.readString(version).indexOf("namespaceID="), garbage),
           files.subList(0, 1));
       Site.damage(Fault.overwrite(40, garbage), files.subList(1, 3));
       JsonNode found = site.direct("metadata", "check", "--json", first, second).exits(1).json();

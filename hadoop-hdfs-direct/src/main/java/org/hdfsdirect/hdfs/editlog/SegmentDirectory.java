@@ -1,7 +1,7 @@
 package org.hdfsdirect.hdfs.editlog;
 
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -95,8 +95,9 @@ record SegmentDirectory(Path path) {
 
   private Properties version() {
     Properties version = new Properties();
-    try (InputStream in = Files.newInputStream(path.resolve("VERSION"))) {
-      version.load(in);
+    try {
+      // An offline check mends nothing, so the plain file may still be damaged.
+      version.load(new ByteArrayInputStream(SmallFiles.versionIn(path).orElse(new byte[0])));
     } catch (IOException | IllegalArgumentException unusable) {
       version.clear();
     }

@@ -71,14 +71,20 @@ public final class SmallFiles {
   /** The MD5 that an image should have, as a repair of its {@code .md5} file would leave it. */
   public static Optional<String> digestIn(Path md5File) throws IOException {
     SmallFile file = SmallFile.at(md5File).orElse(null);
-    if (file == null) {
-      return Optional.empty();
-    }
+    return file == null ? Optional.empty() : onceRepaired(file).flatMap(file::valueOf);
+  }
+
+  /** What a repair would leave in a directory's VERSION file. */
+  public static Optional<byte[]> versionIn(Path current) throws IOException {
+    return onceRepaired(SmallFile.at(current.resolve("VERSION")).orElseThrow());
+  }
+
+  private static Optional<byte[]> onceRepaired(SmallFile file) throws IOException {
     Observation seen = Observation.of(file, Pass.CHECK);
     Evidence evidence = new Witnesses(List.of(), Epochs.NONE).on(seen);
     return Verdict.on(seen.facts(evidence)).action() == Verdict.Action.RESTORE
-        ? seen.recordedValue()
-        : seen.foundValue();
+        ? seen.protection().map(Protection::content)
+        : seen.found();
   }
 
   /** Protects a file that Hadoop has just written, whatever an earlier sidecar says. */

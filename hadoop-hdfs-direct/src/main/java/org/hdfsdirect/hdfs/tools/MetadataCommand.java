@@ -115,10 +115,6 @@ final class MetadataCommand implements Command {
                 found.isEmpty() ? "all sound" : found));
     if (counts.containsKey(Outcome.MENDABLE)) {
       console.line("To mend them, run direct metadata repair on the same directories.");
-      if (counts.containsKey(Outcome.BEYOND_REPAIR)) {
-        console.line(
-            "It may mend more than is promised here: a damaged VERSION hides the copies beside it.");
-      }
     }
   }
 
