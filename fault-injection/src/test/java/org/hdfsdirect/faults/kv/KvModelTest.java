@@ -18,6 +18,8 @@ import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.faults.inject.Injector;
 import org.hdfsdirect.faults.inject.Target;
 import org.hdfsdirect.kv.KvClient;
+import org.hdfsdirect.kv.data.Bytes;
+import org.hdfsdirect.kv.data.KeyRange;
 import org.hdfsdirect.kv.data.Metric;
 import org.hdfsdirect.kv.io.Disk;
 import org.hdfsdirect.kv.rpc.ReplicaStatus;
@@ -33,12 +35,13 @@ import org.junit.jupiter.api.io.TempDir;
  * Clients check every answer against a model while the replicas are damaged, compacted, killed and
  * deposed. The seed decides the faults; threads interleave as they will.
  *
- * <p>Each round damages two replicas and spares the third, which is first scrubbed and patched. So
- * every key always has a sound copy, and no client may ever see an error.
+ * <p>A round either spares one replica, which is first scrubbed and patched, or damages all three
+ * and spares a third of the keys on each. So every key always has a sound copy, and no client may
+ * ever see an error.
  */
 class KvModelTest {
   private static final long SEED = Long.getLong("kv.seed", 1);
-  private static final int ROUNDS = Integer.getInteger("kv.rounds", 14);
+  private static final int ROUNDS = Integer.getInteger("kv.rounds", 16);
   private static final int TWINS = 1500;
   private static final int CLIENTS = 4;
   private static final int READS_PER_ROUND = 1500;
@@ -57,7 +60,8 @@ class KvModelTest {
     KILL_LEADER,
     KILL_ALL,
     ROT_WHILE_DOWN,
-    LOST_DISK
+    LOST_DISK,
+    ROT_EVERYWHERE
   }
 
   private final Random random = new Random(SEED);
@@ -86,8 +90,7 @@ class KvModelTest {
         try {
           playRound(round, events.get(round % events.size()));
         } catch (IOException stuck) {
-          throw new AssertionError(
-              "round " + round + ": " + stuck + " in " + store.statuses(), stuck);
+          throw new AssertionError("round " + round + " is stuck at " + store.statuses(), stuck);
         }
       }
       finished = true;
@@ -121,19 +124,9 @@ class KvModelTest {
     List<String> victims = new ArrayList<>(EmbeddedStore.IDS);
     String spared = victims.remove(round % victims.size());
     System.out.printf("Seed %d, round %d: %s, sparing %s%n", SEED, round, event, spared);
-    // Once it has caught up it needs no snapshot this round, which could hand it a peer's damage.
-    long leadersIndex = store.replica(store.leader()).status().appliedIndex();
-    EmbeddedStore.waitUntil(
-        spared + " has caught up",
-        () -> store.replica(spared).status().appliedIndex() >= leadersIndex);
     heal(spared);
     for (String id : victims) {
-      EmbeddedStore.waitUntil(
-          id + " has taken a snapshot",
-          () -> {
-            store.replica(id).snapshot();
-            return true;
-          });
+      snapshot(id);
       EmbeddedStore.waitUntil(id + " is damaged", () -> damage(id));
     }
     happen(event, victims.get(random.nextInt(victims.size())));
@@ -177,6 +170,15 @@ class KvModelTest {
         Disk.deleteTree(store.directory(victim));
         store.start(victim);
       }
+      case ROT_EVERYWHERE -> {
+        for (String id : EmbeddedStore.IDS) {
+          heal(id);
+        }
+        for (String id : EmbeddedStore.IDS) {
+          EmbeddedStore.waitUntil(id + " is damaged", () -> damageOutsideItsThird(id));
+        }
+        restart(List.of(store.leader()));
+      }
     }
   }
 
@@ -204,12 +206,41 @@ class KvModelTest {
     return bitsFlipped > 0;
   }
 
+  private boolean damageOutsideItsThird(String id) throws IOException {
+    int keys = 2 * TWINS / EmbeddedStore.IDS.size();
+    int first = keys * EmbeddedStore.IDS.indexOf(id);
+    KeyRange spared =
+        new KeyRange(Bytes.wrap(Dataset.key(first)), Bytes.wrap(Dataset.key(first + keys)));
+    long bitsFlipped = 0;
+    for (DataBlock block : DataBlock.allOf(store, id)) {
+      if (block.range().intersect(spared).isEmpty() && random.nextInt(4) == 0) {
+        bitsFlipped += block.flipOneBit().bitsFlipped();
+      }
+    }
+    return bitsFlipped > 0;
+  }
+
+  /** Leaves a copy of every key that outlives a kill. */
   private void heal(String id) throws IOException {
+    // Once it has caught up it needs no snapshot, which could hand it a peer's damage.
+    long leadersIndex = store.replica(store.leader()).status().appliedIndex();
+    EmbeddedStore.waitUntil(
+        id + " has caught up", () -> store.replica(id).status().appliedIndex() >= leadersIndex);
     EmbeddedStore.waitUntil(
         id + " is sound",
         () -> {
           Store own = store.replica(id).store();
           return own.fenced().isEmpty() && own.scrub(bytes -> {}) == 0 && own.fenced().isEmpty();
+        });
+    snapshot(id);
+  }
+
+  private void snapshot(String id) throws IOException {
+    EmbeddedStore.waitUntil(
+        id + " has taken a snapshot",
+        () -> {
+          store.replica(id).snapshot();
+          return true;
         });
   }
 

@@ -13,6 +13,7 @@ import java.util.Properties;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import java.util.zip.CRC32C;
+import org.hdfsdirect.hdfs.metadata.SmallFiles;
 
 /** A storage directory's {@code current}, as far as the edit log goes. */
 record SegmentDirectory(Path path) {
