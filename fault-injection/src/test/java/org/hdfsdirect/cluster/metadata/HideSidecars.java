@@ -5,9 +5,12 @@ import static net.bytebuddy.matcher.ElementMatchers.namedOneOf;
 import static net.bytebuddy.matcher.ElementMatchers.takesNoArguments;
 
 import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.util.List;
 import net.bytebuddy.ByteBuddy;
 import net.bytebuddy.agent.ByteBuddyAgent;
+import net.bytebuddy.asm.Advice;
 import net.bytebuddy.asm.MemberSubstitution;
 import net.bytebuddy.dynamic.loading.ClassReloadingStrategy;
 import net.bytebuddy.pool.TypePool;
@@ -20,9 +23,20 @@ import org.junit.jupiter.api.extension.ExtensionContext;
  * Two of Hadoop's test helpers compare whole storage directories, and skip the files that they know
  * to differ by design. Sidecars differ too, since they hold times. This has both helpers skip
  * hidden files, so that Hadoop's tests still hold every file that stock writes to their
- * comparisons.
+ * comparisons. A helper that corrupts VERSION, so that a start must fail, takes its sidecar away
+ * too.
  */
 public final class HideSidecars implements BeforeAllCallback {
+  /** Inlined into Hadoop's {@code corruptFile}. */
+  static final class BeyondRepair {
+    private BeyondRepair() {}
+
+    @Advice.OnMethodExit
+    static void dropSidecar(@Advice.Argument(0) File file) throws IOException {
+      Files.deleteIfExists(file.toPath().resolveSibling("." + file.getName() + ".prot"));
+    }
+  }
+
   public static File[] visibleFiles(File directory) {
     return directory.listFiles((parent, name) -> !name.startsWith("."));
   }
@@ -44,6 +58,7 @@ public final class HideSidecars implements BeforeAllCallback {
                   .method(named("listFiles").and(takesNoArguments()))
                   .replaceWith(HideSidecars.class.getMethod("visibleFiles", File.class))
                   .on(namedOneOf("assertParallelFilesAreIdentical", "checksumContentsHelper")))
+          .visit(Advice.to(BeyondRepair.class).on(named("corruptFile")))
           .make(TypePool.Default.of(helper.getClassLoader()))
           .load(helper.getClassLoader(), ClassReloadingStrategy.fromInstalledAgent());
     }
