@@ -4,7 +4,7 @@ import static org.hdfsdirect.faults.bench.VerifyBenchmark.SECTOR_BYTES;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.SortedMap;
+import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
@@ -63,7 +63,7 @@ public class LadderBenchmark {
 
   @Benchmark
   @OperationsPerInvocation(SECTORS)
-  public SortedMap<Integer, MendedSector> mend() {
+  public Map<Integer, MendedSector> mend() {
     ChunkRepair repair = new ChunkRepair(copies.get(0), 0);
     copies.subList(1, copies.size()).forEach(repair::offer);
     return repair.finish(true);

@@ -3,7 +3,6 @@ package org.hdfsdirect.faults.bench;
 import java.nio.ByteBuffer;
 import java.util.SplittableRandom;
 import java.util.concurrent.TimeUnit;
-import java.util.zip.Checksum;
 import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.util.DataChecksum;
 import org.hdfsdirect.common.crc.Crc;
@@ -45,14 +44,7 @@ public class VerifyBenchmark {
   /** Returns the number of sectors that fail. */
   @Benchmark
   public int verifyInPlace() {
-    Checksum checksum = crc.newChecksum();
-    int failed = 0;
-    for (int sector = 0; sector < SECTORS; sector++) {
-      checksum.reset();
-      checksum.update(data.limit((sector + 1) * SECTOR_BYTES).position(sector * SECTOR_BYTES));
-      failed += (int) checksum.getValue() == stored.getInt(sector * Crc.BYTES) ? 0 : 1;
-    }
-    return failed;
+    return crc.failedSectors(data, stored, SECTOR_BYTES).cardinality();
   }
 
   @Benchmark

@@ -79,8 +79,9 @@ class ChunkOpTest {
 
   @ParameterizedTest
   @CsvSource({
-    "0, 66048, 512, longer than 65536",
-    "0, 2000000000, 2000000000, longer than 65536",
+    "0, 262656, 512, longer than 262144",
+    "0, 2000000000, 2000000000, longer than 262144",
+    "0, 65537, 1, more than 65536 sectors",
     "-512, 512, 512, outside the block",
     "9223372036854775296, 1024, 512, outside the block",
     "0, -1, 512, outside the block",

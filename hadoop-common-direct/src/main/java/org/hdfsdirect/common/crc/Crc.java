@@ -1,5 +1,7 @@
 package org.hdfsdirect.common.crc;
 
+import java.nio.ByteBuffer;
+import java.util.BitSet;
 import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.zip.CRC32;
@@ -43,6 +45,29 @@ public enum Crc {
     Checksum checksum = newChecksum();
     checksum.update(data, offset, length);
     return (int) checksum.getValue();
+  }
+
+  /**
+   * The sectors that fail, of those that have a checksum. Only the last may be short.
+   *
+   * @param data read from zero to its limit, and left as it is
+   * @param stored four bytes a sector, likewise
+   */
+  public BitSet failedSectors(ByteBuffer data, ByteBuffer stored, int sectorBytes) {
+    BitSet failed = new BitSet(0);
+    Checksum checksum = newChecksum();
+    ByteBuffer view = data.duplicate();
+    int start = 0;
+    for (int sector = 0; sector < stored.limit() / BYTES; sector++) {
+      int end = start + Math.min(sectorBytes, data.limit() - start);
+      checksum.reset();
+      checksum.update(view.limit(end).position(start));
+      if ((int) checksum.getValue() != stored.getInt(sector * BYTES)) {
+        failed.set(sector);
+      }
+      start = end;
+    }
+    return failed;
   }
 
   /** How many bits a codeword has, which is how many candidates {@link #locateFlip} tries. */

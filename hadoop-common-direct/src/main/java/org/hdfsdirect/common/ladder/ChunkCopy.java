@@ -44,22 +44,43 @@ public record ChunkCopy(
   }
 
   public SectorCopy sector(int sector) {
-    int start = sector * sectorBytes;
     return new SectorCopy(
-        absentData.get(sector) ? null : Arrays.copyOfRange(data, start, start + lengthOf(sector)),
+        absentData.get(sector) ? null : bytesOf(sector),
         absentChecksums.get(sector) ? null : new StoredChecksum(crc, checksums[sector]));
   }
 
+  /** A copy of the sectors from {@code first} up to, but not including, {@code end}. */
+  public ChunkCopy slice(int first, int end) {
+    int endByte = (int) Math.min(data.length, (long) end * sectorBytes);
+    return new ChunkCopy(
+        sectorBytes,
+        Arrays.copyOfRange(data, first * sectorBytes, endByte),
+        crc,
+        Arrays.copyOfRange(checksums, first, end),
+        absentData.get(first, end),
+        absentChecksums.get(first, end));
+  }
+
   public boolean isIntact(int sector) {
+    return !absentChecksums.get(sector) && passes(sector, crc, checksums[sector]);
+  }
+
+  boolean passes(int sector, Crc kind, int checksum) {
     return !absentData.get(sector)
-        && !absentChecksums.get(sector)
-        && crc.of(data, sector * sectorBytes, lengthOf(sector)) == checksums[sector];
+        && kind.of(data, sector * sectorBytes, lengthOf(sector)) == checksum;
+  }
+
+  byte[] bytesOf(int sector) {
+    int start = sector * sectorBytes;
+    return Arrays.copyOfRange(data, start, start + lengthOf(sector));
   }
 
   public BitSet damagedSectors() {
     BitSet damaged = new BitSet(sectors());
     for (int sector = 0; sector < sectors(); sector++) {
-      damaged.set(sector, !isIntact(sector));
+      if (!isIntact(sector)) {
+        damaged.set(sector);
+      }
     }
     return damaged;
   }

@@ -3,10 +3,10 @@ package org.hdfsdirect.common.ladder;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.SortedMap;
-import java.util.TreeMap;
 
 /**
  * Takes one damaged chunk up the ladder. The caller offers donors until nothing is {@link
@@ -20,7 +20,7 @@ public final class ChunkRepair {
   private final long offsetBytes;
   private final BitSet pending;
   private final List<ChunkCopy> copies = new ArrayList<>();
-  private final SortedMap<Integer, MendedSector> mended = new TreeMap<>();
+  private final Map<Integer, MendedSector> mended;
   private Rung donorRung = Rung.PEER;
 
   /**
@@ -32,6 +32,7 @@ public final class ChunkRepair {
     this.local = local;
     this.offsetBytes = offsetBytes;
     pending = local.damagedSectors();
+    mended = new HashMap<>(2 * pending.cardinality());
     copies.add(local);
   }
 
@@ -57,9 +58,12 @@ public final class ChunkRepair {
   }
 
   /** Returns the mended sectors by index. Those still {@link #pending()} are beyond repair. */
-  public SortedMap<Integer, MendedSector> finish(boolean mayGuess) {
-    for (int sector : pending.stream().toArray()) {
-      Ladder.mend(copiesOf(sector), mayGuess).ifPresent(result -> settle(sector, result));
+  public Map<Integer, MendedSector> finish(boolean mayGuess) {
+    for (int sector = pending.nextSetBit(0); sector >= 0; sector = pending.nextSetBit(sector + 1)) {
+      Optional<MendedSector> result = Ladder.mend(copiesOf(sector), mayGuess);
+      if (result.isPresent()) {
+        settle(sector, result.get());
+      }
     }
     withdrawGuessesOnGarbledPages();
     return mended;
@@ -71,16 +75,34 @@ public final class ChunkRepair {
     }
     copies.add(donor);
     donorRung = rung;
-    for (int sector : pending.stream().toArray()) {
-      // The usual case first, which needs no look at the other copies.
-      byte[] offered = donor.sector(sector).data();
-      boolean passes =
-          offered != null
-              && !local.absentChecksums().get(sector)
-              && local.crc().of(offered) == local.checksums()[sector];
-      (passes ? Optional.ofNullable(offered) : Ladder.corroborated(copiesOf(sector)))
-          .ifPresent(data -> settle(sector, new MendedSector(data, Rung.PEER)));
+    for (int sector = pending.nextSetBit(0); sector >= 0; sector = pending.nextSetBit(sector + 1)) {
+      Optional<byte[]> proven = provenWith(donor, sector);
+      if (proven.isPresent()) {
+        settle(sector, new MendedSector(proven.get(), Rung.PEER));
+      }
     }
+  }
+
+  /** The usual cases come first, since they need no look at the other copies' bytes. */
+  private Optional<byte[]> provenWith(ChunkCopy donor, int sector) {
+    if (!local.absentChecksums().get(sector)) {
+      if (donor.passes(sector, local.crc(), local.checksums()[sector])) {
+        return Optional.of(donor.bytesOf(sector));
+      }
+      if (allShareLocalChecksum(sector)) {
+        return Optional.empty();
+      }
+    }
+    return Ladder.corroborated(copiesOf(sector));
+  }
+
+  private boolean allShareLocalChecksum(int sector) {
+    for (ChunkCopy copy : copies) {
+      if (copy.crc() != local.crc() || copy.checksums()[sector] != local.checksums()[sector]) {
+        return false;
+      }
+    }
+    return true;
   }
 
   private List<SectorCopy> copiesOf(int sector) {
@@ -99,11 +121,11 @@ public final class ChunkRepair {
 
   /** A lost neighbour says that the page is garbled, where a one-bit match would be mere luck. */
   private void withdrawGuessesOnGarbledPages() {
-    int[] lost = pending.stream().toArray();
-    if (lost.length == 0) {
+    if (pending.isEmpty()) {
       return;
     }
-    for (var entry : new TreeMap<>(mended).entrySet()) {
+    int[] lost = pending.stream().toArray();
+    for (var entry : Map.copyOf(mended).entrySet()) {
       int sector = entry.getKey();
       if (entry.getValue().rung() == Rung.SYNDROME
           && Arrays.stream(lost).anyMatch(other -> shareAPage(sector, other))) {

@@ -3,7 +3,7 @@ package org.hdfsdirect.common.ladder;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.Arrays;
-import java.util.SortedMap;
+import java.util.Map;
 import org.hdfsdirect.common.crc.Crc;
 import org.junit.jupiter.api.Test;
 
@@ -17,7 +17,7 @@ class ChunkRepairTest {
     assertThat(repair.pending().stream()).containsExactly(16);
     repair.offer(damagedAt(1));
     assertThat(repair.pending().stream()).isEmpty();
-    SortedMap<Integer, MendedSector> mended = repair.finish(false);
+    Map<Integer, MendedSector> mended = repair.finish(false);
     assertThat(mended).containsOnlyKeys(0, 16);
     assertThat(mended.get(16).data()).isEqualTo(Arrays.copyOfRange(ORIGINAL, 8192, 8292));
   }

@@ -61,7 +61,9 @@ public final class DataNodeRepair implements Closeable {
     sweeper = new Sweeper(parts);
     SweepQueue sweeps = new SweepQueue(parts, sweeper, settings.sweepBytesPerSecond());
     reads = new VerifiedReads(datanode, parts, sweeper, sweeps);
-    chunks = new ChunkServer(datanode, parts.replicas(), parts.inspector(), sweeps::suspect);
+    chunks =
+        new ChunkServer(
+            datanode, parts.replicas(), parts.inspector(), parts.buffers(), sweeps::suspect);
     guards = new RewriteGuards(parts, sweeper, sweeps, settings.verifyFileChecksums());
 
     RepairMetrics metrics = parts.metrics();

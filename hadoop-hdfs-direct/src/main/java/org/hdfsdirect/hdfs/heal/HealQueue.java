@@ -26,7 +26,11 @@ public final class HealQueue {
 
   /** Returns false, taking none of them, if the queue is full. */
   public synchronized boolean offer(Target target, List<SectorFix> more) {
-    if (heldBytes + more.stream().mapToLong(SectorFix::heapBytes).sum() > maxBytes) {
+    long moreBytes = 0;
+    for (SectorFix fix : more) {
+      moreBytes += fix.heapBytes();
+    }
+    if (heldBytes + moreBytes > maxBytes) {
       return false;
     }
     add(target, more);
@@ -35,9 +39,12 @@ public final class HealQueue {
 
   /** Ignores the bound, for callers that go on to heal the replica themselves. */
   public synchronized void add(Target target, List<SectorFix> more) {
+    if (more.isEmpty()) {
+      return;
+    }
+    NavigableMap<Long, SectorFix> held = fixes.computeIfAbsent(target, key -> new TreeMap<>());
     for (SectorFix fix : more) {
-      if (fixes.computeIfAbsent(target, key -> new TreeMap<>()).putIfAbsent(fix.offset(), fix)
-          == null) {
+      if (held.putIfAbsent(fix.offset(), fix) == null) {
         heldBytes += fix.heapBytes();
         heldSectors++;
       }

@@ -8,7 +8,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.Lock;
-import java.util.function.LongConsumer;
 import org.apache.hadoop.hdfs.util.DataTransferThrottler;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Striped;
 import org.hdfsdirect.hdfs.config.RepairSettings;
@@ -18,6 +17,7 @@ import org.hdfsdirect.hdfs.replica.ByteRange;
 import org.hdfsdirect.hdfs.replica.Replicas;
 import org.hdfsdirect.hdfs.replica.SectorLayout;
 import org.hdfsdirect.hdfs.replica.StoredReplica;
+import org.hdfsdirect.hdfs.threads.ReaderPriority;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -27,13 +27,14 @@ public final class Healer {
   private static final long GUESS_LOG_FILE_BYTES = 8 << 20;
   private static final int LOCK_STRIPES = 256;
 
-  /** A throttled batch keeps others from healing the same replica, so batches are short. */
+  /** A batch shares one sync, but keeps others from healing the same replica. */
   private static final int MAX_BATCH_SECTORS = 4096;
 
   private final HealQueue queue;
   private final Replicas replicas;
   private final ReplicaWriter writer;
   private final DamageBook damage;
+  private final ReaderPriority readers;
   private final Relapses relapses;
   private final DataTransferThrottler throttler;
   private final GuessLog guesses = new GuessLog(GUESS_LOG_FILE_BYTES);
@@ -44,10 +45,12 @@ public final class Healer {
       HealQueue queue,
       Replicas replicas,
       BufferPool buffers,
-      DamageBook damage) {
+      DamageBook damage,
+      ReaderPriority readers) {
     this.queue = queue;
     this.replicas = replicas;
     this.damage = damage;
+    this.readers = readers;
     writer = new ReplicaWriter(replicas, buffers);
     relapses = new Relapses(settings.maxHealsPerPage());
     throttler = new DataTransferThrottler(settings.healBytesPerSecond());
@@ -56,25 +59,29 @@ public final class Healer {
   /** Heals all that is queued now, within the rate limit. */
   public void healQueued() {
     for (HealQueue.Target target : queue.targets()) {
-      heal(target, throttler::throttle);
+      heal(target, true);
     }
   }
 
   /** Heals one replica at once. Returns false if any of its fixes did not reach the disk. */
   public boolean healNow(HealQueue.Target target) {
-    return heal(target, bytes -> {});
+    return heal(target, false);
   }
 
-  private boolean heal(HealQueue.Target target, LongConsumer pace) {
+  private boolean heal(HealQueue.Target target, boolean paced) {
     boolean healed = true;
     List<SectorFix> queued = queue.within(target, ByteRange.ALL);
     for (int first = 0; first < queued.size(); first += MAX_BATCH_SECTORS) {
       long lastOffset = queued.get(Math.min(queued.size(), first + MAX_BATCH_SECTORS) - 1).offset();
+      long startNanos = System.nanoTime();
       LongAdder bytesWritten = new LongAdder();
       healed &=
           healBatch(
               target, new ByteRange(queued.get(first).offset(), lastOffset + 1), bytesWritten);
-      pace.accept(bytesWritten.sum());
+      if (paced) {
+        readers.restAfter(System.nanoTime() - startNanos);
+        throttler.throttle(bytesWritten.sum());
+      }
     }
     return healed;
   }

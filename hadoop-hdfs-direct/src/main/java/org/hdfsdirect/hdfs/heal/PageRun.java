@@ -49,7 +49,7 @@ record PageRun(long start, long end, List<Splice> splices) {
 
   void writeTo(ReplicaFile file) throws IOException {
     byte[] pages = new byte[length()];
-    BitSet unknown = file.salvage(pages, start, 1);
+    BitSet unknown = file.salvage(ByteBuffer.wrap(pages), start, 1);
     for (Splice splice : splices) {
       int at = (int) (splice.position() - start);
       System.arraycopy(splice.bytes(), 0, pages, at, splice.bytes().length);
@@ -66,7 +66,7 @@ record PageRun(long start, long end, List<Splice> splices) {
 
   boolean isIn(ReplicaFile file) throws IOException {
     byte[] pages = new byte[length()];
-    BitSet unreadable = file.salvage(pages, start, 1);
+    BitSet unreadable = file.salvage(ByteBuffer.wrap(pages), start, 1);
     for (Splice splice : splices) {
       int from = (int) (splice.position() - start);
       int to = from + splice.bytes().length;

@@ -80,7 +80,7 @@ final class ReplicaWriter {
     try (ReplicaFile file = ReplicaFile.openForHealing(replicas, replica, path)) {
       for (PageRun run : runs) {
         // Waits for the disk here, so that the read under the lock comes from the page cache.
-        file.salvage(new byte[run.length()], run.start(), run.length());
+        file.salvage(ByteBuffer.allocate(run.length()), run.start(), run.length());
         Replicas.Change change =
             (held, finalized) -> {
               run.writeTo(file);

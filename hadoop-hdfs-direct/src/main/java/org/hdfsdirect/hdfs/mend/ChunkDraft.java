@@ -9,7 +9,6 @@ import java.util.OptionalInt;
 import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.common.ladder.MendedSector;
 import org.hdfsdirect.common.ladder.Rung;
-import org.hdfsdirect.common.ladder.SectorCopy;
 import org.hdfsdirect.hdfs.damage.BadSector;
 import org.hdfsdirect.hdfs.heal.SectorFix;
 import org.hdfsdirect.hdfs.replica.ByteRange;
@@ -20,6 +19,8 @@ final class ChunkDraft {
 
   private final long offset;
   private final ChunkCopy copy;
+  private final BitSet overlaid = new BitSet();
+  private final BitSet mended = new BitSet();
   private final List<SectorFix> fixes = new ArrayList<>();
   private final List<BadSector> findings = new ArrayList<>();
 
@@ -34,6 +35,10 @@ final class ChunkDraft {
 
   ChunkCopy copy() {
     return copy;
+  }
+
+  BitSet mended() {
+    return mended;
   }
 
   List<SectorFix> fixes() {
@@ -52,18 +57,22 @@ final class ChunkDraft {
     }
   }
 
-  /**
-   * Lays the queued fixes over the chunk. A suspect that is good without one was misread, or is bad
-   * on the medium under a good cached page; either way it is worth rewriting.
-   */
-  void takeGoodRereads(BitSet suspects, List<SectorFix> queued) {
-    BitSet unexplained = (BitSet) suspects.clone();
+  void overlay(List<SectorFix> queued) {
     for (SectorFix fix : queued) {
-      int sector = (int) ((fix.offset() - offset) / copy.sectorBytes());
-      overwrite(sector, fix.data(), fix.checksum());
-      unexplained.clear(sector);
+      overwrite(sectorOf(fix), fix.data(), fix.checksum());
+      overlaid.set(sectorOf(fix));
     }
-    for (int sector : unexplained.stream().filter(copy::isIntact).toArray()) {
+  }
+
+  /**
+   * A suspect that is good without a queued fix was misread, or is bad on the medium under a good
+   * cached page; either way it is worth rewriting.
+   */
+  void takeGoodRereads(BitSet suspects, BitSet damaged) {
+    BitSet unexplained = suspects.get(0, copy.sectors());
+    unexplained.andNot(overlaid);
+    unexplained.andNot(damaged);
+    for (int sector : unexplained.stream().toArray()) {
       byte[] data = Objects.requireNonNull(copy.sector(sector).data());
       SectorFix fix =
           new SectorFix(
@@ -72,28 +81,29 @@ final class ChunkDraft {
     }
   }
 
-  void take(int sector, MendedSector mended) {
-    SectorCopy found = copy.sector(sector);
-    int checksum = copy.crc().of(mended.data());
-    int dataBits = found.data() == null ? UNKNOWN_BITS : bitsApart(found.data(), mended.data());
+  void take(int sector, MendedSector proven) {
+    byte[] data = proven.data();
+    int checksum = copy.crc().of(data);
+    int dataBits = copy.absentData().get(sector) ? UNKNOWN_BITS : bitsApart(sector, data);
     int checksumBits =
-        found.checksum() == null
+        copy.absentChecksums().get(sector)
             ? UNKNOWN_BITS
-            : Integer.bitCount(found.checksum().value() ^ checksum);
+            : Integer.bitCount(copy.checksums()[sector] ^ checksum);
     SectorFix fix =
         new SectorFix(
             offsetOf(sector),
-            mended.data(),
+            data,
             checksum,
-            mended.rung(),
+            proven.rung(),
             dataBits != 0,
             checksumBits != 0,
-            mended.rung().isGuess() ? found : null);
+            proven.rung().isGuess() ? copy.sector(sector) : null);
     note(fix, dataBits < 0 || checksumBits < 0 ? UNKNOWN_BITS : dataBits + checksumBits);
-    overwrite(sector, mended.data(), checksum);
+    overwrite(sector, data, checksum);
   }
 
   private void note(SectorFix fix, int wrongBits) {
+    mended.set(sectorOf(fix));
     fixes.add(fix);
     findings.add(
         new BadSector(
@@ -107,20 +117,27 @@ final class ChunkDraft {
     copy.absentChecksums().clear(sector);
   }
 
+  private int sectorOf(SectorFix fix) {
+    return (int) ((fix.offset() - offset) / copy.sectorBytes());
+  }
+
   private long offsetOf(int sector) {
     return offset + (long) sector * copy.sectorBytes();
   }
 
-  private static int bitsApart(byte[] one, byte[] other) {
+  private int bitsApart(int sector, byte[] proven) {
+    byte[] found = copy.data();
+    int start = sector * copy.sectorBytes();
     int bits = 0;
     int at = 0;
     while (true) {
-      int distance = Arrays.mismatch(one, at, one.length, other, at, one.length);
+      int distance =
+          Arrays.mismatch(found, start + at, start + proven.length, proven, at, proven.length);
       if (distance < 0) {
         return bits;
       }
       at += distance;
-      bits += Integer.bitCount((one[at] ^ other[at]) & 0xFF);
+      bits += Integer.bitCount((found[start + at] ^ proven[at]) & 0xFF);
       at++;
     }
   }

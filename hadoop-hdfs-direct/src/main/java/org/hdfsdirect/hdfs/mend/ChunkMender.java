@@ -19,11 +19,12 @@ import org.hdfsdirect.hdfs.metrics.RepairMetrics;
 import org.hdfsdirect.hdfs.replica.ByteRange;
 import org.hdfsdirect.hdfs.replica.OpenReplica;
 import org.hdfsdirect.hdfs.replica.Replicas;
+import org.hdfsdirect.hdfs.replica.SectorLayout;
 
 /** Re-reads a damaged chunk, takes it up the ladder, and queues what was mended for healing. */
 public final class ChunkMender {
-  /** Bounds the heap that repairs take, at under 1 MiB each. */
-  private static final int MAX_AT_ONCE = 32;
+  /** Bounds the heap that repairs take, at under 1 MiB a chunk. */
+  private static final int MAX_CHUNKS_AT_ONCE = 64;
 
   private final boolean mayGuess;
   private final Replicas replicas;
@@ -31,7 +32,7 @@ public final class ChunkMender {
   private final HealQueue heals;
   private final DamageBook damage;
   private final RepairMetrics metrics;
-  private final Semaphore slots = new Semaphore(MAX_AT_ONCE, true);
+  private final Semaphore slots = new Semaphore(MAX_CHUNKS_AT_ONCE, true);
   private final Map<Chunk, CompletableFuture<Optional<MendedChunk>>> underWay =
       new ConcurrentHashMap<>();
 
@@ -51,57 +52,72 @@ public final class ChunkMender {
   }
 
   /**
-   * Mends the chunk that starts at this offset. Callers who come for one chunk at once share one
-   * repair, and its result, which they must not change.
+   * Mends the chunk that starts at this offset, and as many of the next as make a stretch, up to
+   * the last that has a suspect. The result tells how far it got. Callers who come for one chunk at
+   * once share one repair, and its result, which they must not change.
    *
-   * @param suspects the sectors of the chunk that failed on the caller's own read
+   * @param suspects the sectors that failed on the caller's own read, counted from the offset
    * @param lastChecksum that of the replica's last sector when it was opened, if known: an append
    *     since then has overwritten the one on disk
    */
   public MendedChunk mend(
       OpenReplica replica, long offset, BitSet suspects, OptionalInt lastChecksum)
       throws IOException {
-    Chunk chunk = new Chunk(HealQueue.Target.of(replica), offset);
+    SectorLayout layout = replica.layout();
+    int lastSuspect =
+        suspects.previousSetBit(layout.chunksPerStretch() * layout.sectorsPerChunk() - 1);
+    int chunks = 1 + Math.max(0, lastSuspect) / layout.sectorsPerChunk();
+    HealQueue.Target target = HealQueue.Target.of(replica);
     CompletableFuture<Optional<MendedChunk>> own = new CompletableFuture<>();
-    CompletableFuture<Optional<MendedChunk>> others = underWay.putIfAbsent(chunk, own);
     try {
+      var others = underWay.putIfAbsent(new Chunk(target, offset), own);
       Optional<MendedChunk> shared = others == null ? Optional.empty() : others.get();
       if (shared.isPresent()) {
-        return shared.get();
+        return shared.get().within(rangeOf(replica, offset, chunks));
       }
-      MendedChunk mended = mendInSlot(replica, offset, suspects, lastChecksum);
+      // Stopping at a chunk that another has claimed means that no two repairs wait for each other.
+      int claimed = 1;
+      while (claimed < chunks
+          && underWay.putIfAbsent(new Chunk(target, offset).plus(claimed), own) == null) {
+        claimed++;
+      }
+      MendedChunk mended = mendInSlots(replica, offset, claimed, suspects, lastChecksum);
       own.complete(Optional.of(mended));
       return mended;
     } catch (InterruptedException | ExecutionException stopped) {
       Thread.currentThread().interrupt();
       throw new InterruptedIOException("Interrupted while mending " + replica.id());
     } finally {
-      underWay.remove(chunk, own);
+      for (int chunk = 0; chunk < chunks; chunk++) {
+        underWay.remove(new Chunk(target, offset).plus(chunk), own);
+      }
       own.complete(Optional.empty());
     }
   }
 
-  private MendedChunk mendInSlot(
-      OpenReplica replica, long offset, BitSet suspects, OptionalInt lastChecksum)
+  private static ByteRange rangeOf(OpenReplica replica, long offset, int chunks) {
+    long end = offset + (long) chunks * replica.layout().chunkBytes();
+    return new ByteRange(offset, Math.min(end, replica.id().lengthBytes()));
+  }
+
+  private MendedChunk mendInSlots(
+      OpenReplica replica, long offset, int chunks, BitSet suspects, OptionalInt lastChecksum)
       throws IOException, InterruptedException {
     long startNanos = System.nanoTime();
-    slots.acquire();
+    ByteRange range = rangeOf(replica, offset, chunks);
+    slots.acquire(chunks);
     try {
-      int length =
-          (int) Math.min(replica.layout().chunkBytes(), replica.id().lengthBytes() - offset);
       // Looked up before the read: a fix leaves the queue only after it has reached the file.
-      List<SectorFix> queued =
-          heals.within(HealQueue.Target.of(replica), new ByteRange(offset, offset + length));
-      ChunkDraft draft = new ChunkDraft(offset, replica.read(offset, length));
+      List<SectorFix> queued = heals.within(HealQueue.Target.of(replica), range);
+      ChunkDraft draft = new ChunkDraft(offset, replica.read(offset, (int) range.length()));
       boolean current = replicas.isCurrent(replica.stored());
-      if (!current && offset + length == replica.id().lengthBytes()) {
+      if (!current && range.end() == replica.id().lengthBytes()) {
         draft.replaceLastPartialChecksum(lastChecksum);
       }
-      draft.takeGoodRereads(suspects, queued);
-
+      draft.overlay(queued);
       ChunkRepair repair = new ChunkRepair(draft.copy(), offset);
-      boolean damaged = !repair.pending().isEmpty();
-      if (damaged) {
+      draft.takeGoodRereads(suspects, repair.pending());
+      if (!repair.pending().isEmpty()) {
         donors.offerTo(repair, replica.id(), offset, draft.copy());
         repair.finish(mayGuess).forEach(draft::take);
         metrics.repairTook(System.nanoTime() - startNanos);
@@ -112,9 +128,9 @@ public final class ChunkMender {
       // In a replica that has changed, a mismatch need not be damage, and there is nothing to heal.
       return current && replicas.isCurrent(replica.stored())
           ? record(replica, draft, repair.pending())
-          : new MendedChunk(offset, draft.copy(), repair.pending(), 0, List.of());
+          : MendedChunk.unhealed(offset, draft.copy(), repair.pending());
     } finally {
-      slots.release();
+      slots.release(chunks);
     }
   }
 
@@ -126,12 +142,16 @@ public final class ChunkMender {
     boolean queued = heals.offer(HealQueue.Target.of(replica), fixes);
     MendedChunk mended =
         new MendedChunk(
-            draft.offset(), draft.copy(), lost, fixes.size(), queued ? List.of() : fixes);
+            draft.offset(), draft.copy(), lost, draft.mended(), queued ? List.of() : fixes);
     if (!lost.isEmpty()) {
       damage.lost(replica.stored(), mended.lostSectors());
     }
     return mended;
   }
 
-  private record Chunk(HealQueue.Target replica, long offset) {}
+  private record Chunk(HealQueue.Target replica, long offset) {
+    Chunk plus(int chunks) {
+      return new Chunk(replica, offset + (long) chunks * replica.layout().chunkBytes());
+    }
+  }
 }

@@ -113,7 +113,8 @@ public final class Donors {
   }
 
   private static boolean lacksOnlyChecksums(ChunkCopy local, BitSet pending) {
-    return pending.stream().allMatch(local.absentChecksums()::get)
-        && !pending.intersects(local.absentData());
+    BitSet withChecksums = (BitSet) pending.clone();
+    withChecksums.andNot(local.absentChecksums());
+    return withChecksums.isEmpty() && !pending.intersects(local.absentData());
   }
 }

@@ -14,6 +14,7 @@ import org.hdfsdirect.hdfs.metrics.RepairMetrics;
 import org.hdfsdirect.hdfs.peer.PeerClient;
 import org.hdfsdirect.hdfs.replica.MetaInspector;
 import org.hdfsdirect.hdfs.replica.Replicas;
+import org.hdfsdirect.hdfs.threads.ReaderPriority;
 import org.hdfsdirect.hdfs.wear.WearLedger;
 
 /** One DataNode's repair machinery, wired together. None of it has a thread that runs unasked. */
@@ -27,6 +28,7 @@ public record RepairParts(
     NameNodeLinks nameNodes,
     ReplicaLocator locator,
     PeerClient peers,
+    ReaderPriority readers,
     HealQueue heals,
     Healer healer,
     ChunkMender mender,
@@ -44,6 +46,7 @@ public record RepairParts(
     ReplicaLocator locator = new ReplicaLocator(datanode, nameNodes, settings.peerTimeout());
     PeerClient peers = new PeerClient(datanode, settings.peerTimeout(), metrics);
     Donors donors = new Donors(locator, peers, datanode.getConf(), settings.mayGuess());
+    ReaderPriority readers = new ReaderPriority();
     HealQueue heals = new HealQueue(settings.healQueueBytes());
     return new RepairParts(
         replicas,
@@ -55,8 +58,9 @@ public record RepairParts(
         nameNodes,
         locator,
         peers,
+        readers,
         heals,
-        new Healer(settings, heals, replicas, buffers, damage),
+        new Healer(settings, heals, replicas, buffers, damage, readers),
         new ChunkMender(settings.mayGuess(), replicas, donors, heals, damage, metrics),
         new ShapeRepair(replicas, inspector, locator, donors, damage));
   }

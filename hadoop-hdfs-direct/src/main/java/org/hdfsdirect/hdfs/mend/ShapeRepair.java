@@ -153,7 +153,7 @@ public final class ShapeRepair {
       // The whole page, since part of an unreadable one cannot be written.
       byte[] page =
           new byte[(int) Math.min(ReplicaFile.PAGE_BYTES, Math.max(length, meta.length()))];
-      meta.salvage(page, 0, page.length);
+      meta.salvage(ByteBuffer.wrap(page), 0, page.length);
       meta.write(ByteBuffer.wrap(page).put(0, header.toBytes()), 0);
       restored.add("its .meta header");
     }

@@ -26,7 +26,7 @@ record ChunkReply(@Nullable MetaHeader header, ChunkCopy copy, long receivedByte
     BitSet absent = new BitSet();
     absent.set(0, request.sectors());
     absent.andNot(sent);
-    long receivedBytes = checksums.remaining() + sent.stream().mapToLong(request::lengthOf).sum();
+    long receivedBytes = (long) checksums.remaining() + request.lengthOf(sent);
     Optional<SectorLayout> comparable =
         Optional.ofNullable(header)
             .flatMap(MetaHeader::layout)

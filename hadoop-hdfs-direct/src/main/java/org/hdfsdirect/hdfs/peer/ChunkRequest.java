@@ -12,7 +12,7 @@ import org.hdfsdirect.hdfs.replica.ReplicaId;
 import org.hdfsdirect.hdfs.replica.SectorLayout;
 
 /**
- * Asks for part of one chunk.
+ * Asks for part of a chunk, or of a stretch of them.
  *
  * @param length zero to ask only for the donor's .meta header
  * @param wanted the sectors whose bytes are wanted
@@ -44,9 +44,11 @@ public record ChunkRequest(
         || (length % sectorBytes != 0 && offset + length != replica.lengthBytes())) {
       throw new ProtocolException("The range is not a whole number of sectors");
     }
-    if (length > Math.max(SectorLayout.CHUNK_BYTES, sectorBytes)) {
-      throw new ProtocolException(
-          "The range is longer than " + SectorLayout.CHUNK_BYTES + " bytes");
+    if (length > Math.max(SectorLayout.STRETCH_BYTES, sectorBytes)) {
+      throw tooLong();
+    }
+    if (ChunkCopy.sectorsIn(length, sectorBytes) > ChunkWire.MAX_SECTORS) {
+      throw new ProtocolException("The range has more than " + ChunkWire.MAX_SECTORS + " sectors");
     }
     BitSet wanted = new BitSet();
     wanted.set(0, ChunkCopy.sectorsIn(length, sectorBytes));
@@ -54,6 +56,11 @@ public record ChunkRequest(
       wanted.and(BitSet.valueOf(proto.getWantedSectors().asReadOnlyByteBuffer()));
     }
     return new ChunkRequest(replica, offset, length, sectorBytes, wanted);
+  }
+
+  static ProtocolException tooLong() {
+    return new ProtocolException(
+        "The range is longer than " + SectorLayout.STRETCH_BYTES + " bytes");
   }
 
   ChunkRequestProto toProto(Token<BlockTokenIdentifier> token) {
@@ -74,6 +81,12 @@ public record ChunkRequest(
 
   int sectors() {
     return ChunkCopy.sectorsIn(length, sectorBytes);
+  }
+
+  /** The bytes of these sectors together. */
+  int lengthOf(BitSet sectors) {
+    int last = sectors.length() - 1;
+    return last < 0 ? 0 : (sectors.cardinality() - 1) * sectorBytes + lengthOf(last);
   }
 
   int lengthOf(int sector) {

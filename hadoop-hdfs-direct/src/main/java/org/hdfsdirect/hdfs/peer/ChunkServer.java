@@ -6,7 +6,6 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
-import java.util.BitSet;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.apache.hadoop.hdfs.net.Peer;
@@ -17,10 +16,9 @@ import org.apache.hadoop.io.Text;
 import org.apache.hadoop.security.token.SecretManager;
 import org.apache.hadoop.security.token.Token;
 import org.apache.hadoop.thirdparty.protobuf.ByteString;
-import org.apache.hadoop.thirdparty.protobuf.CodedOutputStream;
 import org.apache.hadoop.thirdparty.protobuf.InvalidProtocolBufferException;
 import org.hdfsdirect.common.crc.Crc;
-import org.hdfsdirect.common.ladder.ChunkCopy;
+import org.hdfsdirect.hdfs.memory.BufferPool;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.BlockTokenProto;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkRequestProto;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkResponseProto;
@@ -43,6 +41,7 @@ public final class ChunkServer {
   private final DataNode datanode;
   private final Replicas replicas;
   private final MetaInspector inspector;
+  private final BufferPool buffers;
   private final Consumer<StoredReplica> onDamageSeen;
 
   /**
@@ -54,10 +53,12 @@ public final class ChunkServer {
       DataNode datanode,
       Replicas replicas,
       MetaInspector inspector,
+      BufferPool buffers,
       Consumer<StoredReplica> onDamageSeen) {
     this.datanode = datanode;
     this.replicas = replicas;
     this.inspector = inspector;
+    this.buffers = buffers;
     this.onDamageSeen = onDamageSeen;
   }
 
@@ -107,30 +108,33 @@ public final class ChunkServer {
             .filter(
                 replica -> replica.id().generationStamp() >= request.replica().generationStamp());
     if (held.isEmpty()) {
-      return encode(status(ChunkStatusProto.CHUNK_NO_SUCH_REPLICA, "Not held here"), 0);
+      return status(ChunkStatusProto.CHUNK_NO_SUCH_REPLICA, "Not held here");
     }
     try (ReplicaFile meta = ReplicaFile.openMeta(replicas, held.get());
-        ReplicaFile data = ReplicaFile.openData(replicas, held.get())) {
-      return answer(request, held.get(), data, meta);
+        ReplicaFile data = ReplicaFile.openData(replicas, held.get());
+        BufferPool.Lease scratch = buffers.lease()) {
+      return answer(request, held.get(), data, meta, scratch.buffer());
     } catch (FileNotFoundException moved) {
-      return encode(status(ChunkStatusProto.CHUNK_NO_SUCH_REPLICA, "Moved or deleted"), 0);
+      return status(ChunkStatusProto.CHUNK_NO_SUCH_REPLICA, "Moved or deleted");
     }
   }
 
   private byte[] answer(
-      ChunkRequest request, StoredReplica held, ReplicaFile data, ReplicaFile meta)
+      ChunkRequest request,
+      StoredReplica held,
+      ReplicaFile data,
+      ReplicaFile meta,
+      ByteBuffer scratch)
       throws IOException {
     MetaShape shape = inspector.glance(held, meta);
     Optional<SectorLayout> layout =
         shape.layout().filter(own -> own.sectorBytes() == request.sectorBytes());
-    if (request.length() > SectorLayout.CHUNK_BYTES
+    if (request.length() > SectorLayout.STRETCH_BYTES
         && (layout.isEmpty() || request.length() > held.id().lengthBytes())) {
-      throw new ProtocolException(
-          "The range is longer than " + SectorLayout.CHUNK_BYTES + " bytes");
+      throw ChunkRequest.tooLong();
     }
     SectorLayout readAs = layout.orElse(new SectorLayout(Crc.CRC32C, request.sectorBytes()));
-    ChunkCopy copy =
-        new OpenReplica(held, readAs, data, meta).read(request.offset(), request.length());
+    DonorRange range = DonorRange.read(new OpenReplica(held, readAs, data, meta), request, scratch);
 
     ChunkResponseProto.Builder response =
         ChunkResponseProto.newBuilder().setStatus(ChunkStatusProto.CHUNK_OK);
@@ -141,51 +145,19 @@ public final class ChunkServer {
     // bytes are worth trying against the asker's checksums, but its own checksums prove nothing.
     boolean sameGeneration = held.id().generationStamp() == request.replica().generationStamp();
     if (layout.isPresent() && sameGeneration) {
-      response.setChecksums(settledChecksums(copy, request, held));
+      response.setChecksums(range.settledChecksums(held));
     }
     if (held.sealed()
         && sameGeneration
-        && (!shape.isSound() || (layout.isPresent() && !copy.damagedSectors().isEmpty()))) {
+        && (!shape.isSound() || (layout.isPresent() && !range.isIntact(readAs.crc())))) {
       onDamageSeen.accept(held);
     }
-    return withSectors(response, copy, request);
+    return range.frame(response);
   }
 
-  /** Leaves out what a writer may still change. */
-  private static ByteString settledChecksums(
-      ChunkCopy copy, ChunkRequest request, StoredReplica held) {
-    long settledBytes = Math.min(request.length(), held.id().lengthBytes() - request.offset());
-    int settled =
-        held.sealed() ? copy.sectors() : (int) Math.max(0, settledBytes / request.sectorBytes());
-    ByteBuffer checksums = ByteBuffer.allocate(copy.sectors() * Crc.BYTES);
-    checksums.asIntBuffer().put(copy.checksums(), 0, settled);
-    return ByteString.copyFrom(checksums);
-  }
-
-  private static byte[] withSectors(
-      ChunkResponseProto.Builder response, ChunkCopy copy, ChunkRequest request)
-      throws IOException {
-    BitSet sent = (BitSet) request.wanted().clone();
-    sent.andNot(copy.absentData());
-    response.setSentSectors(ByteString.copyFrom(sent.toByteArray()));
-    int dataBytes = sent.stream().map(copy::lengthOf).sum();
-    byte[] frame = encode(response.build(), dataBytes);
-    ByteBuffer data = ByteBuffer.wrap(frame, frame.length - dataBytes, dataBytes);
-    sent.stream()
-        .forEach(
-            sector -> data.put(copy.data(), sector * copy.sectorBytes(), copy.lengthOf(sector)));
-    return frame;
-  }
-
-  private static byte[] encode(ChunkResponseProto response, int trailingBytes) throws IOException {
-    int length = CodedOutputStream.computeMessageSizeNoTag(response);
-    byte[] frame = new byte[length + trailingBytes];
-    CodedOutputStream.newInstance(frame).writeMessageNoTag(response);
-    return frame;
-  }
-
-  private static ChunkResponseProto status(ChunkStatusProto status, String message) {
-    return ChunkResponseProto.newBuilder().setStatus(status).setMessage(message).build();
+  private static byte[] status(ChunkStatusProto status, String message) throws IOException {
+    return ChunkWire.encode(
+        ChunkResponseProto.newBuilder().setStatus(status).setMessage(message).build(), 0);
   }
 
   private static void refuse(
@@ -196,7 +168,7 @@ public final class ChunkServer {
         connection.getRemoteAddressString(),
         reason.getMessage());
     try (connection) {
-      out.write(encode(status(status, String.valueOf(reason.getMessage())), 0));
+      out.write(status(status, String.valueOf(reason.getMessage())));
       out.flush();
     }
   }

@@ -4,7 +4,9 @@ import java.io.DataInputStream;
 import java.io.IOException;
 import java.net.ProtocolException;
 import org.apache.hadoop.thirdparty.protobuf.CodedInputStream;
+import org.apache.hadoop.thirdparty.protobuf.CodedOutputStream;
 import org.hdfsdirect.common.crc.Crc;
+import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkResponseProto;
 import org.hdfsdirect.hdfs.replica.SectorLayout;
 
 /** The framing that both ends share. */
@@ -14,10 +16,20 @@ final class ChunkWire {
 
   static final int MAX_REQUEST_BYTES = 32 * 1024;
 
-  /** One checksum for each byte of a chunk, at the smallest sector size, and the rest. */
-  static final int MAX_RESPONSE_BYTES = SectorLayout.CHUNK_BYTES * Crc.BYTES + MAX_REQUEST_BYTES;
+  /** Those of one chunk at the smallest sector size. */
+  static final int MAX_SECTORS = SectorLayout.CHUNK_BYTES;
+
+  static final int MAX_RESPONSE_BYTES = MAX_SECTORS * Crc.BYTES + MAX_REQUEST_BYTES;
 
   private ChunkWire() {}
+
+  /** A length-prefixed response, with room after it. */
+  static byte[] encode(ChunkResponseProto response, int trailingBytes) throws IOException {
+    int length = CodedOutputStream.computeMessageSizeNoTag(response);
+    byte[] frame = new byte[length + trailingBytes];
+    CodedOutputStream.newInstance(frame).writeMessageNoTag(response);
+    return frame;
+  }
 
   /** Reads a length-prefixed message, refusing an oversized one before making room for it. */
   static byte[] readMessage(DataInputStream in, int maxBytes) throws IOException {

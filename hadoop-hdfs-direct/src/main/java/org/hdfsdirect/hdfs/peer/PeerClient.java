@@ -6,13 +6,12 @@ import java.io.InterruptedIOException;
 import java.net.ConnectException;
 import java.net.ProtocolException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.protocol.DatanodeID;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
@@ -49,12 +48,13 @@ public final class PeerClient implements Closeable {
 
   /** Keeps the order, except that peers which were slow of late go last. */
   public List<Holder> promptFirst(List<Holder> holders) {
-    Map<Boolean, List<Holder>> bySlowness =
-        holders.stream()
-            .collect(Collectors.partitioningBy(holder -> stateOf(holder.node()).isSlow()));
-    return Stream.of(false, true)
-        .flatMap(slow -> bySlowness.getOrDefault(slow, List.of()).stream())
-        .toList();
+    List<Holder> prompt = new ArrayList<>();
+    List<Holder> slow = new ArrayList<>();
+    for (Holder holder : holders) {
+      (stateOf(holder.node()).isSlow() ? slow : prompt).add(holder);
+    }
+    prompt.addAll(slow);
+    return prompt;
   }
 
   /**

@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.util.BitSet;
-import java.util.zip.Checksum;
 import org.apache.hadoop.hdfs.protocol.datatransfer.PacketHeader;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.common.ladder.ChunkCopy;
@@ -22,7 +21,7 @@ final class Packet {
 
   private final ByteBuffer buffer;
   private final SectorLayout layout;
-  private final Checksum checksum;
+
   private final int maxSectors;
   private final int dataStart;
   private int dataBytes;
@@ -33,7 +32,7 @@ final class Packet {
   Packet(ByteBuffer buffer, SectorLayout layout, int sectorRoom) {
     this.buffer = buffer;
     this.layout = layout;
-    checksum = layout.crc().newChecksum();
+
     maxSectors = (buffer.capacity() - SPARE_BYTES) / (sectorRoom + Crc.BYTES);
     dataStart = (HEADER_ROOM + maxSectors * Crc.BYTES + CACHE_LINE_BYTES - 1) & -CACHE_LINE_BYTES;
   }
@@ -55,23 +54,23 @@ final class Packet {
    */
   BitSet load(OpenReplica replica, long offset, int length) throws ClosedChannelException {
     dataBytes = length;
-    BitSet failed = new BitSet(0);
-    int sound;
+
     try {
       ByteBuffer data = buffer.clear().slice(dataStart, length);
       ByteBuffer stored = buffer.slice(checksumsStart(), sectors() * Crc.BYTES);
       replica.data().read(data, offset);
       replica.meta().read(stored, layout.checksumPosition(offset));
       int sectorsRead = data.hasRemaining() ? data.position() / layout.sectorBytes() : sectors();
-      sound = Math.min(sectorsRead, stored.position() / Crc.BYTES);
-      verify(data, stored, sound, failed);
+      int whole = Math.min(sectorsRead, stored.position() / Crc.BYTES);
+      BitSet failed =
+          layout.crc().failedSectors(data, stored.limit(whole * Crc.BYTES), layout.sectorBytes());
+      failed.set(whole, sectors());
+      return failed;
     } catch (ClosedChannelException interrupted) {
       throw interrupted;
     } catch (IOException unreadable) {
       return salvage(replica.read(offset, length));
     }
-    failed.set(sound, sectors());
-    return failed;
   }
 
   /** Puts a sector of a chunk in place of one of the packet's. */
@@ -113,19 +112,6 @@ final class Packet {
           .putInBuffer(buffer);
     }
     return buffer.flip().position(start);
-  }
-
-  private void verify(ByteBuffer data, ByteBuffer stored, int sectors, BitSet failed) {
-    int start = 0;
-    for (int sector = 0; sector < sectors; sector++) {
-      int end = start + Math.min(layout.sectorBytes(), dataBytes - start);
-      checksum.reset();
-      checksum.update(data.limit(end).position(start));
-      if ((int) checksum.getValue() != stored.getInt(sector * Crc.BYTES)) {
-        failed.set(sector);
-      }
-      start = end;
-    }
   }
 
   private BitSet salvage(ChunkCopy readable) {

@@ -9,7 +9,6 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.util.BitSet;
-import java.util.List;
 import java.util.OptionalInt;
 import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.hdfs.server.datanode.ChunkChecksum;
@@ -164,21 +163,19 @@ public final class VerifiedRead implements Closeable {
       return;
     }
     reads.sawDamage(stored);
-    int firstSector = (int) (offset % layout.chunkBytes() / layout.sectorBytes());
-    long firstChunkOffset = offset - offset % layout.chunkBytes();
     int sector = failed.nextSetBit(0);
     while (sector >= 0) {
-      int chunk = (firstSector + sector) / layout.sectorsPerChunk();
-      // The packet's sector s is the chunk's sector s + shift.
-      int shift = firstSector - chunk * layout.sectorsPerChunk();
-      int chunkEnd = layout.sectorsPerChunk() - shift;
+      long sectorOffset = offset + (long) sector * layout.sectorBytes();
+      long chunkOffset = sectorOffset - sectorOffset % layout.chunkBytes();
+      // The packet's sector s is sector s + shift of what is mended.
+      int shift = (int) ((offset - chunkOffset) / layout.sectorBytes());
       BitSet suspects = new BitSet();
-      failed.get(0, chunkEnd).stream()
-          .filter(each -> each + shift >= 0)
-          .forEach(each -> suspects.set(each + shift));
-      MendedChunk mended =
-          mend(from, firstChunkOffset + (long) chunk * layout.chunkBytes(), suspects, lastChecksum);
-      for (; sector >= 0 && sector < chunkEnd; sector = failed.nextSetBit(sector + 1)) {
+      for (int each = sector; each >= 0; each = failed.nextSetBit(each + 1)) {
+        suspects.set(each + shift);
+      }
+      MendedChunk mended = mend(from, chunkOffset, suspects, lastChecksum);
+      int end = mended.copy().sectors() - shift;
+      for (; sector >= 0 && sector < end; sector = failed.nextSetBit(sector + 1)) {
         next.replace(sector, mended.copy(), sector + shift);
         boolean unreadable = mended.copy().absentData().get(sector + shift);
         if (mended.lost().get(sector + shift) && (sendChecksums || unreadable)) {
@@ -205,7 +202,7 @@ public final class VerifiedRead implements Closeable {
           from.read(
               chunkOffset,
               (int) Math.min(layout.chunkBytes(), stored.id().lengthBytes() - chunkOffset));
-      return new MendedChunk(chunkOffset, asStored, asStored.damagedSectors(), 0, List.of());
+      return MendedChunk.unhealed(chunkOffset, asStored, asStored.damagedSectors());
     }
   }
 

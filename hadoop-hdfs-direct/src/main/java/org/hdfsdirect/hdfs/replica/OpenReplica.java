@@ -52,12 +52,19 @@ public record OpenReplica(
   /** Reads whole sectors as they are, noting what is unreadable or missing. */
   public ChunkCopy read(long offset, int length) throws ClosedChannelException {
     byte[] bytes = new byte[length];
-    BitSet absentData = data.salvage(bytes, offset, layout.sectorBytes());
+    BitSet absentData = data.salvage(ByteBuffer.wrap(bytes), offset, layout.sectorBytes());
+    return copyOf(layout, bytes, absentData, readChecksums(offset, length));
+  }
+
+  /** The stored checksums of a range, with zeros for those that are unreadable or missing. */
+  public ByteBuffer readChecksums(long offset, int length) throws ClosedChannelException {
     ByteBuffer checksums =
         ByteBuffer.allocate(Crc.BYTES * ChunkCopy.sectorsIn(length, layout.sectorBytes()));
-    meta.salvage(checksums.array(), layout.checksumPosition(offset), Crc.BYTES).stream()
-        .forEach(sector -> checksums.putInt(sector * Crc.BYTES, 0));
-    return copyOf(layout, bytes, absentData, checksums);
+    BitSet absent = meta.salvage(checksums, layout.checksumPosition(offset), Crc.BYTES);
+    for (int sector = absent.nextSetBit(0); sector >= 0; sector = absent.nextSetBit(sector + 1)) {
+      checksums.putInt(sector * Crc.BYTES, 0);
+    }
+    return checksums;
   }
 
   @Override

@@ -30,6 +30,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ReplicaFile implements Closeable {
   public static final int PAGE_BYTES = ChunkRepair.PAGE_BYTES;
+
+  /**
+   * The JDK reads into the heap through a direct buffer as large, and each thread keeps its own.
+   */
+  private static final int MAX_HEAP_READ_BYTES = 64 * 1024;
+
   private static final byte[] NOTHING = {};
 
   private final FileIoProvider fileIo;
@@ -126,9 +132,16 @@ public final class ReplicaFile implements Closeable {
       return;
     }
     long origin = position - into.position();
-    boolean progress = true;
-    while (progress && into.hasRemaining()) {
-      progress = readOnce(into, origin + into.position());
+    int end = into.limit();
+    int stepBytes = into.isDirect() ? Integer.MAX_VALUE : MAX_HEAP_READ_BYTES;
+    try {
+      boolean progress = true;
+      while (progress && into.position() < end) {
+        into.limit(into.position() + Math.min(stepBytes, end - into.position()));
+        progress = readOnce(into, origin + into.position());
+      }
+    } finally {
+      into.limit(end);
     }
   }
 
@@ -172,16 +185,17 @@ public final class ReplicaFile implements Closeable {
    * Reads all that can be read, going page by page after an I/O error.
    *
    * @param unitBytes the size of the units that the result counts
-   * @return the units of the array that are not filled in whole
+   * @return the units of the buffer that are not filled in whole
    */
-  public BitSet salvage(byte[] into, long position, int unitBytes) throws ClosedChannelException {
+  public BitSet salvage(ByteBuffer into, long position, int unitBytes)
+      throws ClosedChannelException {
     BitSet absent = new BitSet();
-    if (fill(into, 0, into.length, position) == into.length) {
+    if (fill(into, 0, into.limit(), position) == into.limit()) {
       return absent;
     }
     int start = 0;
-    while (start < into.length) {
-      int end = (int) Math.min(into.length, start + PAGE_BYTES - (position + start) % PAGE_BYTES);
+    while (start < into.limit()) {
+      int end = (int) Math.min(into.limit(), start + PAGE_BYTES - (position + start) % PAGE_BYTES);
       int filled = fill(into, start, end, position + start);
       if (filled < end) {
         absent.set(filled / unitBytes, (end - 1) / unitBytes + 1);
@@ -221,9 +235,10 @@ public final class ReplicaFile implements Closeable {
     }
   }
 
-  /** Returns the index up to which the array was filled. */
-  private int fill(byte[] into, int start, int end, long position) throws ClosedChannelException {
-    ByteBuffer buffer = ByteBuffer.wrap(into, start, end - start);
+  /** Returns the index up to which the buffer was filled. */
+  private int fill(ByteBuffer into, int start, int end, long position)
+      throws ClosedChannelException {
+    ByteBuffer buffer = into.duplicate().limit(end).position(start);
     try {
       read(buffer, position);
       return buffer.position();

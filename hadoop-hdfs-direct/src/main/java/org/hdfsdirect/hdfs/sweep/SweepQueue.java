@@ -21,7 +21,7 @@ import org.hdfsdirect.hdfs.replica.StoredReplica;
 public final class SweepQueue {
   private static final int MAX_QUEUED = 16_384;
 
-  /** Readers who are waiting for repairs get the disks and the peers first. */
+  /** A replica that peers are still drawing on waits, since their readers come first. */
   private static final Duration QUIET = Duration.ofSeconds(1);
 
   private static final Duration MAX_POSTPONED = Duration.ofMinutes(1);
@@ -35,7 +35,6 @@ public final class SweepQueue {
   private final Map<ExtendedBlockId, Order> ordered = new LinkedHashMap<>();
   private final Map<ExtendedBlockId, Suspect> suspected = new LinkedHashMap<>();
   private int running;
-  private volatile long readerLastMendedNanos = System.nanoTime() - QUIET.toNanos();
 
   public SweepQueue(RepairParts parts, Sweeper sweeper, long bytesPerSecond) {
     this.parts = parts;
@@ -43,9 +42,9 @@ public final class SweepQueue {
     throttler = new DataTransferThrottler(bytesPerSecond);
   }
 
-  /** Also postpones the sweeps of other suspects. */
+  /** Also postpones healing, and the sweeps of other suspects. */
   public void suspectForReader(StoredReplica replica) {
-    readerLastMendedNanos = System.nanoTime();
+    parts.readers().readerNeedsRepair();
     suspect(replica);
   }
 
@@ -100,7 +99,7 @@ public final class SweepQueue {
 
   private synchronized Optional<Order> take() {
     long nowNanos = System.nanoTime();
-    boolean readersAreQuiet = nowNanos - readerLastMendedNanos >= QUIET.toNanos();
+    boolean readersAreQuiet = parts.readers().areReadersQuiet();
     Optional<Order> next =
         ordered.values().stream()
             .findFirst()

@@ -72,16 +72,22 @@ public final class Sweeper {
   private SweepResult sweep(ReplicaId block, ByteRange range, boolean medium, Pace pace)
       throws IOException {
     Optional<StoredReplica> found = replicas.findSealed(block.key());
-    if (found.isPresent() && !inspector.examine(found.get()).isSound()) {
-      shapes.restore(found.get());
-      found = replicas.findSealed(block.key());
-    }
     if (found.isEmpty()) {
       return SweepResult.skipped(block);
     }
     StoredReplica replica = found.get();
     try {
-      SweepResult result = sweep(replica, inspector.examine(replica), range, medium, pace);
+      MetaShape shape = inspector.examine(replica);
+      if (!shape.isSound()) {
+        shapes.restore(replica);
+        found = replicas.findSealed(block.key());
+        if (found.isEmpty()) {
+          return SweepResult.skipped(block);
+        }
+        replica = found.get();
+        shape = inspector.examine(replica);
+      }
+      SweepResult result = sweep(replica, shape, range, medium, pace);
       return replicas.isCurrent(replica)
           ? noted(replica, range, result)
           : SweepResult.skipped(block);
@@ -130,11 +136,12 @@ public final class Sweeper {
     long verified = 0;
     long mended = 0;
     long mendedWhenLastHealed = 0;
-    for (long offset = start; offset < end; offset += chunkBytes) {
-      int length = (int) Math.min(chunkBytes, replica.id().lengthBytes() - offset);
+    long offset = start;
+    while (offset < end) {
+      long chunks =
+          Math.min(source.layout().chunksPerStretch(), (end - offset - 1) / chunkBytes + 1);
+      int length = (int) Math.min(chunks * chunkBytes, replica.id().lengthBytes() - offset);
       BitSet suspects = source.read(offset, length).damagedSectors();
-      verified += length;
-      wear.verified(replica.volume(), length);
       if (!suspects.isEmpty()) {
         if (!replicas.isCurrent(replica)) {
           return SweepResult.skipped(replica.id());
@@ -142,8 +149,12 @@ public final class Sweeper {
         MendedChunk chunk = mender.mend(cached, offset, suspects, OptionalInt.empty());
         heals.add(target, chunk.unqueued());
         chunk.lostSectors().forEach(lost::add);
-        mended += chunk.sectorsMended();
+        mended += chunk.mended().cardinality();
+        length = (int) (chunk.end() - offset);
       }
+      offset += length;
+      verified += length;
+      wear.verified(replica.volume(), length);
       if (mended - mendedWhenLastHealed >= HEAL_BATCH_SECTORS) {
         healed &= healer.healNow(target);
         mendedWhenLastHealed = mended;
