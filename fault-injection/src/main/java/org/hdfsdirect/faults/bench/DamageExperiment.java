@@ -70,6 +70,9 @@ interface DamageExperiment extends Experiment {
           number(stock.median(Metric.MB_PER_SECOND)),
           number(ours.median(Metric.MB_PER_SECOND)),
           number(ours.median(Metric.HEALED_MB_PER_SECOND)));
+      if (!ours.has(Metric.FILES)) {
+        continue;
+      }
       double healSeconds = ours.median(Metric.SECONDS_UNTIL_HEALED);
       long limitSeconds = Testbed.HEAL_LIMIT.toSeconds();
       costs.row(

@@ -61,7 +61,7 @@ record DataSet(DistributedFileSystem fileSystem, Path directory, Shape shape, Co
   }
 
   /** Reads all of it, which must succeed, and returns the MB/s. */
-  double readUndamaged(int readers) throws IOException {
+  double readWhole(int readers) throws IOException {
     Tally tally = newTally();
     try (Streams streams = openAll()) {
       double seconds = streams.readAll(readers, tally);

@@ -3,11 +3,13 @@ package org.hdfsdirect.faults.bench;
 import java.io.IOException;
 import org.hdfsdirect.faults.bench.Samples.Series;
 import org.hdfsdirect.faults.cluster.RepairCounts;
+import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.faults.inject.Injection;
 
 /** One trial: damage every replica, read, wait until healing ends, and read again. */
 record FirstRead(Lab lab, Testbed testbed) {
-  private static final double WARM_UP_UBER = 1e-5;
+  static final double DENSE_UBER = 1e-4;
+  private static final double SPARSE_UBER = 1e-6;
 
   /** Has the JIT compile the healthy path and, on our jar, repair and healing. */
   static FirstRead warmedUp(Lab lab, Contender contender, Case first) throws IOException {
@@ -17,21 +19,38 @@ record FirstRead(Lab lab, Testbed testbed) {
       lab.say("warming up " + contender.label());
       Shape shape = first.shape().isStriped() ? first.shape() : lab.sizes().replicated(3);
       DataSet files = testbed.files(shape);
-      Parallel.repeatFor(
-          2 * lab.sizes().warmUpNanos(), pass -> files.readUndamaged(lab.sizes().readers));
+      Parallel.repeatFor(lab.sizes().warmUpNanos(), pass -> files.readWhole(lab.sizes().readers));
       if (contender == Contender.DIRECT) {
-        Series discarded = new Samples().of("warm-up", contender);
-        Case damaged = Case.flips(shape, WARM_UP_UBER, 1);
-        Parallel.repeatFor(2 * lab.sizes().warmUpNanos(), pass -> trial.run(damaged, discarded));
+        trial.warmUpRepair(shape);
       }
     }
     return trial;
   }
 
+  private void warmUpRepair(Shape shape) throws IOException {
+    // An erasure-coded group does not survive the dense rate.
+    Fault dense = Fault.flips(shape.isStriped() ? DENSE_UBER / 10 : DENSE_UBER);
+    Parallel.repeatFor(
+        6 * lab.sizes().warmUpNanos(),
+        pass -> {
+          DataSet files = testbed.files(shape);
+          lab.injector().inject(dense, testbed.replicaFiles());
+          double mbPerSecond = files.readWhole(lab.sizes().readers);
+          if (pass == 0) {
+            testbed.noteFirstRepairs(mbPerSecond);
+          }
+          // Most of the damage is still there, on the other replicas.
+          files.readWhole(lab.sizes().readers);
+          files.readWhole(lab.sizes().readers);
+          testbed.discard();
+        });
+    run(Case.flips(shape, SPARSE_UBER, 1), new Samples().of("warm-up", Contender.DIRECT));
+  }
+
   void runUndamaged(Case trial, Series series) throws IOException {
     DataSet files = testbed.files(trial.shape());
     evictIfCold(trial);
-    series.add(Metric.UNDAMAGED_MB_PER_SECOND, files.readUndamaged(lab.sizes().readers));
+    series.add(Metric.UNDAMAGED_MB_PER_SECOND, files.readWhole(lab.sizes().readers));
   }
 
   void run(Case trial, Series series) throws IOException {

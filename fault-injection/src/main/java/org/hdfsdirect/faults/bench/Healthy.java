@@ -108,7 +108,7 @@ final class Healthy implements Experiment {
     DataSet files = testbed.files(sizes.replicated(1));
     double cpuBefore = testbed.dataNodeCpuSeconds();
     long startNanos = System.nanoTime();
-    int passes = Parallel.repeatFor(nanos, pass -> files.readUndamaged(sizes.readers));
+    int passes = Parallel.repeatFor(nanos, pass -> files.readWhole(sizes.readers));
     double seconds = (System.nanoTime() - startNanos) / 1e9;
     double megabytes = passes * (files.shape().totalBytes() / 1e6);
     series

@@ -47,7 +47,7 @@ final class Micro implements Experiment {
             .include(Pattern.quote(VerifyBenchmark.class.getName()))
             .include(Pattern.quote(LadderBenchmark.class.getName()))
             .forks(1)
-            .warmupIterations(1 + (int) (2 * lab.sizes().warmUpSeconds))
+            .warmupIterations(1 + (int) lab.sizes().warmUpSeconds)
             .warmupTime(ITERATION)
             .measurementIterations(lab.sizes().rounds)
             .measurementTime(ITERATION)

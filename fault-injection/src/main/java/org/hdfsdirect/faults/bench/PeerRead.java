@@ -46,7 +46,7 @@ final class PeerRead implements Experiment {
     lab.say("warming up small reads");
     int warmUps =
         Parallel.repeatFor(
-            3 * lab.sizes().warmUpNanos(), pass -> round(lab, testbed, files, pass, new Samples()));
+            4 * lab.sizes().warmUpNanos(), pass -> round(lab, testbed, files, pass, new Samples()));
     for (int round = 0; round < lab.sizes().rounds; round++) {
       round(lab, testbed, files, warmUps + round, samples);
     }

@@ -1,6 +1,7 @@
 package org.hdfsdirect.faults.bench;
 
 import static org.hdfsdirect.faults.report.Figures.bytes;
+import static org.hdfsdirect.faults.report.Figures.number;
 
 import java.util.List;
 import org.hdfsdirect.faults.report.ByteSize;
@@ -42,8 +43,8 @@ final class Sizes {
   @Option(
       names = "--warm-up",
       paramLabel = "SECONDS",
-      description = "Of each kind of work on a new cluster. Default: 2.")
-  double warmUpSeconds = 2;
+      description = "Of each kind of work on a new cluster. Default: 8.")
+  double warmUpSeconds = 8;
 
   @Option(names = "--seed", paramLabel = "N", description = "Chooses the damage. Default: 1.")
   long seed = 1;
@@ -74,7 +75,7 @@ final class Sizes {
 
   @Override
   public String toString() {
-    return "%d files of %s, %d readers, %d rounds, seed %d"
-        .formatted(files, bytes(fileBytes), readers, rounds, seed);
+    return "%d files of %s, %d readers, %d rounds, warm-up %s, seed %d"
+        .formatted(files, bytes(fileBytes), readers, rounds, number(warmUpSeconds), seed);
   }
 }

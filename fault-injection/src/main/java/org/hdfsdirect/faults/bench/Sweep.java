@@ -3,6 +3,7 @@ package org.hdfsdirect.faults.bench;
 import static org.hdfsdirect.faults.bench.Contender.DIRECT;
 import static org.hdfsdirect.faults.bench.Contender.STOCK;
 
+import java.io.IOException;
 import java.util.List;
 
 /** Three replicas, from no damage to more than the ladder can always mend. */
@@ -24,7 +25,8 @@ final class Sweep implements DamageExperiment {
   public String method() {
     return """
         The paper's experiment. At UBER 1e-3 our jar runs three times the rounds, so that one lost
-        block is within the 3% of the target.
+        block is within the 3% of the target. The last row is the start of the warm-up, when the
+        DataNodes' JVMs have compiled none of the repair code.
         """;
   }
 
@@ -39,6 +41,14 @@ final class Sweep implements DamageExperiment {
                     ? Case.flips(sizes.replicated(3), uber, sizes.rounds)
                     : Case.flips(sizes.replicated(3), uber, 3 * sizes.rounds))
         .toList();
+  }
+
+  @Override
+  public void measure(Lab lab, Samples samples) throws IOException {
+    DamageExperiment.super.measure(lab, samples);
+    samples
+        .of(Case.nameOf(3, FirstRead.DENSE_UBER) + " in new JVMs", DIRECT)
+        .add(Metric.MB_PER_SECOND, lab.testbed(DIRECT, 3).firstRepairsMbPerSecond());
   }
 
   @Override

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 /** One contender's cluster, and the undamaged files that it holds between trials. */
 final class Testbed {
   /** Healing that takes longer is recorded as this long, and its files are written anew. */
-  static final Duration HEAL_LIMIT = Duration.ofSeconds(10);
+  static final Duration HEAL_LIMIT = Duration.ofSeconds(30);
 
   private final LocalCluster cluster;
   private final int writers;
@@ -27,6 +27,7 @@ final class Testbed {
   private List<Path> replicaFiles = List.of();
   private int dataSets;
   private boolean warm;
+  private double firstRepairsMbPerSecond = Double.NaN;
 
   Testbed(LocalCluster cluster, int writers) {
     this.cluster = cluster;
@@ -42,6 +43,15 @@ final class Testbed {
     boolean wasCold = !warm;
     warm = true;
     return wasCold;
+  }
+
+  void noteFirstRepairs(double mbPerSecond) {
+    firstRepairsMbPerSecond = mbPerSecond;
+  }
+
+  /** Of the read that first met damage here, before any repair code was compiled. */
+  double firstRepairsMbPerSecond() {
+    return firstRepairsMbPerSecond;
   }
 
   /** Undamaged files of this shape, in place of any others. */
