@@ -18,13 +18,13 @@ record BenchReport(
     List<UberTrial> ubers) {
   private static final String PAGE =
       """
-      ## Key-value store
+      # The key-value store
 
       `bin/direct kv bench --size %dm`, on %s. Two stores of three replicas each, one with repair
       on and one with it off, run in one process over loopback. Each replica holds %s of random
       1 KiB values, loaded in key order. The block cache is off; files are in the page cache.
 
-      ### Recovery from one flipped bit
+      ## Recovery from one flipped bit
 
       A bit flips in a random data block of an idle store. The time runs from the read that meets it
       until that replica reads the keys again. With repair off the replica is rebuilt from a peer's
@@ -33,14 +33,14 @@ record BenchReport(
       %s
       Patching is **%s times faster** and moves **%s times fewer bytes**, by the medians.
 
-      ### Reading under bit errors
+      ## Reading under bit errors
 
       Bits flip in all three replicas' tables and protected copies. A client then scans and checks
       every key, and a scrub finds the rest. This follows the throughput rounds, whose random writes
       leave small tables in which one block spans many keys, so the patches are larger.
 
       %s
-      ### Healthy throughput
+      ## Healthy throughput
 
       %d threads, half gets and half puts of random keys, in %d alternating half-second rounds on
       each store. Repair on includes the protected copies, the log's witness and the scrub.

@@ -37,7 +37,7 @@ final class KvBench implements Callable<Integer> {
   int patches = 100;
 
   @Option(names = "--rounds", description = "Half-second rounds of load on each store.")
-  int rounds = 40;
+  int rounds = 100;
 
   @Option(names = "--seed", description = "Decides the damage and the load.")
   long seed = 1;

@@ -42,6 +42,7 @@ record RecoveryTrial(double millis, long movedBytes) {
       List<DataBlock> blocks = DataBlock.allOf(store, id);
       DataBlock block = blocks.get(random.nextInt(blocks.size()));
       trials.add(run(store, id, block, Metric.REBUILDS, Metric.REBUILD_BYTES).orElseThrow());
+      store.awaitHealthy();
     }
     return trials;
   }
@@ -66,7 +67,6 @@ record RecoveryTrial(double millis, long movedBytes) {
         id + " has recovered",
         () -> replica.metrics().get(done) > doneBefore && canRead(replica, block.range()));
     double millis = (System.nanoTime() - startNanos) / 1e6;
-    store.awaitHealthy();
     return Optional.of(new RecoveryTrial(millis, replica.metrics().get(moved) - movedBefore));
   }
 

@@ -145,6 +145,19 @@ class KvRepairTest {
   }
 
   @Test
+  void theLeaderFollowsARequestWithAnEntryThatCarriesItsCommit() throws IOException {
+    long before = store.replica(store.leader()).status().appliedIndex();
+    String id = store.follower();
+    DataBlock.holding(store, id, Dataset.key(1000)).flipOneBit();
+
+    assertThat(store.replica(id).scrub()).isEqualTo(1);
+
+    await().until(() -> store.replica(id).status().appliedIndex() >= before + 2);
+    TestStores.assertReplicasEqual(store);
+    assertThat(store.total(Metric.PATCHES_APPLIED)).isEqualTo(1);
+  }
+
+  @Test
   void aPatchOutlivesACrashAndTheCopiesThatItCameFrom() throws IOException {
     byte[] key = Dataset.key(1000);
     DataBlock.holding(store, "a", key).flipOneBit();

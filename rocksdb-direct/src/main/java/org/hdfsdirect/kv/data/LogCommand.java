@@ -48,6 +48,9 @@ public sealed interface LogCommand {
    * @param incarnation tells a restarted replica not to wait for answers to its old requests
    */
   record PatchRequest(String requester, long incarnation, RangeSet ranges) implements LogCommand {
+    /** An entry that changes nothing. */
+    public static final PatchRequest NOTHING = new PatchRequest("", 0, RangeSet.EMPTY);
+
     private static final int TAG = 2;
 
     @Override

@@ -1,5 +1,7 @@
 package org.hdfsdirect.kv.server;
 
+import static org.awaitility.Awaitility.await;
+
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.time.Duration;
@@ -29,7 +31,6 @@ import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.thirdparty.com.google.common.base.Throwables;
-import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
 import org.apache.ratis.thirdparty.io.grpc.ServerServiceDefinition;
 import org.apache.ratis.util.ExitUtils;
@@ -113,9 +114,9 @@ final class Consensus implements AutoCloseable {
     if (!info().isLeader()) {
       throw new IOException("not the leader");
     }
-    ByteString encoded = UnsafeByteOperations.unsafeWrap(LogCommand.CODEC.encode(command));
+
     Message reply =
-        await(send(RaftClientRequest.writeRequestType(), Message.valueOf(encoded)), REQUEST_TIMEOUT)
+        await(send(RaftClientRequest.writeRequestType(), messageOf(command)), REQUEST_TIMEOUT)
             .getMessage();
     return Codec.NUMBER.decode(reply.getContent().asReadOnlyByteBuffer());
   }
@@ -134,12 +135,15 @@ final class Consensus implements AutoCloseable {
     termCheck.confirm(term, beganNanos, groups);
   }
 
-  /** An idle leader tells of a commit only with its next heartbeat, and a read sends one now. */
+  /**
+   * An idle leader tells of a commit only with its next heartbeat, or with its next entry. A
+   * heartbeat sent now would be ignored by the follower that is still writing, so it is an entry.
+   */
   @SuppressWarnings("FutureReturnValueIgnored") // If it fails, the regular heartbeat will do.
   void announceCommit() {
     try {
       if (info().isLeader()) {
-        send(RaftClientRequest.readRequestType(), Message.EMPTY);
+        send(RaftClientRequest.writeRequestType(), messageOf(LogCommand.PatchRequest.NOTHING));
       }
     } catch (IOException e) {
       LOG.debug("The commit goes out with the next heartbeat", e);
@@ -217,6 +221,10 @@ final class Consensus implements AutoCloseable {
     }
     after.add(added);
     return after;
+  }
+
+  private static Message messageOf(LogCommand command) {
+    return Message.valueOf(UnsafeByteOperations.unsafeWrap(LogCommand.CODEC.encode(command)));
   }
 
   private CompletableFuture<RaftClientReply> send(RaftClientRequest.Type type, Message message)

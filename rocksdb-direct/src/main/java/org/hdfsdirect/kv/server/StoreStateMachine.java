@@ -194,6 +194,8 @@ final class StoreStateMachine extends BaseStateMachine {
     if (command instanceof LogCommand.Write write) {
       store.writes().apply(position, write);
       context.metrics().increment(Metric.WRITES);
+    } else if (command.equals(LogCommand.PatchRequest.NOTHING)) {
+      store.writes().skip(position);
     } else if (command instanceof LogCommand.PatchRequest request) {
       announceCommit.run();
       if (request.requester().equals(context.id())) {

@@ -94,7 +94,7 @@ final class Mender {
       List<Integer> suspects =
           offsetBytes.isPresent()
               ? damagedAround(layout.blockAt(offsetBytes.get()), layout.blocks(), bytes)
-              : allDamaged(layout.blocks(), bytes, pace);
+              : allDamaged(layout.blocks(), TableBytes.readingAhead(bytes), pace);
       return suspects.isEmpty() ? 0 : fenceAndFill(table, layout, file, suspects, finder);
     } catch (NoSuchFileException gone) {
       TableCopies.requireObsolete(database, table);
