@@ -18,6 +18,9 @@ public final class Ladder {
   /** Candidates that the search rung may try: half among all copies, half among their pairs. */
   public static final int SEARCH_BUDGET = 4096;
 
+  /** Copies further apart than this are garbled, not flipped, and searching them only adds risk. */
+  public static final int MAX_DISPUTED_BITS = 64;
+
   /** Candidates that the syndrome rung may try: the vote and three copies of a 512 B sector. */
   public static final long SYNDROME_BUDGET = 4 * Crc.codewordBits(512);
 

@@ -8,8 +8,6 @@ import java.util.Optional;
  * costs one XOR of syndromes, not a pass over the data.
  */
 final class Search {
-  /** Copies further apart than this are garbled, not flipped, and searching them only adds risk. */
-  private static final int MAX_DISPUTED_BITS = 64;
 
   private int candidatesLeft;
 
@@ -18,7 +16,7 @@ final class Search {
   }
 
   Optional<byte[]> in(Ballot ballot) {
-    if (ballot.disputedBits().cardinality() > MAX_DISPUTED_BITS) {
+    if (ballot.disputedBits().cardinality() > Ladder.MAX_DISPUTED_BITS) {
       return Optional.empty();
     }
     Codeword start = ballot.majority();

@@ -11,8 +11,6 @@ record Overlap(double bits, double uber, int copies) {
   /** The ladder keeps half of its search budget for pairs of copies, which the model leaves out. */
   private static final int SEARCH_BUDGET = Ladder.SEARCH_BUDGET / 2;
 
-  private static final int MAX_DISPUTED_BITS = 64;
-
   /** Each of three copies has a flip, and some bit is flipped in a majority. */
   double defeatsVote() {
     Poisson inAll = flippedIn(3);
@@ -66,7 +64,7 @@ record Overlap(double bits, double uber, int copies) {
 
   /** The share of all choices of so many flips that lie beyond the budget, fewest tried first. */
   private static double searchMisses(int disputedBits, int flips) {
-    if (disputedBits > MAX_DISPUTED_BITS) {
+    if (disputedBits > Ladder.MAX_DISPUTED_BITS) {
       return 1;
     }
     double candidatesLeft = SEARCH_BUDGET;

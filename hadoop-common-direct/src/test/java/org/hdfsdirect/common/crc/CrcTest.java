@@ -2,6 +2,7 @@ package org.hdfsdirect.common.crc;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.nio.ByteBuffer;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -27,6 +28,26 @@ class CrcTest {
       assertThat(crc.syndromeOfFlip(length, bit)).isEqualTo(syndrome);
       assertThat(crc.locateFlip(length, syndrome)).hasValue(bit);
     }
+  }
+
+  @ParameterizedTest
+  @EnumSource(Crc.class)
+  void theSectorsThatFailAreNamedAShortLastOneToo(Crc crc) {
+    byte[] data = new byte[3 * 512 + 7];
+    new Random(1).nextBytes(data);
+    ByteBuffer stored = ByteBuffer.allocate(4 * Crc.BYTES);
+    for (int start = 0; start < data.length; start += 512) {
+      stored.putInt(crc.of(data, start, Math.min(512, data.length - start)));
+    }
+    assertThat(crc.failedSectors(ByteBuffer.wrap(data), stored, 512).stream()).isEmpty();
+
+    data[512] ^= 1;
+    data[data.length - 1] ^= 1;
+
+    assertThat(crc.failedSectors(ByteBuffer.wrap(data), stored, 512).stream())
+        .containsExactly(1, 3);
+    assertThat(crc.failedSectors(ByteBuffer.wrap(data), stored.limit(12), 512).stream())
+        .containsExactly(1);
   }
 
   @ParameterizedTest

@@ -1,7 +1,5 @@
 package org.hdfsdirect.kv.server;
 
-import static org.awaitility.Awaitility.await;
-
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.time.Duration;
