@@ -29,7 +29,12 @@ record UberTrial(
     long redirected = store.total(Metric.READS_REDIRECTED);
     long patchBytes = store.total(Metric.PATCH_BYTES);
     long rebuilds = store.total(Metric.REBUILDS);
-    long bitsFlipped = inject(store, uber, new Injector(seed));
+    Injector injector = new Injector(seed);
+    long bitsFlipped = 0;
+    // In a small store a low rate often flips nothing, and such a trial would prove nothing.
+    while (bitsFlipped == 0) {
+      bitsFlipped = inject(store, uber, injector);
+    }
     long clientErrors = 0;
     try (KvClient client = store.client()) {
       data.verify(client);
