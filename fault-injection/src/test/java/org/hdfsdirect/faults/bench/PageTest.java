@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import org.apache.commons.io.FileUtils;
 import org.hdfsdirect.faults.cli.Run;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -70,6 +71,18 @@ class PageTest {
         .contains("| 0.95 × | met | sweep |", "on an abacus", "Run `bin/direct bench healthy`")
         .contains("[The edit log](<performance/edit-log.md>)", "performance/sweep-throughput.png");
     assertThat(docs.resolve("performance/sweep-throughput.png")).isNotEmptyFile();
+  }
+
+  @Test
+  void thePublishedPageIsWhatItsSamplesGive() throws IOException {
+    Path published = Path.of(System.getProperty("repository.root"), "docs");
+    FileUtils.copyDirectory(
+        published.resolve("performance").toFile(), docs.resolve("performance").toFile());
+
+    assertThat(direct("bench", "--page-only", "--out", docs).exitCode()).isZero();
+
+    assertThat(docs.resolve("performance.md"))
+        .hasSameTextualContentAs(published.resolve("performance.md"));
   }
 
   @Test
