@@ -144,6 +144,23 @@ class FileDamageTest extends SharedCluster {
   }
 
   @Test
+  void aSmallReadHealsAllOfAnUnreadablePageOfChecksums() throws IOException {
+    List<TestReplica> replicas = cluster.write(3 * MIB, 3).replicas();
+    TestReplica replica = replicas.get(0);
+    LongSupplier wornOut = cluster.growthOf("ReplicasWornOut");
+    int offset = 3500 * 512;
+    try (FaultyDisk disk = new FaultyDisk(replica.node())) {
+      disk.makeUnreadable(replica.stored().metaFile(), 3);
+      assertThat(replica.read(offset, 100)).isEqualTo(replica.file().slice(offset, 100));
+      assertThat(disk.errors).hasPositiveValue();
+      cluster.awaitIdle();
+      assertThat(wornOut.getAsLong()).isZero();
+      assertThat(disk.hasUnreadablePages()).isFalse();
+      assertMendedAndHealed(replicas);
+    }
+  }
+
+  @Test
   void aPassingReadErrorCostsALoneReplicaNothing() throws IOException {
     TestReplica replica = cluster.write(3 * MIB, 1).replicas().get(0);
     try (FaultyDisk disk = new FaultyDisk(replica.node())) {

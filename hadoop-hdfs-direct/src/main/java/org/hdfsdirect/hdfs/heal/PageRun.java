@@ -47,7 +47,13 @@ record PageRun(long start, long end, List<Splice> splices) {
     return (int) (end - start);
   }
 
-  void writeTo(ReplicaFile file) throws IOException {
+  /**
+   * Writes the splices.
+   *
+   * @param zeroUnknown whether to put zeros for bytes that can be neither read nor mended.
+   *     Otherwise they are left alone, since the error may pass.
+   */
+  void writeTo(ReplicaFile file, boolean zeroUnknown) throws IOException {
     byte[] pages = new byte[length()];
     BitSet unknown = file.salvage(ByteBuffer.wrap(pages), start, 1);
     for (Splice splice : splices) {
@@ -55,7 +61,9 @@ record PageRun(long start, long end, List<Splice> splices) {
       System.arraycopy(splice.bytes(), 0, pages, at, splice.bytes().length);
       unknown.clear(at, at + splice.bytes().length);
     }
-    // Bytes that could be neither read nor mended are left alone: the error may pass.
+    if (zeroUnknown) {
+      unknown.clear();
+    }
     int from = unknown.nextClearBit(0);
     while (from < pages.length) {
       int to = unknown.nextSetBit(from) < 0 ? pages.length : unknown.nextSetBit(from);

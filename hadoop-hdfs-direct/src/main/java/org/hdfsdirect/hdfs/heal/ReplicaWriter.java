@@ -8,6 +8,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.LongConsumer;
 import org.hdfsdirect.common.crc.Crc;
+import org.hdfsdirect.common.ladder.Rung;
 import org.hdfsdirect.hdfs.memory.BufferPool;
 import org.hdfsdirect.hdfs.replica.MetaHeader;
 import org.hdfsdirect.hdfs.replica.ReplicaCaches;
@@ -41,6 +42,7 @@ final class ReplicaWriter {
       throws IOException {
     List<Splice> data = new ArrayList<>();
     List<Splice> checksums = new ArrayList<>();
+    boolean peersHaveChecksums = true;
     for (SectorFix fix : fixes) {
       if (fix.rewriteData()) {
         data.add(new Splice(fix.offset(), fix.data()));
@@ -48,6 +50,7 @@ final class ReplicaWriter {
       if (fix.rewriteChecksum()) {
         byte[] checksum = ByteBuffer.allocate(Crc.BYTES).putInt(fix.checksum()).array();
         checksums.add(new Splice(layout.checksumPosition(fix.offset()), checksum));
+        peersHaveChecksums &= fix.rung() != Rung.REREAD && !fix.rung().isGuess();
       }
     }
     if (!checksums.isEmpty() && !hasHeader(replica, layout)) {
@@ -55,13 +58,14 @@ final class ReplicaWriter {
     }
     long length = replica.id().lengthBytes();
     Outcome outcome =
-        write(replica, replica.dataFile(), PageRun.covering(data, length), onBytesWritten);
+        write(replica, replica.dataFile(), PageRun.covering(data, length), false, onBytesWritten);
     if (outcome != Outcome.HEALED) {
       return outcome;
     }
-    long metaLength = layout.header().metaLengthFor(length);
-    return write(
-        replica, replica.metaFile(), PageRun.covering(checksums, metaLength), onBytesWritten);
+    // A page of checksums spans many chunks, and part of an unreadable one cannot be written. Zeros
+    // count as unknown, so the sweep that follows fetches the rest.
+    List<PageRun> runs = PageRun.covering(checksums, layout.header().metaLengthFor(length));
+    return write(replica, replica.metaFile(), runs, peersHaveChecksums, onBytesWritten);
   }
 
   /** Under another header these checksums would land on those of other sectors. */
@@ -72,7 +76,11 @@ final class ReplicaWriter {
   }
 
   private Outcome write(
-      StoredReplica replica, File path, List<PageRun> runs, LongConsumer onBytesWritten)
+      StoredReplica replica,
+      File path,
+      List<PageRun> runs,
+      boolean zeroUnknown,
+      LongConsumer onBytesWritten)
       throws IOException {
     if (runs.isEmpty()) {
       return Outcome.HEALED;
@@ -83,7 +91,7 @@ final class ReplicaWriter {
         file.salvage(ByteBuffer.allocate(run.length()), run.start(), run.length());
         Replicas.Change change =
             (held, finalized) -> {
-              run.writeTo(file);
+              run.writeTo(file, zeroUnknown);
               if (path.equals(replica.metaFile())) {
                 ReplicaCaches.reload(finalized);
               }

@@ -21,7 +21,6 @@ final class Packet {
 
   private final ByteBuffer buffer;
   private final SectorLayout layout;
-
   private final int maxSectors;
   private final int dataStart;
   private int dataBytes;
@@ -32,7 +31,6 @@ final class Packet {
   Packet(ByteBuffer buffer, SectorLayout layout, int sectorRoom) {
     this.buffer = buffer;
     this.layout = layout;
-
     maxSectors = (buffer.capacity() - SPARE_BYTES) / (sectorRoom + Crc.BYTES);
     dataStart = (HEADER_ROOM + maxSectors * Crc.BYTES + CACHE_LINE_BYTES - 1) & -CACHE_LINE_BYTES;
   }
@@ -54,7 +52,6 @@ final class Packet {
    */
   BitSet load(OpenReplica replica, long offset, int length) throws ClosedChannelException {
     dataBytes = length;
-
     try {
       ByteBuffer data = buffer.clear().slice(dataStart, length);
       ByteBuffer stored = buffer.slice(checksumsStart(), sectors() * Crc.BYTES);

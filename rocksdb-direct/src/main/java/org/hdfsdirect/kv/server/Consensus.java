@@ -112,7 +112,6 @@ final class Consensus implements AutoCloseable {
     if (!info().isLeader()) {
       throw new IOException("not the leader");
     }
-
     Message reply =
         await(send(RaftClientRequest.writeRequestType(), messageOf(command)), REQUEST_TIMEOUT)
             .getMessage();
