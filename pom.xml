@@ -28,6 +28,9 @@
 
   <properties>
     <hadoop.version>3.5.0</hadoop.version>
+    <!-- The release that Hadoop's shaded protobuf runtime is made from. -->
+    <protoc.version>3.25.5</protoc.version>
+    <asm.version>9.8</asm.version>
     <ratis.version>3.3.0</ratis.version>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
@@ -144,6 +147,23 @@
           <groupId>org.codehaus.mojo</groupId>
           <artifactId>exec-maven-plugin</artifactId>
           <version>3.5.1</version>
+          <!-- A module whose classes run in Hadoop's daemons gives this a phase. -->
+          <executions>
+            <execution>
+              <id>rewrite-for-java-8</id>
+              <phase>none</phase>
+              <goals>
+                <goal>java</goal>
+              </goals>
+              <configuration>
+                <mainClass>org.hdfsdirect.build.java8.Java8Rewriter</mainClass>
+                <classpathScope>compile</classpathScope>
+                <arguments>
+                  <argument>${project.build.outputDirectory}</argument>
+                </arguments>
+              </configuration>
+            </execution>
+          </executions>
         </plugin>
       </plugins>
     </pluginManagement>
@@ -163,8 +183,8 @@
               <rules>
                 <requireProperty>
                   <property>hadoop.version</property>
-                  <regex>3\.5\.0|3\.4\.3</regex>
-                  <regexMessage>Hadoop ${hadoop.version} is not supported: hadoop.version must be 3.5.0 or 3.4.3</regexMessage>
+                  <regex>3\.3\.6|3\.4\.[0-3]|3\.5\.0</regex>
+                  <regexMessage>Hadoop ${hadoop.version} is not supported: hadoop.version must be 3.3.6, 3.4.0 to 3.4.3, or 3.5.0</regexMessage>
                 </requireProperty>
               </rules>
             </configuration>
@@ -174,6 +194,12 @@
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <version>3.14.1</version>
+        <configuration>
+          <compilerArgs>
+            <!-- Java 8 cannot link the other way of joining strings, which is also slow when cold. -->
+            <arg>-XDstringConcat=inline</arg>
+          </compilerArgs>
+        </configuration>
         <executions>
           <!-- A pass of its own, over src/main/java alone: upstream and generated code share the
                real compilation and must not be judged. testCompile, because compile would make
@@ -283,6 +309,30 @@
   </build>
 
   <profiles>
+    <profile>
+      <id>hadoop-3.3.6</id>
+      <activation>
+        <property>
+          <name>hadoop.version</name>
+          <value>3.3.6</value>
+        </property>
+      </activation>
+      <properties>
+        <protoc.version>3.7.1</protoc.version>
+      </properties>
+    </profile>
+    <profile>
+      <id>hadoop-3.4.0</id>
+      <activation>
+        <property>
+          <name>hadoop.version</name>
+          <value>3.4.0</value>
+        </property>
+      </activation>
+      <properties>
+        <protoc.version>3.21.12</protoc.version>
+      </properties>
+    </profile>
     <!-- Runs Hadoop's own tests, which cluster-tests adds, in place of ours. -->
     <profile>
       <id>upstream-tests</id>

@@ -13,6 +13,7 @@
 
   <properties>
     <maven.install.skip>true</maven.install.skip>
+    <newer.tests.phase>test</newer.tests.phase>
   </properties>
 
   <dependencies>
@@ -26,6 +27,13 @@
       <groupId>org.apache.hadoop</groupId>
       <artifactId>hadoop-minikdc</artifactId>
       <version>${hadoop.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <!-- Before 3.5, MiniDFSCluster and Hadoop's tests are written against JUnit 4. -->
+    <dependency>
+      <groupId>junit</groupId>
+      <artifactId>junit</artifactId>
+      <version>4.13.2</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -76,20 +84,103 @@
   </build>
 
   <profiles>
+    <!-- -Dtest.java=JDK runs the daemons of these tests on an older Java. -->
     <profile>
-      <id>hadoop-3.4.3</id>
+      <id>older-java</id>
       <activation>
         <property>
-          <name>hadoop.version</name>
-          <value>3.4.3</value>
+          <name>test.java</name>
         </property>
       </activation>
+      <properties>
+        <older.classes>${project.build.directory}/older-java</older.classes>
+        <!-- These handle processes and class loaders in ways that only a newer Java has. -->
+        <newer.tests>**/simulator/**/*Test,**/MixedClusterTest,**/MixedJars*Test,**/HealthyClusterTest,**/StockInBetweenTest,**/ClosedSidecarsTest</newer.tests>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-resources-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>copy-classes-to-rewrite</id>
+                <phase>process-test-classes</phase>
+                <goals>
+                  <goal>copy-resources</goal>
+                </goals>
+                <configuration>
+                  <outputDirectory>${older.classes}</outputDirectory>
+                  <overwrite>true</overwrite>
+                  <resources>
+                    <resource>
+                      <directory>${project.build.testOutputDirectory}</directory>
+                    </resource>
+                    <resource>
+                      <directory>${repository.root}/fault-injection/target/classes</directory>
+                    </resource>
+                  </resources>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>rewrite-for-java-8</id>
+                <phase>process-test-classes</phase>
+                <configuration>
+                  <classpathScope>test</classpathScope>
+                  <arguments>
+                    <argument>${older.classes}</argument>
+                    <argument>--keep-newer-calls</argument>
+                  </arguments>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <jvm>${test.java}/bin/java</jvm>
+              <testClassesDirectory>${older.classes}</testClassesDirectory>
+            </configuration>
+            <executions>
+              <execution>
+                <id>default-test</id>
+                <configuration>
+                  <excludes>
+                    <exclude>${newer.tests}</exclude>
+                  </excludes>
+                </configuration>
+              </execution>
+              <execution>
+                <id>newer-tests</id>
+                <phase>${newer.tests.phase}</phase>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <jvm>${java.home}/bin/java</jvm>
+                  <testClassesDirectory>${project.build.testOutputDirectory}</testClassesDirectory>
+                  <includes>
+                    <include>${newer.tests}</include>
+                  </includes>
+                  <systemPropertyVariables>
+                    <direct.java>${test.java}/bin/java</direct.java>
+                  </systemPropertyVariables>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
       <dependencies>
-        <!-- Its MiniDFSCluster and test helpers are written against JUnit 4. -->
         <dependency>
-          <groupId>junit</groupId>
-          <artifactId>junit</artifactId>
-          <version>4.13.2</version>
+          <groupId>org.hdfsdirect</groupId>
+          <artifactId>dev-support</artifactId>
+          <version>${project.version}</version>
           <scope>test</scope>
         </dependency>
       </dependencies>
@@ -98,6 +189,7 @@
     <profile>
       <id>upstream-tests</id>
       <properties>
+        <newer.tests.phase>none</newer.tests.phase>
         <upstream.included>${repository.root}/dev-support/upstream-tests/included.txt</upstream.included>
       </properties>
       <build>

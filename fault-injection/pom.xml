@@ -47,6 +47,13 @@
       <classifier>tests</classifier>
     </dependency>
     <dependency>
+      <groupId>org.hdfsdirect</groupId>
+      <artifactId>dev-support</artifactId>
+      <version>${project.version}</version>
+      <scope>provided</scope>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
       <version>4.7.7</version>
@@ -56,6 +63,21 @@
 
   <build>
     <plugins>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>rewrite-for-java-8</id>
+            <phase>compile</phase>
+            <configuration>
+              <arguments>
+                <argument>${project.build.outputDirectory}/org/hdfsdirect/faults/cluster/DaemonMain.class</argument>
+              </arguments>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>

@@ -12,7 +12,10 @@
   <description>The drop-in replacement for hadoop-hdfs.</description>
 
   <properties>
-    <adapter.sources>${project.basedir}/src/hadoop-${hadoop.version}/java</adapter.sources>
+    <adapter.sources>${project.basedir}/src/hadoop-${line.majorVersion}.${line.minorVersion}/java</adapter.sources>
+    <!-- Several versions can be built side by side, each in a directory of its own. -->
+    <direct.build>target</direct.build>
+    <direct.installed.pom>.installed-pom.xml</direct.installed.pom>
     <!-- Classes that keep their names, because wires and installed scripts carry them. -->
     <pinned.sources>${project.basedir}/src/pinned/java</pinned.sources>
   </properties>
@@ -49,8 +52,25 @@
   </dependencies>
 
   <build>
+    <directory>${project.basedir}/${direct.build}</directory>
     <finalName>hadoop-hdfs-${hadoop.version}-direct</finalName>
     <plugins>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>build-helper-maven-plugin</artifactId>
+        <version>3.6.0</version>
+        <executions>
+          <execution>
+            <goals>
+              <goal>parse-version</goal>
+            </goals>
+            <configuration>
+              <versionString>${hadoop.version}</versionString>
+              <propertyPrefix>line</propertyPrefix>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
         <executions>
@@ -74,6 +94,13 @@
                   <version>${hadoop.version}</version>
                   <classifier>sources</classifier>
                 </artifactItem>
+                <!-- What the patches are numbered against. -->
+                <artifactItem>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-hdfs</artifactId>
+                  <version>3.5.0</version>
+                  <classifier>sources</classifier>
+                </artifactItem>
               </artifactItems>
             </configuration>
           </execution>
@@ -84,12 +111,13 @@
         <artifactId>protobuf-maven-plugin</artifactId>
         <version>3.10.3</version>
         <configuration>
-          <!-- The release that Hadoop's shaded protobuf runtime is made from. -->
-          <protocVersion>3.25.5</protocVersion>
+          <protocVersion>${protoc.version}</protocVersion>
           <sourceDirectories>
             <directory>${project.basedir}/src/main/proto</directory>
           </sourceDirectories>
           <outputDirectory>${project.build.directory}/protoc</outputDirectory>
+          <!-- It would not notice that another Hadoop version needs another protoc. -->
+          <incrementalCompilation>false</incrementalCompilation>
           <registerAsCompilationRoot>false</registerAsCompilationRoot>
           <ignoreProjectDependencies>true</ignoreProjectDependencies>
           <embedSourcesInClassOutputs>false</embedSourcesInClassOutputs>
@@ -117,6 +145,28 @@
               <classpathScope>compile</classpathScope>
               <arguments>
                 <argument>${project.basedir}</argument>
+                <argument>${project.build.directory}</argument>
+                <argument>${hadoop.version}</argument>
+              </arguments>
+            </configuration>
+          </execution>
+          <execution>
+            <id>rewrite-for-java-8</id>
+            <phase>compile</phase>
+          </execution>
+          <execution>
+            <id>index</id>
+            <phase>process-classes</phase>
+            <goals>
+              <goal>java</goal>
+            </goals>
+            <configuration>
+              <mainClass>org.hdfsdirect.build.LayerIndex</mainClass>
+              <classpathScope>compile</classpathScope>
+              <arguments>
+                <argument>${repository.root}</argument>
+                <argument>${project.build.directory}</argument>
+                <argument>${project.version}</argument>
                 <argument>${hadoop.version}</argument>
               </arguments>
             </configuration>
@@ -162,6 +212,29 @@
         <version>3.6.1</version>
         <executions>
           <execution>
+            <!-- Our classes alone, which the installer lays over whichever jar it finds. -->
+            <id>layer</id>
+            <goals>
+              <goal>shade</goal>
+            </goals>
+            <configuration>
+              <outputFile>${project.build.directory}/${project.build.finalName}-layer.jar</outputFile>
+              <artifactSet>
+                <includes>
+                  <include>org.hdfsdirect:hadoop-common-direct</include>
+                </includes>
+              </artifactSet>
+              <filters>
+                <filter>
+                  <artifact>*:*</artifact>
+                  <excludes>
+                    <exclude>META-INF/MANIFEST.MF</exclude>
+                  </excludes>
+                </filter>
+              </filters>
+            </configuration>
+          </execution>
+          <execution>
             <goals>
               <goal>shade</goal>
             </goals>
@@ -190,7 +263,7 @@
                 </transformer>
               </transformers>
               <promoteTransitiveDependencies>true</promoteTransitiveDependencies>
-              <dependencyReducedPomLocation>${project.basedir}/.installed-pom.xml</dependencyReducedPomLocation>
+              <dependencyReducedPomLocation>${project.basedir}/${direct.installed.pom}</dependencyReducedPomLocation>
             </configuration>
           </execution>
         </executions>

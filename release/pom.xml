@@ -142,4 +142,36 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>no-older-java</id>
+      <activation>
+        <property>
+          <name>!java8</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>say-what-was-left-out</id>
+                <phase>verify</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>echo</executable>
+                  <commandlineArgs>"Left out: Hadoop 3.3.6 on Java 8, 3.4.1 on Java 11, a vendor's jar, and the builds for other versions. -Djava8=JDK -Djava11=JDK adds them."</commandlineArgs>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

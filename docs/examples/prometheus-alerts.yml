@@ -2,6 +2,35 @@
 groups:
   - name: hdfs-direct
     rules:
+      # The NameNodes' gauges are read off the status. Give each nameservice a job of its own.
+      # Looking back keeps an alert up while a NameNode restarts.
+      - alert: HdfsDirectFilesLost
+        expr: max by (job) (max_over_time(direct_cluster_lost_files[15m])) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $value }} files have lost ranges. hdfs direct status names them."
+
+      # A wrong block that can be named is corrected within a minute or so.
+      - alert: HdfsDirectCopiesDisagree
+        expr: max by (job) (max_over_time(direct_cluster_disagreeing_blocks[15m])) > 0
+        for: 20m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $value }} blocks have copies that differ. hdfs direct status names the files."
+
+      - alert: HdfsDirectScrubOverdue
+        expr: max by (job) (direct_cluster_oldest_verification_seconds) > 45 * 86400
+        labels: {severity: warning}
+        annotations:
+          summary: "A volume has not been scrubbed for 45 days. Run hdfs direct scrub --start."
+
+      - alert: HdfsDirectScrubIncomplete
+        expr: max by (job) (direct_cluster_scrub_problems) > 0
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "The scrub leaves out a DataNode or a disk. hdfs direct scrub --watch names it."
+
       - alert: HdfsDirectDataBeyondRepair
         expr: increase(direct_repair_sectors_beyond_repair[1h]) > 0
         labels: {severity: critical}
@@ -25,13 +54,11 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} has mended metadata since it started. Check the disk."
 
-      # 1.6e9 errors a petabit is an UBER of 1.6e-6, the limit for three replicas.
       - alert: HdfsDirectDiskOverLimit
-        expr: direct_repair_worst_volume_errors_per_petabit > 1.6e9
-        for: 1h
+        expr: max by (job) (max_over_time(direct_cluster_volumes_to_retire[15m])) > 0
         labels: {severity: warning}
         annotations:
-          summary: "A disk of {{ $labels.instance }} has too many errors. direct status names it."
+          summary: "{{ $value }} disks should be retired. hdfs direct status names them."
 
       - alert: HdfsDirectDamageRising
         expr: >

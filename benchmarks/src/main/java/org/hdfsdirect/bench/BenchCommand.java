@@ -39,7 +39,7 @@ public final class BenchCommand implements Callable<Integer> {
       paramLabel = "EXPERIMENT",
       description = {
         "Any of healthy, sweep, pages, cold, peer, crowd, growth, replicas, survival, onepage,",
-        "erasure, lookups and micro. Default: all."
+        "erasure, scrub, lookups and micro. Default: all."
       })
   List<String> names = new ArrayList<>();
 
@@ -82,6 +82,7 @@ public final class BenchCommand implements Callable<Integer> {
         new Survival(),
         new OnePage(),
         new Erasure(),
+        new ScrubCost(),
         new Lookups(),
         new Micro());
   }

@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
+import org.apache.hadoop.fs.FSDataOutputStream;
 import org.hdfsdirect.bench.Samples.Series;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.faults.report.TextTable;
@@ -19,6 +20,7 @@ final class Healthy implements Experiment {
   private static final String STREAM = "streaming read";
   private static final String PAGES = "4 KiB positional read";
   private static final String WRITE = "write";
+  private static final String HSYNC = "4 KiB write with hsync";
 
   /** Many short turns, so that a slow moment of the machine falls on all contenders alike. */
   private static final int TURNS_PER_ROUND = 3;
@@ -56,6 +58,7 @@ final class Healthy implements Experiment {
     takeTurns(lab, samples, STREAM, List.of(Contender.values()), Healthy::stream);
     takeTurns(lab, samples, PAGES, List.of(STOCK, DIRECT), Healthy::readPages);
     takeTurns(lab, samples, WRITE, List.of(STOCK, DIRECT), Healthy::write);
+    takeTurns(lab, samples, HSYNC, List.of(STOCK, DIRECT), Healthy::hsync);
   }
 
   @Override
@@ -65,6 +68,7 @@ final class Healthy implements Experiment {
     table.row(row(samples, STREAM, "DataNode CPU s/GB", BenchMetric.CPU_SECONDS_PER_GB));
     table.row(row(samples, PAGES, "per second", BenchMetric.READS_PER_SECOND));
     table.row(row(samples, WRITE, "MB/s", BenchMetric.MB_PER_SECOND));
+    table.row(row(samples, HSYNC, "per second", BenchMetric.CALLS_PER_SECOND));
     return List.of(table);
   }
 
@@ -74,7 +78,8 @@ final class Healthy implements Experiment {
         verdict(samples, STREAM, BenchMetric.MB_PER_SECOND, 1.3, STOCK),
         verdict(samples, STREAM, BenchMetric.MB_PER_SECOND, 0.85, TUNED_STOCK),
         verdict(samples, PAGES, BenchMetric.READS_PER_SECOND, 0.97, STOCK),
-        verdict(samples, WRITE, BenchMetric.MB_PER_SECOND, 0.97, STOCK));
+        verdict(samples, WRITE, BenchMetric.MB_PER_SECOND, 0.97, STOCK),
+        verdict(samples, HSYNC, BenchMetric.CALLS_PER_SECOND, 0.97, STOCK));
   }
 
   @Override
@@ -91,7 +96,8 @@ final class Healthy implements Experiment {
         headline(samples, STREAM, BenchMetric.MB_PER_SECOND, STOCK),
         headline(samples, STREAM, BenchMetric.MB_PER_SECOND, TUNED_STOCK),
         headline(samples, PAGES, BenchMetric.READS_PER_SECOND, STOCK),
-        headline(samples, WRITE, BenchMetric.MB_PER_SECOND, STOCK));
+        headline(samples, WRITE, BenchMetric.MB_PER_SECOND, STOCK),
+        headline(samples, HSYNC, BenchMetric.CALLS_PER_SECOND, STOCK));
   }
 
   private static void takeTurns(
@@ -161,6 +167,25 @@ final class Healthy implements Experiment {
               files.delete();
             });
     series.add(BenchMetric.MB_PER_SECOND, passes * (shape.totalBytes() / 1e6) / seconds[0]);
+  }
+
+  /** One writer, so that the rate is the inverse of the latency. */
+  private static void hsync(Testbed testbed, BenchSizes sizes, long nanos, Series series)
+      throws IOException {
+    byte[] page = new byte[Fault.PAGE_BYTES];
+    try (FSDataOutputStream log =
+        testbed.cluster().fileSystem().create(new org.apache.hadoop.fs.Path("/log"), (short) 1)) {
+      Parallel.Task append =
+          call -> {
+            log.write(page);
+            log.hsync();
+          };
+      append.run(0);
+      long startNanos = System.nanoTime();
+      int calls = Parallel.repeatFor(nanos, append);
+      series.add(
+          BenchMetric.CALLS_PER_SECOND, calls * 1e9 / (double) (System.nanoTime() - startNanos));
+    }
   }
 
   private static List<String> row(Samples samples, String name, String unit, BenchMetric metric) {

@@ -26,4 +26,10 @@ public final class QuickSettings {
         new File("target/test/clusters/" + UUID.randomUUID()).getAbsolutePath());
     return conf;
   }
+
+  /** Hadoop 3.3's builders of journal clusters take their directory only this way. */
+  public static Configuration basedIn(java.nio.file.Path directory, Configuration conf) {
+    conf.set(MiniDFSCluster.HDFS_MINIDFS_BASEDIR, directory.toString());
+    return conf;
+  }
 }

@@ -20,7 +20,7 @@ import org.apache.hadoop.test.Whitebox;
 import org.apache.hadoop.util.functional.CallableRaisingIOE;
 
 /** Stands in for a DataNode's FileIoProvider, to fail, drop or hold up I/O on chosen files. */
-final class FaultyDisk extends FileIoProvider implements AutoCloseable {
+public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
   private final DataNode node;
   private final FileIoProvider original;
   private final Map<File, Set<Long>> unreadablePages = new ConcurrentHashMap<>();
@@ -32,7 +32,7 @@ final class FaultyDisk extends FileIoProvider implements AutoCloseable {
   final AtomicInteger droppedWrites = new AtomicInteger();
   final AtomicInteger waiting = new AtomicInteger();
 
-  FaultyDisk(DataNode node) {
+  public FaultyDisk(DataNode node) {
     super(node.getConf(), node);
     this.node = node;
     original = node.getFileIoProvider();
@@ -58,7 +58,7 @@ final class FaultyDisk extends FileIoProvider implements AutoCloseable {
     droppingWrites.add(file);
   }
 
-  void holdUpReadsOf(File file) {
+  public void holdUpReadsOf(File file) {
     heldUp.add(file);
   }
 

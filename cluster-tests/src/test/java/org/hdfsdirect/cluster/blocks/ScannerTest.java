@@ -14,7 +14,7 @@ import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.Replica;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.hdfs.datanode.read.VerifiedRead;
-import org.hdfsdirect.hdfs.datanode.sweep.SweepPace;
+import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.datanode.wear.VolumeWear;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Assumptions;

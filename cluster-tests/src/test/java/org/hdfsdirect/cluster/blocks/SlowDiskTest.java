@@ -6,12 +6,15 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.LongStream;
-import org.apache.hadoop.hdfs.server.common.DataNodeLockManager.LockLevel;
 import org.hdfsdirect.faults.inject.Fault;
+import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.support.compat.HadoopRelease;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -94,7 +97,7 @@ class SlowDiskTest {
     TestReplica replica = cluster.write(LENGTH, 3).replicas().get(0);
     AtomicInteger underLock = new AtomicInteger();
     try (FaultyDisk disk = new FaultyDisk(replica.node())) {
-      disk.beforeEachError(() -> underLock.addAndGet(canLockPoolOf(replica) ? 0 : 1));
+      disk.beforeEachError(() -> underLock.addAndGet(canLock(replica) ? 0 : 1));
       disk.makeUnreadable(replica.stored().dataFile(), 7, 768);
       disk.makeUnreadable(replica.stored().metaFile(), 0, 3, 6);
 
@@ -150,17 +153,23 @@ class SlowDiskTest {
     return disk;
   }
 
-  private static boolean canLockPoolOf(TestReplica replica) {
-    return CompletableFuture.supplyAsync(
-            () -> {
-              replica
-                  .node()
-                  .getDataSetLockManager()
-                  .writeLock(LockLevel.BLOCK_POOl, replica.stored().id().poolId())
-                  .close();
-              return true;
-            })
-        .completeOnTimeout(false, 10, TimeUnit.SECONDS)
-        .join();
+  /** The lock that a healer would hold, and on Hadoop 3.3 the only one. */
+  private static boolean canLock(TestReplica replica) {
+    StoredReplica stored = replica.stored();
+    CompletableFuture<Void> locking =
+        CompletableFuture.runAsync(
+            () ->
+                HadoopRelease.lockReplica(
+                        replica.node().getFSDataset(),
+                        stored.id().poolId(),
+                        stored.storageId(),
+                        stored.id().blockId())
+                    .close());
+    try {
+      locking.get(10, TimeUnit.SECONDS);
+      return true;
+    } catch (InterruptedException | ExecutionException | TimeoutException held) {
+      return false;
+    }
   }
 }

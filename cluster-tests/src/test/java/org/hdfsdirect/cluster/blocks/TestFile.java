@@ -6,7 +6,6 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.io.PrintStream;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -22,6 +21,7 @@ import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.tools.DFSck;
+import org.hdfsdirect.cluster.Utf8;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 
@@ -87,8 +87,7 @@ record TestFile(TestCluster cluster, DistributedFileSystem fs, Path path, byte[]
 
   String fsck() throws Exception {
     ByteArrayOutputStream report = new ByteArrayOutputStream();
-    new DFSck(
-            cluster.mini.getConfiguration(0), new PrintStream(report, true, StandardCharsets.UTF_8))
+    new DFSck(cluster.mini.getConfiguration(0), Utf8.printingTo(report))
         .run(new String[] {path.toString()});
     return report.toString(StandardCharsets.UTF_8);
   }

@@ -16,6 +16,7 @@ import org.apache.hadoop.hdfs.qjournal.MiniJournalCluster;
 import org.apache.hadoop.hdfs.qjournal.MiniQJMHACluster;
 import org.apache.hadoop.hdfs.server.namenode.NameNode;
 import org.apache.hadoop.hdfs.server.namenode.NameNodeAdapter;
+import org.hdfsdirect.cluster.QuickSettings;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.hdfs.metadata.MetadataGuard;
 import org.hdfsdirect.hdfs.metadata.check.MetadataKind;
@@ -39,7 +40,8 @@ class FailoverEditLogTest {
 
   @Test
   void everyJournalNodeIsDamagedAtStartUpWhileTailingAndAtFailover() throws Exception {
-    MiniQJMHACluster.Builder builder = new MiniQJMHACluster.Builder(conf, root.toFile());
+    MiniQJMHACluster.Builder builder =
+        new MiniQJMHACluster.Builder(QuickSettings.basedIn(root, conf));
     builder.baseDir(root.toString()).getDfsBuilder().numDataNodes(0);
     try (MiniQJMHACluster quorum = builder.build()) {
       MiniDFSCluster cluster = quorum.getDfsCluster();
@@ -67,7 +69,8 @@ class FailoverEditLogTest {
 
   @Test
   void theStandbyMendsWhatItReadsFromUnprotectedJournalNodes() throws Exception {
-    MiniQJMHACluster.Builder builder = new MiniQJMHACluster.Builder(conf, root.toFile());
+    MiniQJMHACluster.Builder builder =
+        new MiniQJMHACluster.Builder(QuickSettings.basedIn(root, conf));
     builder.baseDir(root.toString()).getDfsBuilder().numDataNodes(0);
     try (MiniQJMHACluster quorum = builder.build()) {
       MiniDFSCluster cluster = quorum.getDfsCluster();

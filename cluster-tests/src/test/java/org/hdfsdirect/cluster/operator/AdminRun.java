@@ -6,9 +6,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.PrintStream;
 import java.nio.charset.StandardCharsets;
 import org.apache.hadoop.conf.Configuration;
+import org.hdfsdirect.cluster.Utf8;
 import org.hdfsdirect.hdfs.operator.cli.AdminTool;
 
 /** One run of a command, as the user sees it. */
@@ -17,9 +17,7 @@ record AdminRun(int exitCode, String out, String err) {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
     ByteArrayOutputStream err = new ByteArrayOutputStream();
     int exitCode =
-        new AdminTool(
-                new PrintStream(out, true, StandardCharsets.UTF_8),
-                new PrintStream(err, true, StandardCharsets.UTF_8))
+        new AdminTool(Utf8.printingTo(out), Utf8.printingTo(err))
             .launch(new Configuration(conf), arguments);
     return new AdminRun(
         exitCode, out.toString(StandardCharsets.UTF_8), err.toString(StandardCharsets.UTF_8));

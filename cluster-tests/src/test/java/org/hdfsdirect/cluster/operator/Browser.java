@@ -66,8 +66,8 @@ record Browser(Path executable, Path scratch) {
       assertThat(process.waitFor(90, TimeUnit.SECONDS)).as("the browser ends").isTrue();
       assertThat(process.exitValue()).as(Files.readString(log)).isZero();
     } finally {
-      process.descendants().forEach(ProcessHandle::destroyForcibly);
-      process.destroyForcibly();
+      // Asked this way, it takes its helper processes along.
+      process.destroy();
     }
     return Files.readString(dom);
   }

@@ -7,7 +7,10 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
@@ -18,9 +21,13 @@ import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.MiniDFSCluster;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.FsDatasetUtil;
+import org.apache.hadoop.test.MetricsAsserts;
 import org.awaitility.core.ConditionFactory;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.faults.inject.Injector;
+import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
+import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 
 /** A MiniDFSCluster as its operator sees it, and ways to damage it. */
 record Site(MiniDFSCluster mini, Configuration conf) implements AutoCloseable {
@@ -66,11 +73,14 @@ record Site(MiniDFSCluster mini, Configuration conf) implements AutoCloseable {
   }
 
   byte[] write(String path, int length) throws IOException {
-    short replication = (short) Math.min(3, mini.getDataNodes().size());
+    return write(path, length, Math.min(3, mini.getDataNodes().size()));
+  }
+
+  byte[] write(String path, int length, int replication) throws IOException {
     byte[] bytes = new byte[length];
     new Random(length).nextBytes(bytes);
     try (FileSystem fs = fs();
-        OutputStream out = fs.create(new Path(path), replication)) {
+        OutputStream out = fs.create(new Path(path), (short) replication)) {
       out.write(bytes);
     }
     eventually()
@@ -106,6 +116,52 @@ record Site(MiniDFSCluster mini, Configuration conf) implements AutoCloseable {
     for (java.nio.file.Path file : files) {
       assertThat(new Injector(1).inject(fault, file).hits()).as("the fault's hits").isNotEmpty();
     }
+  }
+
+  /** Puts other bytes in whole sectors, under checksums that match them. */
+  void forge(java.nio.file.Path replica, int offset, int length) throws IOException {
+    byte[] bytes = new byte[length];
+    new Random(replica.hashCode() + (long) offset).nextBytes(bytes);
+    forge(replica, offset, bytes);
+  }
+
+  void forge(java.nio.file.Path replica, int offset, byte[] bytes) throws IOException {
+    java.nio.file.Path meta = metaOf(replica);
+    SectorLayout layout =
+        MetaHeader.parse(Arrays.copyOf(Files.readAllBytes(meta), MetaHeader.BYTES))
+            .flatMap(MetaHeader::layout)
+            .orElseThrow();
+    ByteBuffer checksums = ByteBuffer.allocate(4 * (int) layout.sectorsIn(bytes.length));
+    for (int at = 0; at < bytes.length; at += layout.sectorBytes()) {
+      checksums.putInt(
+          layout.crc().of(bytes, at, Math.min(layout.sectorBytes(), bytes.length - at)));
+    }
+    damage(Fault.overwrite(offset, bytes), List.of(replica));
+    damage(Fault.overwrite(layout.checksumPosition(offset), checksums.array()), List.of(meta));
+  }
+
+  static java.nio.file.Path metaOf(java.nio.file.Path replica) throws IOException {
+    return FsDatasetUtil.findMetaFile(replica.toFile()).toPath();
+  }
+
+  /** The root of the volume that holds it. */
+  static java.nio.file.Path volumeOf(java.nio.file.Path replica) {
+    return java.nio.file.Path.of(replica.toString().replaceFirst("/current/BP-.*", ""));
+  }
+
+  /** The sum over the running DataNodes. */
+  long counter(String name) {
+    return mini.getDataNodes().stream()
+        .mapToLong(
+            node ->
+                MetricsAsserts.getLongCounter(
+                    name, MetricsAsserts.getMetrics(node.direct.metrics())))
+        .sum();
+  }
+
+  long gauge(String name) {
+    return MetricsAsserts.getLongGauge(
+        name, MetricsAsserts.getMetrics(mini.getNameNode(0).directStatus.gauges()));
   }
 
   /** Leaves no replica whole, and nothing beyond repair: 24 sectors in all. */

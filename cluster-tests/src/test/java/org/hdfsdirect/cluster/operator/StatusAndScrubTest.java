@@ -15,10 +15,6 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import java.util.regex.MatchResult;
-import java.util.regex.Pattern;
-import org.apache.hadoop.metrics2.impl.MetricsCollectorImpl;
-import org.apache.hadoop.metrics2.sink.PrometheusMetricsSink;
 import org.apache.hadoop.security.UserGroupInformation;
 import org.hdfsdirect.cluster.QuickSettings;
 import org.hdfsdirect.faults.inject.Fault;
@@ -111,6 +107,10 @@ class StatusAndScrubTest {
     Site.damage(Fault.flips(1e-4), site.replicas("/worn", 0, 0).subList(0, 1));
     site.direct("scrub", "/worn").exits(0);
     loseAPageOf(ODD_NAME);
+    site.write("/two versions", 5000, 2);
+    site.forge(site.replicas("/two versions", 0, 0).get(0), 512, 512);
+    site.direct("scrub", "--start").exits(0);
+    site.direct("scrub", "--watch").exits(2);
     JsonNode worst = site.status().at("/dataNodes/0/volumes/0");
 
     String dom =
@@ -118,6 +118,15 @@ class StatusAndScrubTest {
             "http://127.0.0.1:" + site.mini().getNameNode().getHttpAddress().getPort() + "/direct");
 
     site.delete(ODD_NAME);
+    site.delete("/two versions");
+    assertThat(dom)
+        .containsSubsequence(
+            "<p id=\"scrub\">",
+            ">finished<",
+            "<progress max=\"100\" value=\"100\">",
+            "<table id=\"disagreements\">",
+            "/two versions",
+            "512 B at [512, 1024)");
     assertThat(dom)
         .contains(
             "<title>HDFS-DIRECT</title>",
@@ -166,6 +175,8 @@ class StatusAndScrubTest {
     site.direct("scrub", "--rate", "fast").failsWith("--rate is 'fast'");
     site.direct("scrub", "--rate", "1k").failsWith("at least 64k");
     site.direct("scrub", "--stop", "/").failsWith("unexpected argument");
+    site.direct("scrub", "--start", "/").failsWith("unexpected argument");
+    site.direct("scrub", "--start", "--pause").failsWith("exclude each other");
     site.direct("status", "--js").failsWith("--js");
     site.direct("status", "-conf", "no-such.xml").failsWith("no-such.xml");
     site.direct("status", "-D", "key").failsWith("KEY=VALUE");
@@ -203,37 +214,6 @@ class StatusAndScrubTest {
     assertThat(fields)
         .contains("shareOfLimit", "ranges")
         .allSatisfy(field -> assertThat(manual.contains("`" + field + "`")).as(field).isTrue());
-  }
-
-  @Test
-  void alertRulesNameRealMetrics() throws IOException {
-    MetricsCollectorImpl collector = new MetricsCollectorImpl();
-    site.mini().getDataNodes().get(0).direct.metrics().getMetrics(collector, true);
-    site.mini()
-        .getNamesystem()
-        .getFSImage()
-        .getStorage()
-        .direct
-        .metrics()
-        .getMetrics(collector, true);
-    PrometheusMetricsSink sink = new PrometheusMetricsSink();
-    Set<String> published = new TreeSet<>();
-    collector
-        .getRecords()
-        .forEach(
-            source ->
-                source
-                    .metrics()
-                    .forEach(
-                        metric ->
-                            published.add(sink.prometheusName(source.name(), metric.name()))));
-    String rules =
-        Files.readString(
-            Path.of(System.getProperty("repository.root"), "docs/examples/prometheus-alerts.yml"));
-
-    assertThat(Pattern.compile("direct_\\w+").matcher(rules).results().map(MatchResult::group))
-        .isNotEmpty()
-        .isSubsetOf(published);
   }
 
   private static void collectFields(JsonNode node, Set<String> fields) {

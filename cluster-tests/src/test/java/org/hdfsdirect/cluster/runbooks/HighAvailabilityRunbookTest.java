@@ -24,6 +24,8 @@ import org.apache.hadoop.hdfs.server.namenode.NameNode;
 import org.apache.hadoop.hdfs.server.namenode.ha.BootstrapStandby;
 import org.apache.hadoop.hdfs.server.namenode.ha.HATestUtil;
 import org.apache.hadoop.util.ExitUtil;
+import org.hdfsdirect.cluster.QuickSettings;
+import org.hdfsdirect.cluster.Utf8;
 import org.hdfsdirect.cluster.editlog.Namespace;
 import org.hdfsdirect.cluster.editlog.StoredSegment;
 import org.hdfsdirect.hdfs.operator.cli.AdminTool;
@@ -162,7 +164,7 @@ class HighAvailabilityRunbookTest {
         .untilAsserted(
             () -> {
               ByteArrayOutputStream output = new ByteArrayOutputStream();
-              PrintStream out = new PrintStream(output, true, UTF_8);
+              PrintStream out = Utf8.printingTo(output);
               new AdminTool(out, out).launch(client, new String[] {"status"});
               assertThat(output.toString(UTF_8))
                   .containsPattern(address + ", which is empty")
@@ -176,7 +178,8 @@ class HighAvailabilityRunbookTest {
     conf.set("dfs.ha.tail-edits.period", "1h");
     conf.setInt("dfs.ha.log-roll.period", -1);
     conf.set("dfs.heartbeat.interval", "1");
-    MiniQJMHACluster.Builder builder = new MiniQJMHACluster.Builder(conf, base.toFile());
+    MiniQJMHACluster.Builder builder =
+        new MiniQJMHACluster.Builder(QuickSettings.basedIn(base, conf));
     builder
         .baseDir(base.toString())
         .getDfsBuilder()

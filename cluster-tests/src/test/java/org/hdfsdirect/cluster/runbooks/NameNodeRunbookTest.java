@@ -22,6 +22,7 @@ import org.apache.hadoop.hdfs.tools.offlineEditsViewer.OfflineEditsViewer;
 import org.apache.hadoop.hdfs.tools.offlineImageViewer.OfflineImageViewerPB;
 import org.apache.hadoop.test.GenericTestUtils.LogCapturer;
 import org.apache.hadoop.util.ExitUtil;
+import org.hdfsdirect.cluster.Utf8;
 import org.hdfsdirect.cluster.editlog.Namespace;
 import org.hdfsdirect.hdfs.operator.cli.AdminTool;
 import org.junit.jupiter.api.AfterEach;
@@ -245,7 +246,7 @@ class NameNodeRunbookTest {
 
   private String direct(String action) {
     ByteArrayOutputStream output = new ByteArrayOutputStream();
-    PrintStream out = new PrintStream(output, true, UTF_8);
+    PrintStream out = Utf8.printingTo(output);
     String[] words = {"metadata", action, base + "/a", base + "/b", base + "/c"};
     assertThat(new AdminTool(out, out).launch(conf, words)).as("%s", output).isZero();
     return output.toString(UTF_8);

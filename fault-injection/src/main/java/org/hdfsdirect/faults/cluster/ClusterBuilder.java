@@ -20,6 +20,7 @@ public final class ClusterBuilder {
   private final Map<Role, Jar> jarsByRole = new EnumMap<>(Role.class);
   private final Map<String, Jar> jarsByDaemon = new HashMap<>();
   private @Nullable Installation installation;
+  private Path java = Path.of(System.getProperty("direct.java", Installation.java().toString()));
   private Jar jar = Jar.DIRECT;
   private int dataNodes = 3;
   private boolean highlyAvailable;
@@ -61,6 +62,12 @@ public final class ClusterBuilder {
   /** Where the jars are, if not where {@link Installation#locate} finds them. */
   public ClusterBuilder installation(Installation jars) {
     installation = jars;
+    return this;
+  }
+
+  /** The daemons' {@code java}, if not the one that {@code -Ddirect.java} names or this JVM's. */
+  public ClusterBuilder java(Path launcher) {
+    java = launcher;
     return this;
   }
 
@@ -112,7 +119,7 @@ public final class ClusterBuilder {
 
   DaemonProcess.Launch launch() throws IOException {
     Installation jars = installation == null ? Installation.locate() : installation;
-    return new DaemonProcess.Launch(jars, jvmOptions, ownerPid);
+    return new DaemonProcess.Launch(jars, java, jvmOptions, ownerPid);
   }
 
   private Topology claimDirectory() throws IOException {

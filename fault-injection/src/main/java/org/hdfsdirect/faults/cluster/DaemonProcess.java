@@ -22,7 +22,7 @@ final class DaemonProcess {
   private long logStartBytes;
 
   /** How every JVM of a cluster is started. */
-  record Launch(Installation installation, List<String> jvmOptions, long ownerPid) {}
+  record Launch(Installation installation, Path java, List<String> jvmOptions, long ownerPid) {}
 
   DaemonProcess(Path directory) {
     this.directory = directory;
@@ -46,10 +46,12 @@ final class DaemonProcess {
     SiteSettings.copyResource("hadoop-metrics2.properties", conf());
     SiteSettings.copyResource(
         "DaemonMain.class", conf().resolve(DaemonMain.class.getPackageName().replace('.', '/')));
-    List<String> command = new ArrayList<>(List.of(Installation.java().toString(), mark()));
+    List<String> command = new ArrayList<>(List.of(launch.java().toString(), mark()));
     command.addAll(launch.jvmOptions());
     command.add("-Djava.net.preferIPv4Stack=true");
     command.add("-Djava.io.tmpdir=" + Files.createDirectories(directory.resolve("tmp")));
+    // Java 8 neither needs nor knows the next.
+    command.add("-XX:+IgnoreUnrecognizedVMOptions");
     command.add("--add-opens=java.base/java.lang=ALL-UNNAMED");
     command.add("-cp");
     command.add(conf() + File.pathSeparator + launch.installation().classPath(jar));
@@ -63,7 +65,7 @@ final class DaemonProcess {
             .redirectErrorStream(true)
             .redirectOutput(Redirect.appendTo(log().toFile()))
             .start();
-    process.getOutputStream().close();
+
     handle = process.toHandle();
     return process;
   }

@@ -1,5 +1,8 @@
 package org.hdfsdirect.common.crc;
 
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
 import java.nio.ByteBuffer;
 import java.util.BitSet;
 import java.util.Objects;
@@ -7,6 +10,8 @@ import java.util.OptionalLong;
 import java.util.zip.CRC32;
 import java.util.zip.CRC32C;
 import java.util.zip.Checksum;
+import org.hdfsdirect.common.backport.TableCrc32c;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The two CRCs that Hadoop stores.
@@ -23,6 +28,9 @@ public enum Crc {
 
   public static final int BYTES = Integer.BYTES;
 
+  /** The JDK's own, which uses the processor's instruction. Java 8 has none. */
+  private static final @Nullable MethodHandle NEW_CRC32C = findCrc32c();
+
   @SuppressWarnings("ImmutableEnumChecker") // Never written after construction.
   private final SyndromeTable syndromes;
 
@@ -33,7 +41,7 @@ public enum Crc {
   public Checksum newChecksum() {
     return switch (this) {
       case CRC32 -> new java.util.zip.CRC32();
-      case CRC32C -> new java.util.zip.CRC32C();
+      case CRC32C -> newCrc32c();
     };
   }
 
@@ -93,5 +101,25 @@ public enum Crc {
     }
     long distance = syndromes.distanceOf(syndrome, dataBits);
     return distance == 0 ? OptionalLong.empty() : OptionalLong.of(dataBits - distance);
+  }
+
+  private static Checksum newCrc32c() {
+    try {
+      return NEW_CRC32C == null ? new TableCrc32c() : (Checksum) NEW_CRC32C.invokeExact();
+    } catch (RuntimeException | Error unchecked) {
+      throw unchecked;
+    } catch (Throwable impossible) {
+      throw new IllegalStateException(impossible);
+    }
+  }
+
+  private static @Nullable MethodHandle findCrc32c() {
+    try {
+      return MethodHandles.publicLookup()
+          .findConstructor(Class.forName("java.util.zip.CRC32C"), MethodType.methodType(void.class))
+          .asType(MethodType.methodType(Checksum.class));
+    } catch (ReflectiveOperationException java8) {
+      return null;
+    }
   }
 }

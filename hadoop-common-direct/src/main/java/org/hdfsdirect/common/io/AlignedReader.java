@@ -17,7 +17,7 @@ public final class AlignedReader {
    * {@code scratch} is direct memory of two pages or more, of which up to one is lost to alignment.
    */
   public AlignedReader(ByteBuffer scratch, boolean readAhead, Source source) {
-    this.pages = scratch.clear().alignedSlice(PAGE_BYTES).limit(0);
+    this.pages = DirectIo.alignedSlice(scratch.clear(), PAGE_BYTES).limit(0);
     this.readAhead = readAhead;
     this.source = source;
   }

@@ -25,7 +25,7 @@ public record SectorCopy(byte @Nullable [] data, @Nullable StoredChecksum checks
   }
 
   /** Zeros are what power cuts and TRIM leave, so copies agree on them for no good reason. */
-  static boolean isZeros(byte[] bytes) {
+  public static boolean isZeros(byte[] bytes) {
     for (byte each : bytes) {
       if (each != 0) {
         return false;

@@ -9,6 +9,7 @@ import java.nio.channels.ClosedChannelException;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
@@ -20,6 +21,8 @@ import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DirectDataNode;
 import org.apache.hadoop.hdfs.server.datanode.Replica;
 import org.apache.hadoop.io.IOUtils;
+import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
+import org.hdfsdirect.hdfs.datanode.compare.Disagreements;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
 import org.hdfsdirect.hdfs.datanode.damage.LedgerStore;
@@ -29,7 +32,6 @@ import org.hdfsdirect.hdfs.datanode.lookup.NameNodeLinks;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.mend.ChunkDonors;
 import org.hdfsdirect.hdfs.datanode.mend.ChunkMender;
-import org.hdfsdirect.hdfs.datanode.mend.PeerComparison;
 import org.hdfsdirect.hdfs.datanode.mend.ShapeRepair;
 import org.hdfsdirect.hdfs.datanode.mend.StretchMender;
 import org.hdfsdirect.hdfs.datanode.peer.ChunkServer;
@@ -43,6 +45,7 @@ import org.hdfsdirect.hdfs.datanode.recovery.TailRecovery;
 import org.hdfsdirect.hdfs.datanode.replica.CutLog;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
+import org.hdfsdirect.hdfs.datanode.replica.WindowSigner;
 import org.hdfsdirect.hdfs.datanode.sweep.CheckIns;
 import org.hdfsdirect.hdfs.datanode.sweep.DamageReports;
 import org.hdfsdirect.hdfs.datanode.sweep.LedgerKeeper;
@@ -84,6 +87,10 @@ public final class DataNodeRepair implements Closeable {
   private final RewriteGuards guards;
   private final OpenFileGuards openFiles;
   private final StrayFiles strays;
+  private final LedgerStore store;
+  private final CheckIns checkIns;
+  private final CopyComparison comparison;
+  private final Disagreements disagreements;
   private final String metricsName;
 
   /** In the order of closing: timers, then the work that they start, then what that uses. */
@@ -98,7 +105,7 @@ public final class DataNodeRepair implements Closeable {
 
     wear = new WearLedger(replicas, metrics);
     ledger = new DamageLedger(replicas, settings.reportDeadline());
-    LedgerStore store = new LedgerStore(ledger, replicas);
+    store = new LedgerStore(ledger, replicas);
     DamageRecorder damage = new DamageRecorder(datanode, ledger, store, metrics, wear);
 
     nameNodes = new NameNodeLinks(datanode);
@@ -118,24 +125,33 @@ public final class DataNodeRepair implements Closeable {
             settings.peerTimeout());
 
     RangeVerifier verifier = new RangeVerifier(replicas, mender, heals, healer, buffers, wear);
-    var comparison = new PeerComparison(datanode, replicas, locator, peers, nameNodes, damage);
+    disagreements = new Disagreements(replicas);
+    WindowSigner signer = new WindowSigner(replicas, buffers);
+    comparison =
+        new CopyComparison(
+            conf, replicas, inspector, locator, peers, signer, healer, disagreements, metrics);
     sweeper =
         new Sweeper(replicas, inspector, shapes, verifier, comparison, ledger, damage, metrics);
     sweeps = new SweepQueue(replicas, sweeper, nameNodes, settings.sweepBytesPerSecond());
     DamageReports reports = new DamageReports(datanode, ledger, metrics);
     LedgerKeeper keeper = new LedgerKeeper(ledger, replicas, sweeps, reports, readers);
-    CheckIns checkIns = new CheckIns(datanode, nameNodes, sweeps);
+    checkIns = new CheckIns(datanode, nameNodes, sweeps);
 
     var packets = new VerifiedReads.PacketBuffers(buffers, settings.maxPacketBytes());
     reads =
         new VerifiedReads(
             datanode, replicas, inspector, shapes, mender, sweeper, damage, readers, wear, packets);
-    chunks =
-        new ChunkServer(
-            datanode, replicas, inspector, buffers, damage::suspect, sweeps::takePrecaution);
+    chunks = new ChunkServer(datanode, replicas, inspector, buffers, damage::suspect, sweeps::heed);
     guards =
         new RewriteGuards(
-            replicas, inspector, shapes, sweeper, ledger, damage, settings.verifyFileChecksums());
+            replicas,
+            inspector,
+            shapes,
+            sweeper,
+            ledger,
+            damage,
+            comparison,
+            settings.verifyFileChecksums());
 
     TailRecovery tails =
         new TailRecovery(replicas, inspector, peers, damage, cuts, settings.mayGuess());
@@ -144,30 +160,42 @@ public final class DataNodeRepair implements Closeable {
 
     metricsName = RepairMetrics.NAME + "-" + datanode.getDisplayName().replace(':', '-');
     registerMetrics(heals, buffers);
+    parts =
+        Stream.concat(
+                timers(datanode, keeper, healer, peers, buffers),
+                Stream.of(
+                    checkIns,
+                    strays,
+                    reports,
+                    sweeps,
+                    healer,
+                    this::saveCounts,
+                    locator,
+                    peers,
+                    nameNodes))
+            .toList();
+  }
+
+  private Stream<Closeable> timers(
+      DataNode datanode, LedgerKeeper keeper, Healer healer, PeerClient peers, BufferPool buffers) {
     Duration checkInPause =
         Collections.max(List.of(MIN_CHECK_IN_PAUSE, DirectDataNode.heartbeatInterval(datanode)));
-    parts =
-        List.of(
-            DaemonThreads.repeat(
-                "check-in timer",
-                checkInPause,
-                checkIns::checkInEverywhere,
-                strays::adoptNeededOrphans),
-            DaemonThreads.repeat(
-                "ledger timer", LEDGER_PAUSE, store::sync, keeper::review, healer::healQueued),
-            DaemonThreads.repeat(
-                "idle timer", IDLE_PAUSE, peers::closeIdleConnections, buffers::shrink),
-            DaemonThreads.repeat("wear", WEAR_SAVE_PAUSE, wear::save),
-            checkIns,
-            strays,
-            reports,
-            sweeps,
-            healer,
-            store,
-            wear::save,
-            locator,
-            peers,
-            nameNodes);
+    return Stream.of(
+        DaemonThreads.repeat(
+            "check-in timer",
+            checkInPause,
+            checkIns::checkInEverywhere,
+            strays::adoptNeededOrphans),
+        DaemonThreads.repeat(
+            "ledger timer", LEDGER_PAUSE, store::sync, keeper::review, healer::healQueued),
+        DaemonThreads.repeat(
+            "idle timer", IDLE_PAUSE, peers::closeIdleConnections, buffers::shrink),
+        DaemonThreads.repeat("wear", WEAR_SAVE_PAUSE, wear::save));
+  }
+
+  /** The last thing that a DataNode does for us, whether it shuts down or gets SIGTERM. */
+  public void saveCounts() {
+    IOUtils.cleanupWithLogger(LOG, store, wear, disagreements);
   }
 
   private void registerMetrics(HealQueue heals, BufferPool buffers) {
@@ -249,6 +277,23 @@ public final class DataNodeRepair implements Closeable {
 
   public Sweeper sweeper() {
     return sweeper;
+  }
+
+  public CopyComparison comparison() {
+    return comparison;
+  }
+
+  public Disagreements disagreements() {
+    return disagreements;
+  }
+
+  public CheckIns checkIns() {
+    return checkIns;
+  }
+
+  /** Whether all that was known of the pool before the last start is known again. */
+  public boolean hasLoaded(String poolId) throws IOException {
+    return replicas.hasLoaded(poolId) && replicas.volumes().stream().allMatch(store::hasLoaded);
   }
 
   public Replicas replicas() {

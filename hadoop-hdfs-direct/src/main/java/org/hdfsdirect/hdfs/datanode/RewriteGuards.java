@@ -11,6 +11,7 @@ import org.apache.hadoop.hdfs.server.datanode.Replica;
 import org.apache.hadoop.hdfs.server.protocol.BlockRecoveryCommand;
 import org.apache.hadoop.util.functional.CallableRaisingIOE;
 import org.hdfsdirect.common.crc.Crc;
+import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
 import org.hdfsdirect.hdfs.datanode.mend.ShapeRepair;
@@ -43,6 +44,7 @@ public final class RewriteGuards {
   private final Sweeper sweeper;
   private final DamageLedger ledger;
   private final DamageRecorder damage;
+  private final CopyComparison comparison;
   private final boolean verifyFileChecksums;
 
   RewriteGuards(
@@ -52,7 +54,9 @@ public final class RewriteGuards {
       Sweeper sweeper,
       DamageLedger ledger,
       DamageRecorder damage,
+      CopyComparison comparison,
       boolean verifyFileChecksums) {
+    this.comparison = comparison;
     this.replicas = replicas;
     this.inspector = inspector;
     this.shapes = shapes;
@@ -114,14 +118,29 @@ public final class RewriteGuards {
     mend(block, ByteRange.ALL);
   }
 
-  /**
-   * A file's checksum is made from the stored ones, and only the data can tell if they are right.
-   */
+  /** A file's checksum is made from the stored ones, which a peer's or else the data must prove. */
   public void beforeChecksum(ExtendedBlock block) throws IOException {
-    ByteRange covered = new ByteRange(0, block.getNumBytes());
-    if (verifyFileChecksums && !isWhole(mend(block, covered), covered)) {
+    if (!verifyFileChecksums) {
+      return;
+    }
+    // Stock reads the data only of a sector in which the range ends.
+    ByteRange covered =
+        new ByteRange(
+            hasWitnessedChecksums(block) ? Math.max(0, block.getNumBytes() - 1) : 0,
+            block.getNumBytes());
+    if (!isWhole(mend(block, covered), covered)) {
       throw new IOException(
           "The stored checksums of " + block + " cannot be verified: it is damaged beyond repair");
+    }
+  }
+
+  private boolean hasWitnessedChecksums(ExtendedBlock block) {
+    try {
+      StoredReplica replica = find(block).filter(held -> !ledger.isKnownDamaged(held)).orElse(null);
+      return replica != null && comparison.hasWitnessedChecksums(replica);
+    } catch (IOException | RuntimeException failure) {
+      LOG.debug("Cannot compare the checksums of {}", block, failure);
+      return false;
     }
   }
 

@@ -10,6 +10,7 @@ import org.hdfsdirect.hdfs.metadata.check.PeriodicChecker;
 import org.hdfsdirect.hdfs.metadata.check.ReadPace;
 import org.hdfsdirect.hdfs.metadata.smallfile.SmallFileGuard;
 import org.hdfsdirect.hdfs.support.settings.SettingReader;
+import org.hdfsdirect.hdfs.support.settings.StartUpLine;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -101,6 +102,7 @@ public final class MetadataGuard {
   }
 
   private void startAs(String metricsName) {
+    StartUpLine.log(settings.enabled());
     if (settings.enabled()) {
       metrics.withdraw();
       metrics.publish(metricsName);

@@ -1,6 +1,7 @@
 package org.hdfsdirect.hdfs.namenode;
 
 import java.io.IOException;
+import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.ipc.Server;
@@ -36,7 +37,7 @@ final class DataNodeCallers {
         && !caller
             .getUserName()
             .equals(SecurityUtil.getServerPrincipal(principalPattern, Server.getRemoteIp()))
-        && !caller.getGroupsSet().contains(supergroup)) {
+        && !List.of(caller.getGroupNames()).contains(supergroup)) {
       throw new AccessControlException(
           caller.getUserName() + " is neither a DataNode nor the HDFS superuser");
     }

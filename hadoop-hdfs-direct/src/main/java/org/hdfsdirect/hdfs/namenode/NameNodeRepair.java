@@ -2,11 +2,12 @@ package org.hdfsdirect.hdfs.namenode;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.hdfs.DFSUtil;
 import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.protocol.DatanodeID;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
 import org.apache.hadoop.hdfs.server.blockmanagement.CorruptReplicasMap;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
@@ -16,6 +17,8 @@ import org.apache.hadoop.thirdparty.protobuf.BlockingService;
 import org.apache.hadoop.util.Time;
 import org.hdfsdirect.hdfs.lookup.ReplicaRepairProtocol;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.ReplicaRepairService;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubOrderProto;
+import org.hdfsdirect.hdfs.protocol.ServedCalls;
 import org.hdfsdirect.hdfs.support.compat.HadoopRelease;
 import org.hdfsdirect.hdfs.support.compat.Unlock;
 import org.hdfsdirect.hdfs.support.metrics.MetricsRegistration;
@@ -38,6 +41,7 @@ public final class NameNodeRepair {
   private final OrderBook orders;
   private final NameNodeRepairMetrics metrics = new NameNodeRepairMetrics();
   private final MarkedReplicas marks;
+  private volatile @Nullable ScrubOrderProto scrubOrder;
 
   private NameNodeRepair(FSNamesystem namesystem, RepairSettings settings) {
     this.namesystem = namesystem;
@@ -75,10 +79,11 @@ public final class NameNodeRepair {
                 repair.orders,
                 repair.marks,
                 repair.metrics,
+                () -> Optional.ofNullable(repair.scrubOrder),
                 settings.lookupsPerSecond()));
-    DFSUtil.addInternalPBProtocol(conf, ReplicaRepairProtocol.class, service, clientServer);
+    ServedCalls.serve(conf, ReplicaRepairProtocol.class, service, clientServer);
     if (serviceServer != null) {
-      DFSUtil.addInternalPBProtocol(conf, ReplicaRepairProtocol.class, service, serviceServer);
+      ServedCalls.serve(conf, ReplicaRepairProtocol.class, service, serviceServer);
     }
     MetricsRegistration.register(NameNodeRepairMetrics.NAME, repair.metrics);
     return repair;
@@ -124,6 +129,16 @@ public final class NameNodeRepair {
   /** Whether the DataNode runs this jar, as far as its check-ins tell. */
   public boolean isPatched(DatanodeID node) {
     return orders.takesOrders(node.getDatanodeUuid());
+  }
+
+  /** Also true of one that has only just registered. */
+  public boolean mayBePatched(DatanodeInfo node) {
+    return orders.mayTakeOrders(node);
+  }
+
+  /** Each DataNode gets it with every check-in from now on. */
+  public void announce(ScrubOrderProto order) {
+    scrubOrder = order;
   }
 
   public NameNodeRepairMetrics metrics() {

@@ -2,6 +2,8 @@ package org.hdfsdirect.hdfs.namenode;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
 import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
@@ -21,6 +23,7 @@ import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.LocateRequestProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.LocateResponseProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.StripingProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.VerdictProto;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubOrderProto;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.support.compat.HadoopRelease;
 import org.hdfsdirect.hdfs.support.compat.Unlock;
@@ -38,6 +41,8 @@ final class ReplicaRepairServer implements ReplicaRepairProtocol {
   private final MarkedReplicas marks;
   private final NameNodeRepairMetrics metrics;
   private final RateLimiter lookups;
+  private final RateLimiter scrubLookups;
+  private final Supplier<Optional<ScrubOrderProto>> scrubOrder;
 
   ReplicaRepairServer(
       FSNamesystem namesystem,
@@ -45,7 +50,10 @@ final class ReplicaRepairServer implements ReplicaRepairProtocol {
       OrderBook orders,
       MarkedReplicas marks,
       NameNodeRepairMetrics metrics,
+      Supplier<Optional<ScrubOrderProto>> scrubOrder,
       int lookupsPerSecond) {
+    this.scrubOrder = scrubOrder;
+    scrubLookups = RateLimiter.create(lookupsPerSecond);
     this.namesystem = namesystem;
     this.callers = callers;
     this.orders = orders;
@@ -63,7 +71,7 @@ final class ReplicaRepairServer implements ReplicaRepairProtocol {
       throw new ServiceException(refused);
     }
     // Before the lock, so that a flood of lookups costs clients nothing but these few steps.
-    if (!lookups.tryAcquire()) {
+    if (!(request.getForScrub() ? scrubLookups : lookups).tryAcquire()) {
       metrics.lookupRefused();
       return LocateResponseProto.newBuilder().setBusy(true).build();
     }
@@ -95,6 +103,7 @@ final class ReplicaRepairServer implements ReplicaRepairProtocol {
     } catch (IOException failure) {
       throw new ServiceException(failure);
     }
+    scrubOrder.get().ifPresent(response::setScrub);
     orders
         .checkIn(uuid)
         .forEach(

@@ -1,6 +1,7 @@
 package org.hdfsdirect.hdfs.protocol;
 
 import java.io.IOException;
+import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.ipc.Server;
@@ -53,7 +54,7 @@ public final class CallerCheck {
         && !caller
             .getUserName()
             .equals(SecurityUtil.getServerPrincipal(trustedPrincipal, Server.getRemoteIp()))
-        && !caller.getGroupsSet().contains(supergroup)) {
+        && !List.of(caller.getGroupNames()).contains(supergroup)) {
       throw new AccessControlException(
           "Access denied for user "
               + caller.getShortUserName()

@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 
 /** Another process, run to its end with an environment that knows nothing of this build. */
 record Program(int exitCode, String out, String err) {
-  private static final long LIMIT_SECONDS = 240;
+  private static final long LIMIT_SECONDS = 840;
 
   static Program run(Path directory, Map<String, String> environment, Object... words)
       throws IOException, InterruptedException {

@@ -1,16 +1,23 @@
 package org.hdfsdirect.hdfs.datanode.damage;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.protocol.DatanodeID;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.thirdparty.com.google.common.cache.Cache;
+import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.RateLimiter;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
+import org.hdfsdirect.hdfs.datanode.replica.ByteRanges;
+import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.datanode.wear.MediumErrors;
 import org.hdfsdirect.hdfs.datanode.wear.VolumeWear;
 import org.hdfsdirect.hdfs.datanode.wear.WearLedger;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
@@ -28,6 +35,11 @@ public final class DamageRecorder {
   private final LedgerStore store;
   private final RepairMetrics metrics;
   private final WearLedger wear;
+  private final Cache<ExtendedBlockId, Boolean> reshaped =
+      CacheBuilder.newBuilder()
+          .maximumSize(DamageLedger.MAX_ENTRIES)
+          .expireAfterWrite(Duration.ofHours(1))
+          .build();
   private final RateLimiter logLines = RateLimiter.create(LOG_LINES_PER_SECOND);
 
   public DamageRecorder(
@@ -49,13 +61,17 @@ public final class DamageRecorder {
   }
 
   /** Notes the mended sectors of one chunk. */
-  public void mended(StoredReplica replica, List<BadSector> sectors) {
+  public void mended(OpenReplica open, List<BadSector> sectors) throws IOException {
+    StoredReplica replica = open.stored();
     VolumeWear seen = VolumeWear.NONE;
+    MediumErrors errors = new MediumErrors(open.layout());
     for (BadSector sector : sectors) {
+      errors.addMended(sector.range().start(), sector.wrongDataBits(), sector.wrongChecksumBits());
       metrics.mended(sector.rung());
       seen = seen.plus(VolumeWear.ofMendedSector(sector.wrongBits()));
     }
     wear.add(replica.volume(), seen);
+    blameMedium(open, errors);
     if (enter(replica, entry -> entry.mended(sectors)).orElse(true) && logLines.tryAcquire()) {
       LOG.warn(
           "{} on volume {} is damaged at offset {}: mended ({}), and will be healed",
@@ -67,11 +83,17 @@ public final class DamageRecorder {
   }
 
   /** A sector counts once, however often readers run into it. */
-  public void lost(StoredReplica replica, List<ByteRange> sectors) {
+  public void lost(OpenReplica open, List<ByteRange> sectors) throws IOException {
+    StoredReplica replica = open.stored();
     boolean first = enter(replica, entry -> entry.lost().isEmpty()).orElse(true);
-    int fresh = enter(replica, entry -> entry.lose(sectors)).orElse(sectors.size());
-    metrics.lost(fresh);
-    wear.add(replica.volume(), VolumeWear.ofLostSectors(fresh));
+    List<ByteRange> fresh = enter(replica, entry -> entry.lose(sectors)).orElse(sectors);
+    metrics.lost(fresh.size());
+    wear.add(replica.volume(), VolumeWear.ofLostSectors(fresh.size()));
+    ByteRanges runs = new ByteRanges();
+    fresh.forEach(runs::add);
+    MediumErrors errors = new MediumErrors(open.layout());
+    runs.toList().forEach(errors::addLost);
+    blameMedium(open, errors);
     if (first && logLines.tryAcquire()) {
       LOG.error(
           "{} on volume {} is damaged at offset {}, beyond repair from the copies in reach",
@@ -83,6 +105,7 @@ public final class DamageRecorder {
 
   public void fileRestored(StoredReplica replica, String what) {
     metrics.fileRestored();
+    reshaped.put(replica.id().key(), true);
     if (logLines.tryAcquire()) {
       LOG.warn("{} on volume {} is damaged: restored {}", replica.id(), replica.volume(), what);
     }
@@ -123,6 +146,15 @@ public final class DamageRecorder {
           outvoted
               ? "It is outvoted, and is reported to the NameNode."
               : "Nothing tells which is right; compare the file with its source.");
+    }
+  }
+
+  /** A file that was cut or deleted tells of a crash or an operator, and of no worn page. */
+  private void blameMedium(OpenReplica replica, MediumErrors errors) throws IOException {
+    if (!errors.hasBadPages()
+        || (reshaped.getIfPresent(replica.id().key()) == null
+            && replica.data().length() >= replica.id().lengthBytes())) {
+      wear.add(replica.stored(), errors);
     }
   }
 

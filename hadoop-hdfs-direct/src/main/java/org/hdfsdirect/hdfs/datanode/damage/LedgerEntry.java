@@ -1,6 +1,7 @@
 package org.hdfsdirect.hdfs.datanode.damage;
 
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
@@ -98,14 +99,16 @@ public final class LedgerEntry {
     return first;
   }
 
-  /** Returns how many of the sectors were not known to be lost. */
-  synchronized int lose(List<ByteRange> sectors) {
+  /** Returns those of the sectors that were not known to be lost. */
+  synchronized List<ByteRange> lose(List<ByteRange> sectors) {
     reopen();
-    int fresh = 0;
+    List<ByteRange> fresh = new ArrayList<>();
     for (ByteRange sector : sectors) {
-      fresh += lost.add(sector) ? 1 : 0;
+      if (lost.add(sector)) {
+        fresh.add(sector);
+      }
     }
-    if (fresh > 0) {
+    if (!fresh.isEmpty()) {
       changed();
     }
     return fresh;

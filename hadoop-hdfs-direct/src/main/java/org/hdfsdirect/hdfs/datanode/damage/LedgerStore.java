@@ -50,6 +50,11 @@ public final class LedgerStore implements Closeable {
     }
   }
 
+  /** Until then, a report would leave out what the volume's file lists. */
+  public boolean hasLoaded(FsVolumeSpi volume) {
+    return loaded.containsKey(volume.getStorageID());
+  }
+
   @Override
   public void close() {
     lanes.close();

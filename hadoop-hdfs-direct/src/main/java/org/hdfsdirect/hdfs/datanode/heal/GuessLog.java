@@ -4,15 +4,14 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Base64;
-import java.util.HexFormat;
 import java.util.List;
 import org.hdfsdirect.common.ladder.SectorCopy;
 import org.hdfsdirect.hdfs.datanode.replica.RollingLog;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 
 /**
- * Keeps the bytes that a guess replaces, on their own volume, so that a guess can be undone by
- * hand. It holds two files of bounded size. docs/architecture.md has the format.
+ * Keeps the bytes that a guess or a correction replaces, on their own volume, so that it can be
+ * undone by hand. It holds two files of bounded size. docs/architecture.md has the format.
  */
 final class GuessLog {
   static final String NAME = ".direct-guesses";
@@ -47,9 +46,7 @@ final class GuessLog {
             replica.toString(),
             Long.toString(fix.offset()),
             fix.rung().name(),
-            displaced.checksum() == null
-                ? "-"
-                : HexFormat.of().toHexDigits(displaced.checksum().value()),
+            displaced.checksum() == null ? "-" : "%08x".formatted(displaced.checksum().value()),
             displaced.data() == null ? "-" : Base64.getEncoder().encodeToString(displaced.data()))
         + "\n";
   }

@@ -82,6 +82,12 @@ public final class Healer implements Closeable {
     return heal(target, false);
   }
 
+  /** Likewise, with more fixes, whatever the queue's bound. */
+  public boolean healNow(HealQueue.Target target, List<SectorFix> more) {
+    queue.add(target, more);
+    return healNow(target);
+  }
+
   private boolean heal(HealQueue.Target target, boolean paced) {
     boolean healed = true;
     List<SectorFix> queued = queue.within(target, ByteRange.ALL);

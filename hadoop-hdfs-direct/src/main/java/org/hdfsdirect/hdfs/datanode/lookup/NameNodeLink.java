@@ -25,9 +25,9 @@ import org.apache.hadoop.security.authorize.AuthorizationException;
 import org.apache.hadoop.thirdparty.protobuf.ServiceException;
 import org.hdfsdirect.hdfs.lookup.ReplicaRepairProtocol;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.CheckInRequestProto;
+import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.CheckInResponseProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.DisputeProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.VerdictProto;
-import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -86,18 +86,15 @@ public final class NameNodeLink implements Closeable {
     }
   }
 
-  /** Brings the NameNode what has been posted, and returns its orders to mend. */
-  public List<ReplicaId> checkIn(String datanodeUuid) {
+  /** Brings the NameNode what has been posted, and returns its orders. */
+  public Optional<CheckInResponseProto> checkIn(String datanodeUuid) {
     CheckInRequestProto request =
         CheckInRequestProto.newBuilder()
             .setDatanodeUuid(datanodeUuid)
             .addAllVerdicts(drain(verdicts))
             .addAllDisputes(drain(disputes))
             .build();
-    return call(nameNode -> nameNode.checkIn(null, request)).stream()
-        .flatMap(response -> response.getOrdersList().stream())
-        .map(ReplicaId::of)
-        .toList();
+    return call(nameNode -> nameNode.checkIn(null, request));
   }
 
   void post(VerdictProto verdict) {

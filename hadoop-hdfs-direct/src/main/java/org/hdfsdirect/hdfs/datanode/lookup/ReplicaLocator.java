@@ -14,6 +14,8 @@ import java.util.concurrent.TimeoutException;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.thirdparty.com.google.common.cache.Cache;
 import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
+import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
+import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.LocateRequestProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.LocateResponseProto;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
@@ -29,6 +31,7 @@ public final class ReplicaLocator implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(ReplicaLocator.class);
   private static final Duration KEPT = Duration.ofSeconds(30);
   private static final Duration RECENT = Duration.ofSeconds(1);
+  private static final Duration LONGEST_LEISURE = Duration.ofMinutes(1);
   private static final int MAX_KEPT = 4096;
   private static final int THREADS = 4;
   private static final int MAX_QUEUED = 256;
@@ -36,6 +39,7 @@ public final class ReplicaLocator implements Closeable {
   private final DataNode datanode;
   private final NameNodeLinks nameNodes;
   private final Duration timeout;
+  private final Object leisure = new Object();
   private final Cache<ReplicaId, Lookup> lookups =
       CacheBuilder.newBuilder().maximumSize(MAX_KEPT).build();
 
@@ -55,6 +59,27 @@ public final class ReplicaLocator implements Closeable {
   /** For when the kept answer did not help: the replicas may have moved. */
   public Optional<Placement> locateAfresh(ReplicaId replica) {
     return locate(replica, RECENT);
+  }
+
+  /**
+   * For a scrub, which has time: it waits while the NameNodes are busy or away. A DataNode asks one
+   * such question at a time, however many of its disks are at work.
+   */
+  public Optional<Placement> locateAtLeisure(ReplicaId replica, SweepPace pace) throws IOException {
+    LocateRequestProto request = requestFor(replica).setForScrub(true).build();
+    long endNanos = System.nanoTime() + LONGEST_LEISURE.toNanos();
+    while (true) {
+      synchronized (leisure) {
+        Optional<LocateResponseProto> response =
+            askEach(request).filter(answer -> !answer.getBusy());
+        if (response.isPresent() || System.nanoTime() - endNanos > 0) {
+          return response.flatMap(this::placementOf);
+        }
+        Uninterruptibles.sleepUninterruptibly(
+            ThreadLocalRandom.current().nextLong(500, 1500), TimeUnit.MILLISECONDS);
+      }
+      pace.after(0);
+    }
   }
 
   @Override
@@ -84,23 +109,17 @@ public final class ReplicaLocator implements Closeable {
   }
 
   private Optional<Placement> ask(ReplicaId replica) {
-    LocateRequestProto request =
-        LocateRequestProto.newBuilder()
-            .setPoolId(replica.poolId())
-            .setBlockId(replica.blockId())
-            .build();
+    LocateRequestProto request = requestFor(replica).build();
     try {
-      LocateResponseProto response = askEach(request);
-      if (response.getBusy()) {
+      Optional<LocateResponseProto> response = askEach(request);
+      if (response.filter(LocateResponseProto::getBusy).isPresent()) {
         // Waiting here holds one of the few callers, which is what throttles this DataNode.
         Thread.sleep(
             ThreadLocalRandom.current()
                 .nextLong(timeout.toMillis() / 4, 3 * timeout.toMillis() / 4));
         response = askEach(request);
       }
-      if (response.hasBlock()) {
-        return Optional.of(Placement.of(response, datanode.getDatanodeUuid()));
-      }
+      return response.flatMap(this::placementOf);
     } catch (InterruptedException stopping) {
       Thread.currentThread().interrupt();
     } catch (IOException | RuntimeException failure) {
@@ -109,18 +128,33 @@ public final class ReplicaLocator implements Closeable {
     return Optional.empty();
   }
 
-  private LocateResponseProto askEach(LocateRequestProto request) throws IOException {
-    boolean busy = false;
+  private static LocateRequestProto.Builder requestFor(ReplicaId replica) {
+    return LocateRequestProto.newBuilder()
+        .setPoolId(replica.poolId())
+        .setBlockId(replica.blockId());
+  }
+
+  private Optional<Placement> placementOf(LocateResponseProto response) {
+    return response.hasBlock()
+        ? Optional.of(Placement.of(response, datanode.getDatanodeUuid()))
+        : Optional.empty();
+  }
+
+  /** Empty if no NameNode answers. */
+  private Optional<LocateResponseProto> askEach(LocateRequestProto request) throws IOException {
+    Optional<LocateResponseProto> best = Optional.empty();
     for (NameNodeLink link : nameNodes.ofPool(request.getPoolId())) {
-      LocateResponseProto response =
-          link.call(nameNode -> nameNode.locate(null, request))
-              .orElse(LocateResponseProto.getDefaultInstance());
-      if (response.hasBlock()) {
+      Optional<LocateResponseProto> response =
+          link.call(nameNode -> nameNode.locate(null, request));
+      if (response.filter(LocateResponseProto::hasBlock).isPresent()) {
         return response;
       }
-      busy |= response.getBusy();
+      best =
+          best.filter(LocateResponseProto::getBusy).isPresent() || response.isEmpty()
+              ? best
+              : response;
     }
-    return LocateResponseProto.newBuilder().setBusy(busy).build();
+    return best;
   }
 
   private record Lookup(long startNanos, CompletableFuture<Optional<Placement>> answer) {

@@ -137,7 +137,7 @@ final class ChunkDraft {
       SectorFix fix =
           new SectorFix(
               offsetOf(sector), data, copy.checksums()[sector], Rung.REREAD, true, true, null);
-      note(fix, UNKNOWN_BITS);
+      note(fix, UNKNOWN_BITS, 0);
     }
   }
 
@@ -158,16 +158,19 @@ final class ChunkDraft {
             dataBits != 0,
             checksumBits != 0,
             proven.rung().isGuess() ? copy.sector(sector) : null);
-    note(fix, dataBits < 0 || checksumBits < 0 ? UNKNOWN_BITS : dataBits + checksumBits);
+    note(fix, dataBits, checksumBits);
     overwrite(sector, data, checksum);
   }
 
-  private void note(SectorFix fix, int wrongBits) {
+  private void note(SectorFix fix, int wrongDataBits, int wrongChecksumBits) {
     mended.set(sectorOf(fix));
     fixes.add(fix);
     findings.add(
         new BadSector(
-            new ByteRange(fix.offset(), fix.offset() + fix.data().length), fix.rung(), wrongBits));
+            new ByteRange(fix.offset(), fix.offset() + fix.data().length),
+            fix.rung(),
+            wrongDataBits,
+            wrongChecksumBits));
   }
 
   private void overwrite(int sector, byte[] data, int checksum) {

@@ -116,18 +116,18 @@ public final class StretchMender {
     }
   }
 
-  private MendedChunk record(
-      OpenReplica replica, ChunkDraft draft, BitSet lost, boolean lostIsSure) {
+  private MendedChunk record(OpenReplica replica, ChunkDraft draft, BitSet lost, boolean lostIsSure)
+      throws IOException {
     List<SectorFix> fixes = draft.fixes();
     if (!draft.findings().isEmpty()) {
-      damage.mended(replica.stored(), draft.findings());
+      damage.mended(replica, draft.findings());
     }
     boolean queued = heals.offer(HealQueue.Target.of(replica), fixes);
     MendedChunk mended =
         new MendedChunk(
             draft.offset(), draft.copy(), lost, draft.mended(), queued ? List.of() : fixes);
     if (!lost.isEmpty() && lostIsSure) {
-      damage.lost(replica.stored(), mended.lostSectors());
+      damage.lost(replica, mended.lostSectors());
     }
     return mended;
   }

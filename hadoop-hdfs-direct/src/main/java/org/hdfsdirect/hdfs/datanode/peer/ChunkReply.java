@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param header the donor's .meta header, if it knows it
  * @param later the checksums of a later generation, without any bytes
- * @param receivedBytes the bytes of data and checksums that crossed the network
+ * @param receivedBytes the bytes of data, checksums and their summaries that crossed the network
  */
 public record ChunkReply(
     @Nullable MetaHeader header,
@@ -46,7 +46,10 @@ public record ChunkReply(
             ? copyOf(request, header, copy.data(), new BitSet(), checksums)
             : null,
         response.hasExtent() ? response.getExtent() : null,
-        receivedBytes + checksums.remaining());
+        receivedBytes
+            + checksums.remaining()
+            + response.getExtent().getDigest().size()
+            + response.getExtent().getSignature().size());
   }
 
   private static ChunkCopy copyOf(

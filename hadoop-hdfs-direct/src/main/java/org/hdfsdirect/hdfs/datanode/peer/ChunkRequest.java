@@ -17,23 +17,38 @@ import org.hdfsdirect.hdfs.protocol.ReplicaId;
  * @param length zero to ask only for the donor's .meta header
  * @param wanted the sectors whose bytes are wanted
  * @param errand what else the donor is asked for
+ * @param seed of a signature's weights
  */
 public record ChunkRequest(
-    ReplicaId replica, long offset, int length, int sectorBytes, BitSet wanted, Errand errand) {
+    ReplicaId replica,
+    long offset,
+    int length,
+    int sectorBytes,
+    BitSet wanted,
+    Errand errand,
+    long seed) {
   /** What may come with a request of no length. */
   public enum Errand {
     NONE,
     /** The asker's replica was damaged, so the donor is advised to sweep its own. */
     WARNING,
-    DIGEST
+    /** The donor's block does not fit its group, so it is advised to check that itself. */
+    MISFIT,
+    DIGEST,
+    /** Of the window that starts at the offset. */
+    SIGNATURE
   }
 
   public ChunkRequest(ReplicaId replica, long offset, int length, int sectorBytes, BitSet wanted) {
-    this(replica, offset, length, sectorBytes, wanted, Errand.NONE);
+    this(replica, offset, length, sectorBytes, wanted, Errand.NONE, 0);
   }
 
   static ChunkRequest forHeader(ReplicaId replica, Errand errand) {
-    return new ChunkRequest(replica, 0, 0, 1, new BitSet(), errand);
+    return new ChunkRequest(replica, 0, 0, 1, new BitSet(), errand, 0);
+  }
+
+  static ChunkRequest forSignature(ReplicaId replica, long offset, long seed) {
+    return new ChunkRequest(replica, offset, 0, 1, new BitSet(), Errand.SIGNATURE, seed);
   }
 
   /**
@@ -68,14 +83,19 @@ public record ChunkRequest(
     if (proto.hasWantedSectors()) {
       wanted.and(BitSet.valueOf(proto.getWantedSectors().asReadOnlyByteBuffer()));
     }
-    Errand unlessDigest = proto.getWarnsOfDamage() ? Errand.WARNING : Errand.NONE;
     return new ChunkRequest(
-        replica,
-        offset,
-        length,
-        sectorBytes,
-        wanted,
-        proto.getWantsDigest() ? Errand.DIGEST : unlessDigest);
+        replica, offset, length, sectorBytes, wanted, errandOf(proto), proto.getSignatureSeed());
+  }
+
+  private static Errand errandOf(ChunkRequestProto proto) {
+    if (proto.hasSignatureSeed()) {
+      return Errand.SIGNATURE;
+    } else if (proto.getWantsDigest()) {
+      return Errand.DIGEST;
+    } else if (proto.getWarnsOfMisfit()) {
+      return Errand.MISFIT;
+    }
+    return proto.getWarnsOfDamage() ? Errand.WARNING : Errand.NONE;
   }
 
   static ProtocolException tooLong() {
@@ -84,7 +104,13 @@ public record ChunkRequest(
   }
 
   ChunkRequestProto toProto(Token<BlockTokenIdentifier> token) {
-    return ChunkRequestProto.newBuilder()
+    ChunkRequestProto.Builder proto = ChunkRequestProto.newBuilder();
+    if (errand == Errand.SIGNATURE) {
+      proto.setSignatureSeed(seed);
+    } else if (errand == Errand.MISFIT) {
+      proto.setWarnsOfMisfit(true);
+    }
+    return proto
         .setBlock(replica.toProto())
         .setToken(
             BlockTokenProto.newBuilder()

@@ -7,6 +7,7 @@ import java.io.OutputStream;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.apache.hadoop.hdfs.net.Peer;
 import org.apache.hadoop.hdfs.protocol.datatransfer.DataTransferProtocol;
@@ -25,10 +26,12 @@ import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.datanode.replica.WindowSigner;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.BlockTokenProto;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkRequestProto;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkResponseProto;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkStatusProto;
+import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ReplicaExtentProto;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.support.memory.BufferPool;
 import org.slf4j.Logger;
@@ -43,13 +46,13 @@ public final class ChunkServer {
   private final MetaInspector inspector;
   private final BufferPool buffers;
   private final Consumer<StoredReplica> onDamageSeen;
-  private final Consumer<StoredReplica> onWarning;
+  private final BiConsumer<StoredReplica, ChunkRequest.Errand> onWarning;
 
   /**
    * Serves from one DataNode's replicas.
    *
    * @param onDamageSeen told of a replica that was damaged where it was asked to give
-   * @param onWarning told of a replica whose block is damaged elsewhere
+   * @param onWarning told of a replica whose block is damaged elsewhere, or that a peer finds wrong
    */
   public ChunkServer(
       DataNode datanode,
@@ -57,7 +60,7 @@ public final class ChunkServer {
       MetaInspector inspector,
       BufferPool buffers,
       Consumer<StoredReplica> onDamageSeen,
-      Consumer<StoredReplica> onWarning) {
+      BiConsumer<StoredReplica, ChunkRequest.Errand> onWarning) {
     this.onWarning = onWarning;
     this.datanode = datanode;
     this.replicas = replicas;
@@ -116,8 +119,9 @@ public final class ChunkServer {
     if (held.isEmpty()) {
       return status(ChunkStatusProto.CHUNK_NO_SUCH_REPLICA, "Not held here");
     }
-    if (request.errand() == ChunkRequest.Errand.WARNING) {
-      onWarning.accept(held.get());
+    if (request.errand() == ChunkRequest.Errand.WARNING
+        || request.errand() == ChunkRequest.Errand.MISFIT) {
+      onWarning.accept(held.get(), request.errand());
     }
     try (ReplicaFile meta = ReplicaFile.openMeta(replicas, held.get());
         ReplicaFile data = ReplicaFile.openData(replicas, held.get());
@@ -167,12 +171,19 @@ public final class ChunkServer {
           .setBeingWritten(!held.sealed());
     }
     if (request.length() == 0
-        && request.errand() == ChunkRequest.Errand.DIGEST
         && held.stage() == StoredReplica.Stage.FINALIZED
         && held.id().equals(request.replica())
         && shape.layout().isPresent()) {
-      byte[] digest = new OpenReplica(held, shape.layout().get(), data, meta).digestOfChecksums();
-      response.getExtentBuilder().setDigest(ByteString.copyFrom(digest));
+      summarize(
+          new OpenReplica(held, shape.layout().get(), data, meta),
+          request,
+          response.getExtentBuilder());
+    }
+    // A truncate and an append may have come between, and left other bytes that pass.
+    if (generationsAhead == 0
+        && held.stage() == StoredReplica.Stage.FINALIZED
+        && !replicas.isCurrent(held)) {
+      return answer(request, false);
     }
     // Another generation shares its bytes with this one unless it was truncated in between. So its
     // bytes are worth trying against the asker's checksums, but its own checksums do not prove
@@ -189,6 +200,23 @@ public final class ChunkServer {
       onDamageSeen.accept(held);
     }
     return range.frame(response);
+  }
+
+  private void summarize(
+      OpenReplica replica, ChunkRequest request, ReplicaExtentProto.Builder extent)
+      throws IOException {
+    if (request.errand() == ChunkRequest.Errand.DIGEST) {
+      extent.setDigest(ByteString.copyFrom(replica.digestOfChecksums()));
+    } else if (request.errand() == ChunkRequest.Errand.SIGNATURE) {
+      new WindowSigner(replicas, buffers)
+          .sign(replica.stored(), replica.layout(), request.offset(), request.seed())
+          .ifPresentOrElse(
+              signature -> extent.setSignature(ByteString.copyFrom(signature)),
+              () ->
+                  Optional.of(replica.stored())
+                      .filter(replicas::isCurrent)
+                      .ifPresent(onDamageSeen));
+    }
   }
 
   private static byte[] status(ChunkStatusProto status, String message) throws IOException {

@@ -20,8 +20,8 @@ import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.net.ConnectTimeoutException;
 import org.apache.hadoop.security.token.Token;
+import org.hdfsdirect.common.parity.BlockSignature;
 import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
-import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ReplicaExtentProto;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
 import org.slf4j.Logger;
@@ -80,17 +80,35 @@ public final class PeerClient implements Closeable {
   }
 
   /** Empty unless the peer has just this replica, and runs a release that tells. */
-  public Optional<byte[]> fetchDigest(DatanodeID node, ReplicaId replica) {
-    return ask(node, ChunkRequest.forHeader(replica, ChunkRequest.Errand.DIGEST))
-        .map(ChunkReply::extent)
-        .filter(ReplicaExtentProto::hasDigest)
-        .map(extent -> extent.getDigest().toByteArray());
+  public Optional<PeerDigest> fetchDigest(DatanodeID node, ReplicaId replica) {
+    ChunkReply reply =
+        askUnlessStock(node, ChunkRequest.forHeader(replica, ChunkRequest.Errand.DIGEST))
+            .orElse(null);
+    if (reply == null
+        || reply.header() == null
+        || reply.extent() == null
+        || !reply.extent().hasDigest()) {
+      return Optional.empty();
+    }
+    byte[] digest = reply.extent().getDigest().toByteArray();
+    return reply.header().layout().map(layout -> new PeerDigest(layout, digest));
   }
 
-  public void warnOfDamage(DatanodeID node, ReplicaId replica) {
-    if (!stateOf(node).isStock()) {
-      ask(node, ChunkRequest.forHeader(replica, ChunkRequest.Errand.WARNING));
-    }
+  /** Likewise, and also empty if the peer's replica is damaged in that window. */
+  public Optional<byte[]> fetchSignature(
+      DatanodeID node, ReplicaId replica, long offset, long seed) {
+    return askUnlessStock(node, ChunkRequest.forSignature(replica, offset, seed))
+        .map(ChunkReply::extent)
+        .map(extent -> extent.getSignature().toByteArray())
+        .filter(signature -> signature.length == BlockSignature.BYTES);
+  }
+
+  public void warn(DatanodeID node, ReplicaId replica, ChunkRequest.Errand warning) {
+    Optional<ChunkReply> unused = askUnlessStock(node, ChunkRequest.forHeader(replica, warning));
+  }
+
+  private Optional<ChunkReply> askUnlessStock(DatanodeID node, ChunkRequest request) {
+    return stateOf(node).isStock() ? Optional.empty() : ask(node, request);
   }
 
   public void closeIdleConnections() {

@@ -26,7 +26,7 @@ import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
-import org.hdfsdirect.hdfs.datanode.sweep.SweepPace;
+import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
 import org.hdfsdirect.hdfs.support.memory.BufferPool;
 import org.jspecify.annotations.Nullable;

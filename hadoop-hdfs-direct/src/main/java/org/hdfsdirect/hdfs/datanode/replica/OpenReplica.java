@@ -4,9 +4,11 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
+import java.security.MessageDigest;
 import java.util.BitSet;
-import org.apache.hadoop.thirdparty.com.google.common.hash.Hasher;
-import org.apache.hadoop.thirdparty.com.google.common.hash.Hashing;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
@@ -95,15 +97,60 @@ public record OpenReplica(
 
   /** Equal on replicas that hold the same bytes under the same, undamaged checksums. */
   public byte[] digestOfChecksums() throws ClosedChannelException {
-    Hasher digest = Hashing.sha256().newHasher();
+    MessageDigest digest = DigestUtils.getSha256Digest();
+    forEachRunOfChecksums(digest::update);
+    return digest.digest();
+  }
+
+  /** What {@link #digestOfChecksums} gives on a replica of the same bytes in another layout. */
+  public byte[] digestOfChecksumsUnder(SectorLayout other) throws ClosedChannelException {
+    MessageDigest digest = DigestUtils.getSha256Digest();
+    for (long offset = 0; offset < id().lengthBytes(); offset += other.chunkBytes()) {
+      byte[] bytes = new byte[(int) Math.min(other.chunkBytes(), id().lengthBytes() - offset)];
+      BitSet unused = data.salvage(ByteBuffer.wrap(bytes), offset, other.sectorBytes());
+      for (int at = 0; at < bytes.length; at += other.sectorBytes()) {
+        int checksum = other.crc().of(bytes, at, Math.min(other.sectorBytes(), bytes.length - at));
+        digest.update(ByteBuffer.allocate(Crc.BYTES).putInt(0, checksum));
+      }
+    }
+    return digest.digest();
+  }
+
+  /** Copies agree on such checksums for no good reason. */
+  public boolean hasUnknownChecksums() throws ClosedChannelException {
+    AtomicBoolean found = new AtomicBoolean();
+    forEachRunOfChecksums(
+        run -> {
+          for (int at = 0; at < run.limit(); at += Crc.BYTES) {
+            if (run.getInt(at) == 0 || run.getInt(at) == SPOILT_CHECKSUM) {
+              found.set(true);
+            }
+          }
+        });
+    return found.get();
+  }
+
+  private void forEachRunOfChecksums(Consumer<ByteBuffer> action) throws ClosedChannelException {
     long stepBytes =
         (long) layout.sectorBytes()
             * Math.min(CHECKSUMS_PER_READ, Integer.MAX_VALUE / 2 / layout.sectorBytes() + 1);
     for (long offset = 0; offset < id().lengthBytes(); offset += stepBytes) {
-      digest.putBytes(
-          readChecksums(offset, (int) Math.min(stepBytes, id().lengthBytes() - offset)));
+      action.accept(readChecksums(offset, (int) Math.min(stepBytes, id().lengthBytes() - offset)));
     }
-    return digest.hash().asBytes();
+  }
+
+  /**
+   * Stock may have loaded a partial last sector's checksum while it was wrong, and would go on
+   * serving that.
+   */
+  public void keepLastChecksumInMemory(Replicas replicas) throws IOException {
+    int partialBytes = (int) (id().lengthBytes() % layout.sectorBytes());
+    if (partialBytes > 0) {
+      ChunkCopy last = read(id().lengthBytes() - partialBytes, partialBytes);
+      if (last.isIntact(0)) {
+        replicas.keepLastChecksumInMemory(stored, last.checksums()[0]);
+      }
+    }
   }
 
   public boolean isShunned() {

@@ -9,7 +9,6 @@ import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileChannel;
 import java.nio.file.FileSystemException;
-import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.OpenOption;
 import java.nio.file.StandardOpenOption;
@@ -24,6 +23,7 @@ import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.hdfsdirect.common.io.AlignedReader;
 import org.hdfsdirect.common.io.DirectIo;
 import org.hdfsdirect.common.ladder.ChunkRepair;
+import org.hdfsdirect.hdfs.support.compat.CachedPages;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -92,7 +92,8 @@ public final class ReplicaFile implements Closeable {
 
   /**
    * Opens a file so as to read the medium, not the page cache, which can hold a good copy of a page
-   * long after the disk has lost it. Where there is no direct I/O it reads as usual.
+   * long after the disk has lost it. Without direct I/O it can only ask for the cached pages to be
+   * dropped.
    *
    * @param scratch direct memory that the file may use until it is closed
    * @param readAhead whether to fill all of it on each read
@@ -115,6 +116,7 @@ public final class ReplicaFile implements Closeable {
         | ReflectiveOperationException noDirectIo) {
       DataNode.LOG.trace("No direct I/O on {}", file, noDirectIo);
     }
+    CachedPages.drop(file);
     return open(replicas, replica, file, StandardOpenOption.READ);
   }
 
@@ -171,8 +173,8 @@ public final class ReplicaFile implements Closeable {
   /** Some file systems have larger blocks than a page, and take direct reads of those alone. */
   private boolean acceptsPageReads() {
     try {
-      return Files.getFileStore(file.toPath()).getBlockSize() <= PAGE_BYTES;
-    } catch (IOException unknown) {
+      return DirectIo.blockBytes(file.toPath()) <= PAGE_BYTES;
+    } catch (IOException | ReflectiveOperationException unknown) {
       return false;
     }
   }

@@ -1,11 +1,17 @@
 package org.hdfsdirect.hdfs.datanode.replica;
 
 import java.io.EOFException;
+import java.io.File;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.server.common.HdfsServerConstants;
@@ -19,6 +25,8 @@ import org.apache.hadoop.hdfs.server.datanode.ReplicaUnderRecovery;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsDatasetSpi;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeReference;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
+import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.DirectDataset;
+import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.FsVolumeImpl;
 import org.apache.hadoop.util.AutoCloseableLock;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
@@ -29,6 +37,7 @@ import org.jspecify.annotations.Nullable;
 public final class Replicas {
   private final DataNode datanode;
   private final ReadFailures failures = new ReadFailures();
+  private volatile boolean keepsFiles;
 
   public Replicas(DataNode datanode) {
     this.datanode = datanode;
@@ -148,10 +157,7 @@ public final class Replicas {
   /** As stock does when it finds a block file gone: the NameNode hears that the replica is too. */
   public void dropIfFileIsGone(StoredReplica replica) throws IOException {
     if (!replica.dataFile().exists() && isCurrent(replica)) {
-      datanode
-          .getFSDataset()
-          .invalidateMissingBlock(
-              replica.id().poolId(), replica.listed().toBlock().getLocalBlock());
+      HadoopRelease.dropMissingReplica(datanode, replica.listed().toBlock(), replica.volume());
     }
   }
 
@@ -163,7 +169,8 @@ public final class Replicas {
 
   /** Visits the volumes in service that have files of their own, which cannot go meanwhile. */
   public void forEachVolume(Consumer<FsVolumeSpi> action) throws IOException {
-    if (!DirectDataNode.keepsReplicasInFiles(datanode)) {
+    keepsFiles = keepsFiles || DirectDataNode.keepsReplicasInFiles(datanode);
+    if (!keepsFiles) {
       return;
     }
     try (FsDatasetSpi.FsVolumeReferences volumes =
@@ -174,6 +181,48 @@ public final class Replicas {
         }
       }
     }
+  }
+
+  /** As the operator named it. */
+  public static String pathOf(FsVolumeSpi volume) {
+    return new File(volume.getBaseURI()).getPath();
+  }
+
+  /** As stock last counted them: the bytes of one block pool, or with null, of all. */
+  public static long bytesOn(FsVolumeSpi volume, @Nullable String poolId) {
+    try {
+      if (volume instanceof FsVolumeImpl files) {
+        return poolId == null ? files.getDfsUsed() : DirectDataset.bytesOf(files, poolId);
+      }
+    } catch (IOException poolNotHere) {
+      DataNode.LOG.trace("{} has no pool {}", volume, poolId, poolNotHere);
+    }
+    return 0;
+  }
+
+  /** The replicas of a pool by their volumes' storage ids, in the order of their own ids. */
+  public Map<String, List<ReplicaId>> list(String poolId) throws IOException {
+    return datanode.getFSDataset().deepCopyReplica(poolId).stream()
+        .filter(replica -> replica.getState() != HdfsServerConstants.ReplicaState.TEMPORARY)
+        .sorted(Comparator.comparingLong(Replica::getBlockId))
+        .collect(
+            Collectors.groupingBy(
+                Replica::getStorageUuid,
+                Collectors.mapping(
+                    replica ->
+                        new ReplicaId(
+                            poolId,
+                            replica.getBlockId(),
+                            replica.getGenerationStamp(),
+                            replica.getBytesOnDisk()),
+                    Collectors.toList())));
+  }
+
+  /** Unlike {@link #forEachVolume}, it does not keep them from being taken out of service. */
+  public List<FsVolumeSpi> volumes() throws IOException {
+    List<FsVolumeSpi> volumes = new ArrayList<>();
+    forEachVolume(volumes::add);
+    return volumes;
   }
 
   ReadFailures failures() {

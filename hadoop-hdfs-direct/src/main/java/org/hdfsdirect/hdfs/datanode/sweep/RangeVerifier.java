@@ -5,7 +5,6 @@ import java.nio.channels.ClosedByInterruptException;
 import java.util.BitSet;
 import java.util.List;
 import java.util.concurrent.TimeoutException;
-import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.hdfs.datanode.heal.HealQueue;
 import org.hdfsdirect.hdfs.datanode.heal.Healer;
 import org.hdfsdirect.hdfs.datanode.mend.ChunkMender;
@@ -18,6 +17,7 @@ import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.datanode.wear.WearLedger;
 import org.hdfsdirect.hdfs.support.memory.BufferPool;
 
@@ -68,7 +68,9 @@ public final class RangeVerifier {
         left = mode.readsMedium() ? passOverMedium(progress, left) : progress.pass(cached, left);
         progress.counting = false;
       }
-      keepLastChecksumInMemory(cached, range);
+      if (range.end() >= replica.id().lengthBytes()) {
+        cached.keepLastChecksumInMemory(replicas);
+      }
       return new SweepResult(
           replica.id(),
           left.isEmpty() ? SweepResult.Outcome.WHOLE : SweepResult.Outcome.DAMAGED,
@@ -92,18 +94,6 @@ public final class RangeVerifier {
             ReplicaFile.openMedium(
                 replicas, replica, replica.metaFile(), metaScratch.buffer(), true)) {
       return progress.pass(new OpenReplica(replica, progress.cached.layout(), data, meta), ranges);
-    }
-  }
-
-  /** Stock may have loaded it while it was damaged, and would go on serving that. */
-  private void keepLastChecksumInMemory(OpenReplica replica, ByteRange swept) throws IOException {
-    long length = replica.id().lengthBytes();
-    int partialBytes = (int) (length % replica.layout().sectorBytes());
-    if (partialBytes > 0 && swept.end() >= length) {
-      ChunkCopy last = replica.read(length - partialBytes, partialBytes);
-      if (last.isIntact(0)) {
-        replicas.keepLastChecksumInMemory(replica.stored(), last.checksums()[0]);
-      }
     }
   }
 
@@ -175,6 +165,7 @@ public final class RangeVerifier {
       if (counting) {
         verifiedBytes += length;
         wear.verified(replica.volume(), length);
+        wear.swept(replica.volume(), source.equals(cached) ? 0 : length);
       }
       // A repair costs more than a read: the chunk is fetched, and then written.
       pace.after(length + 2L * suspects.cardinality() * layout.sectorBytes());

@@ -13,7 +13,9 @@ enum SweepMode {
   /**
    * The ledger or a NameNode asks. The NameNode may see what we cannot: that the replica is short.
    */
-  ON_SUSPICION;
+  ON_SUSPICION,
+  /** A member of its erasure-coded group finds that it does not fit. */
+  ACCUSED;
 
   boolean readsMedium() {
     return this != BEFORE_A_READ;
@@ -24,6 +26,6 @@ enum SweepMode {
   }
 
   boolean isPatient() {
-    return this == ROUTINE || this == ON_SUSPICION;
+    return this != BEFORE_A_READ && this != BEFORE_A_WRITE;
   }
 }

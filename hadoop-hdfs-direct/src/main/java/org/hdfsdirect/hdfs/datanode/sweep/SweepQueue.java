@@ -14,6 +14,7 @@ import org.apache.hadoop.hdfs.util.DataTransferThrottler;
 import org.apache.hadoop.thirdparty.com.google.common.cache.Cache;
 import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
 import org.hdfsdirect.hdfs.datanode.lookup.NameNodeLinks;
+import org.hdfsdirect.hdfs.datanode.peer.ChunkRequest;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
@@ -43,7 +44,7 @@ public final class SweepQueue implements Closeable {
   private final DataTransferThrottler throttler;
   private final WorkLanes lanes = new WorkLanes("sweeper");
   private final Map<String, VolumeQueue> volumes = new ConcurrentHashMap<>();
-  private final Cache<ReplicaId, Boolean> precautions =
+  private final Cache<Due, Boolean> precautions =
       CacheBuilder.newBuilder()
           .maximumSize(MAX_PER_VOLUME)
           .expireAfterWrite(PRECAUTION_LASTS)
@@ -53,6 +54,8 @@ public final class SweepQueue implements Closeable {
   enum Reason {
     ORDERED,
     NEW_DAMAGE,
+    /** It does not fit its erasure-coded group, says a peer. */
+    ACCUSED,
     RETRY,
     /** Another replica of the block was damaged. */
     PRECAUTION
@@ -71,9 +74,10 @@ public final class SweepQueue implements Closeable {
     return queueOf(replica).isOrdered(replica.id().key());
   }
 
-  public void takePrecaution(StoredReplica replica) {
-    if (precautions.asMap().putIfAbsent(replica.id(), true) == null) {
-      add(replica, Reason.PRECAUTION);
+  public void heed(StoredReplica replica, ChunkRequest.Errand warning) {
+    Reason reason = warning == ChunkRequest.Errand.MISFIT ? Reason.ACCUSED : Reason.PRECAUTION;
+    if (precautions.asMap().putIfAbsent(new Due(replica.id(), reason), true) == null) {
+      add(replica, reason);
     }
   }
 
@@ -112,7 +116,10 @@ public final class SweepQueue implements Closeable {
   private void drain(VolumeQueue queue) throws IOException {
     for (Due due = queue.take(); due != null; due = queue.take()) {
       try {
-        SweepResult result = sweep(due.block());
+        SweepResult result =
+            sweep(
+                due.block(),
+                due.reason() == Reason.ACCUSED ? SweepMode.ACCUSED : SweepMode.ON_SUSPICION);
         // Besides a NameNode that asked, one that was told of the damage wants the good news.
         if (due.reason() == Reason.ORDERED
             || (due.reason() == Reason.RETRY && result.outcome() == SweepResult.Outcome.WHOLE)) {
@@ -124,9 +131,9 @@ public final class SweepQueue implements Closeable {
     }
   }
 
-  private SweepResult sweep(ReplicaId block) throws IOException {
+  private SweepResult sweep(ReplicaId block, SweepMode mode) throws IOException {
     try {
-      return sweeper.sweep(block, ByteRange.ALL, SweepMode.ON_SUSPICION, throttler::throttle);
+      return sweeper.sweep(block, ByteRange.ALL, mode, throttler::throttle);
     } catch (IOException | RuntimeException failure) {
       if (Thread.currentThread().isInterrupted()) {
         throw failure;
@@ -159,7 +166,7 @@ public final class SweepQueue implements Closeable {
     /** The ledger asks again for as long as it needs to, so a sweep under way may yet serve it. */
     synchronized void add(ReplicaId block, Reason reason) {
       if (waitingFor(reason).size() < MAX_PER_VOLUME
-          && (reason == Reason.ORDERED || !isRunning(block.key()))) {
+          && (reason == Reason.ORDERED || reason == Reason.ACCUSED || !isRunning(block.key()))) {
         waitingFor(reason).put(block.key(), block);
       }
     }
@@ -169,7 +176,13 @@ public final class SweepQueue implements Closeable {
         Iterator<ReplicaId> blocksInOrder = waitingFor(reason).values().iterator();
         if (blocksInOrder.hasNext()) {
           ReplicaId block = blocksInOrder.next();
-          waiting.values().forEach(blocks -> blocks.remove(block.key()));
+          // Only its own kind of sweep answers an accusation.
+          waiting.forEach(
+              (kind, blocks) -> {
+                if (kind != Reason.ACCUSED || reason == Reason.ACCUSED) {
+                  blocks.remove(block.key());
+                }
+              });
           running = new Due(block, reason);
           return running;
         }

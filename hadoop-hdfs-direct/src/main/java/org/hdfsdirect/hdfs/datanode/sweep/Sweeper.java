@@ -4,9 +4,10 @@ import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.List;
+import org.hdfsdirect.hdfs.datanode.compare.Agreement;
+import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
-import org.hdfsdirect.hdfs.datanode.mend.PeerComparison;
 import org.hdfsdirect.hdfs.datanode.mend.ShapeRepair;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
@@ -14,6 +15,7 @@ import org.hdfsdirect.hdfs.datanode.replica.MetaShape;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
 
@@ -23,7 +25,7 @@ public final class Sweeper {
   private final MetaInspector inspector;
   private final ShapeRepair shapes;
   private final RangeVerifier verifier;
-  private final PeerComparison peers;
+  private final CopyComparison peers;
   private final DamageLedger ledger;
   private final DamageRecorder damage;
   private final RepairMetrics metrics;
@@ -33,7 +35,7 @@ public final class Sweeper {
       MetaInspector inspector,
       ShapeRepair shapes,
       RangeVerifier verifier,
-      PeerComparison peers,
+      CopyComparison peers,
       DamageLedger ledger,
       DamageRecorder damage,
       RepairMetrics metrics) {
@@ -78,12 +80,25 @@ public final class Sweeper {
           held.sealed() && (mode == SweepMode.ON_SUSPICION || !inspector.examine(held).isSound());
       StoredReplica replica = inDoubt ? shapes.restore(held) : held;
       long sightings = ledger.sightingsOf(replica);
+      boolean wasDamaged = ledger.isKnownDamaged(replica) || !replica.id().equals(replica.listed());
       SweepResult found = verify(replica, range, mode, pace);
+      wasDamaged |= found.sectorsMended() > 0;
       if (mode.readsMedium() && ledger.takeTurnToWarnPeers(replica)) {
         peers.warnOfDamage(replica.id());
       }
       if (replicas.isCurrent(replica)) {
         result = mode.readsMedium() ? concluded(replica, found, sightings) : found;
+      }
+      if (mode.readsMedium()
+          && result.outcome() == SweepResult.Outcome.WHOLE
+          && (wasDamaged || mode == SweepMode.ACCUSED)) {
+        Agreement unused =
+            peers.compare(
+                replica.id(),
+                mode == SweepMode.ACCUSED
+                    ? CopyComparison.Occasion.ACCUSED
+                    : CopyComparison.Occasion.WAS_DAMAGED,
+                pace);
       }
     } catch (FileNotFoundException | NoSuchFileException gone) {
       replicas.dropIfFileIsGone(held);
@@ -106,17 +121,8 @@ public final class Sweeper {
     if (layout == null) {
       return SweepResult.nothingRead(replica.listed(), SweepResult.Outcome.UNCHECKABLE);
     }
-    SweepResult result =
-        verifier.verify(
-            replica.withLength(replica.settledBytes(layout)), layout, range, mode, pace);
-    boolean wasDamaged = ledger.isKnownDamaged(replica) || !replica.id().equals(replica.listed());
-    if (mode.readsMedium()
-        && wasDamaged
-        && replica.sealed()
-        && result.outcome() == SweepResult.Outcome.WHOLE) {
-      peers.compare(replica, layout);
-    }
-    return result;
+    return verifier.verify(
+        replica.withLength(replica.settledBytes(layout)), layout, range, mode, pace);
   }
 
   private SweepResult concluded(StoredReplica replica, SweepResult result, long sightings)

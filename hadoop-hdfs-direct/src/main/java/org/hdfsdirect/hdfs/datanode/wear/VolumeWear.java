@@ -19,16 +19,13 @@ public record VolumeWear(
   public static final VolumeWear NONE = new VolumeWear(0, 0, 0, 0, 0, 0);
   static final int ENCODED_BYTES = 6 * Long.BYTES;
 
-  /** Past this, a sector failed as a whole, and counting its bits would swamp the rate. */
-  private static final int MAX_SCATTERED_FLIPS = 32;
-
   /**
    * The wear that one mended sector shows.
    *
    * @param wrongBits negative if not known
    */
   public static VolumeWear ofMendedSector(int wrongBits) {
-    boolean scattered = wrongBits > 0 && wrongBits <= MAX_SCATTERED_FLIPS;
+    boolean scattered = wrongBits > 0 && wrongBits <= MediumErrors.MAX_SCATTERED_FLIPS;
     return new VolumeWear(0, 1, scattered ? wrongBits : 0, scattered ? 0 : 1, 0, 0);
   }
 

@@ -1,33 +1,57 @@
 package org.hdfsdirect.hdfs.datanode.wear;
 
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
+import org.apache.hadoop.thirdparty.com.google.common.cache.Cache;
+import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
+import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.datanode.replica.VolumeRecord;
+import org.hdfsdirect.hdfs.datanode.replica.VolumeRecords;
+import org.hdfsdirect.hdfs.proto.VolumeFileProtos.ErrorCountsProto;
+import org.hdfsdirect.hdfs.proto.VolumeFileProtos.ErrorFileProto;
 import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The wear of each of a DataNode's volumes. Counting does no I/O. */
-public final class WearLedger {
+public final class WearLedger implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(WearLedger.class);
 
+  /** Long enough for all the repairs that one page causes. */
+  private static final Duration PAGE_COUNTS_ONCE = Duration.ofMinutes(10);
+
+  private static final int MAX_PAGES_REMEMBERED = 16_384;
+
   private final Replicas replicas;
+  private final VolumeRecords<ErrorFileProto> errorFiles;
+  private final Cache<List<Object>, Boolean> countedPages =
+      CacheBuilder.newBuilder()
+          .maximumSize(MAX_PAGES_REMEMBERED)
+          .expireAfterWrite(PAGE_COUNTS_ONCE)
+          .build();
   private final RepairMetrics metrics;
   private final Map<String, Account> accounts = new ConcurrentHashMap<>();
 
   public WearLedger(Replicas replicas, RepairMetrics metrics) {
     this.replicas = replicas;
     this.metrics = metrics;
+    errorFiles =
+        new VolumeRecords<>(replicas, ".direct-errors", ErrorFileProto.getDefaultInstance());
   }
 
   public void verified(FsVolumeSpi volume, long bytes) {
@@ -37,6 +61,45 @@ public final class WearLedger {
 
   public void add(FsVolumeSpi volume, VolumeWear seen) {
     accountOf(volume).seen.accumulateAndGet(seen, VolumeWear::plus);
+  }
+
+  /** Of the bytes verified, those that were read from the medium. */
+  public void swept(FsVolumeSpi volume, long bytes) {
+    accountOf(volume).sweptBytes.addAndGet(bytes);
+  }
+
+  public void add(StoredReplica replica, MediumErrors errors) {
+    Account account = accountOf(replica.volume());
+    account.flippedBits.addAndGet(errors.flippedBits());
+    for (MediumErrors.Page page : errors.pages()) {
+      if (countedPages.asMap().putIfAbsent(List.of(replica.dataFile(), page), true) == null) {
+        account.badPages.incrementAndGet();
+      }
+    }
+  }
+
+  /** The errors of the last {@link RecentErrors#DAYS} days. */
+  public ErrorCountsProto recent(FsVolumeSpi volume) {
+    Account account = accountOf(volume);
+    ErrorCountsProto ofAnEarlierRelease = RecentErrors.estimateFrom(account.earlier());
+    ErrorCountsProto fresh =
+        ErrorCountsProto.newBuilder()
+            .setFlippedBits(account.flippedBits.getAndSet(0))
+            .setBadPages(account.badPages.getAndSet(0))
+            .setSweptBytes(account.sweptBytes.getAndSet(0))
+            .setStoredBytes(Replicas.bytesOn(volume, null))
+            .build();
+    long today = RecentErrors.today();
+    VolumeRecord<ErrorFileProto> record = errorFiles.on(volume);
+    record.update(
+        file ->
+            RecentErrors.plus(
+                file.getDaysCount() == 0
+                    ? RecentErrors.plus(file, today, ofAnEarlierRelease)
+                    : file,
+                today,
+                fresh));
+    return RecentErrors.total(record.get());
   }
 
   /** Every volume in service, with its counts since it was formatted. */
@@ -54,11 +117,18 @@ public final class WearLedger {
         .orElse(0);
   }
 
-  public synchronized void save() throws IOException {
+  @Override
+  public void close() throws IOException {
+    save();
+    errorFiles.close();
+  }
+
+  public void save() throws IOException {
     Set<String> inService = new HashSet<>();
     replicas.forEachVolume(
         volume -> {
           inService.add(volume.getStorageID());
+          ErrorCountsProto unused = recent(volume);
           try {
             accountOf(volume).save();
           } catch (IOException failure) {
@@ -66,6 +136,7 @@ public final class WearLedger {
           }
         });
     accounts.keySet().retainAll(inService);
+    errorFiles.saveNow();
   }
 
   private Account accountOf(FsVolumeSpi volume) {
@@ -81,8 +152,11 @@ public final class WearLedger {
     private final WearFile file;
     private final LongAdder bytesVerified = new LongAdder();
     private final AtomicReference<VolumeWear> seen = new AtomicReference<>(VolumeWear.NONE);
+    private final AtomicLong flippedBits = new AtomicLong();
+    private final AtomicLong badPages = new AtomicLong();
+    private final AtomicLong sweptBytes = new AtomicLong();
     private volatile @Nullable VolumeWear earlier;
-    private VolumeWear saved = VolumeWear.NONE;
+    private @Nullable VolumeWear saved;
 
     Account(WearFile file) {
       this.file = file;
@@ -94,11 +168,22 @@ public final class WearLedger {
           .plus(VolumeWear.ofVerifiedBytes(bytesVerified.sum()));
     }
 
-    synchronized VolumeWear total() {
+    /** Takes no lock once it is loaded, so a save that hangs holds up no report. */
+    VolumeWear earlier() {
+      VolumeWear loaded = earlier;
+      return loaded != null ? loaded : load();
+    }
+
+    private synchronized VolumeWear load() {
       if (earlier == null) {
-        saved = file.load();
-        earlier = saved;
+        earlier = file.load();
+        saved = earlier;
       }
+      return earlier;
+    }
+
+    VolumeWear total() {
+      VolumeWear unused = earlier();
       return known();
     }
 

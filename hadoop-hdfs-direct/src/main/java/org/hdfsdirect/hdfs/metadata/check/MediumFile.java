@@ -14,6 +14,7 @@ import org.hdfsdirect.common.io.AlignedReader;
 import org.hdfsdirect.common.io.DirectIo;
 import org.hdfsdirect.common.triplicate.DurableFiles;
 import org.hdfsdirect.common.triplicate.Triplicate;
+import org.hdfsdirect.hdfs.support.compat.CachedPages;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -98,6 +99,7 @@ public final class MediumFile implements Closeable {
     } catch (IOException | ReflectiveOperationException | UnsupportedOperationException refused) {
       LOG.trace("Reading {} through the page cache", file, refused);
       IOUtils.closeStream(channel);
+      CachedPages.drop(file.toFile());
       return null;
     }
   }

@@ -3,8 +3,8 @@ package org.hdfsdirect.hdfs.metadata.image;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
-import java.util.HexFormat;
 import org.apache.hadoop.io.MD5Hash;
+import org.apache.hadoop.util.StringUtils;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.hdfs.metadata.check.CheckPass;
@@ -61,7 +61,7 @@ final class ImageScan {
   }
 
   static boolean matches(MessageDigest digest, String md5) {
-    return HexFormat.of().formatHex(digest.digest()).equals(md5);
+    return StringUtils.byteToHexString(digest.digest()).equals(md5);
   }
 
   private static boolean sum(

@@ -1,8 +1,8 @@
 package org.hdfsdirect.hdfs.metadata.image;
 
 import java.nio.ByteBuffer;
-import java.util.HexFormat;
 import java.util.Optional;
+import org.apache.hadoop.util.StringUtils;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.common.triplicate.Reading;
 import org.hdfsdirect.common.triplicate.Triplicate;
@@ -34,7 +34,7 @@ record ImageSumsHeader(String md5, long imageBytes) {
     return fields.getInt() == SECTOR_BYTES && imageBytes >= 0 && imageBytes <= MAX_IMAGE_BYTES
         ? Optional.of(
             new ImageSumsHeader(
-                HexFormat.of().formatHex(proven.payload(), 0, MD5_BYTES), imageBytes))
+                StringUtils.byteToHexString(proven.payload(), 0, MD5_BYTES), imageBytes))
         : Optional.empty();
   }
 
@@ -45,7 +45,7 @@ record ImageSumsHeader(String md5, long imageBytes) {
 
   byte[] encode() {
     ByteBuffer payload = ByteBuffer.allocate(PAYLOAD_BYTES);
-    payload.put(HexFormat.of().parseHex(md5)).putLong(imageBytes).putInt(SECTOR_BYTES);
+    payload.put(StringUtils.hexStringToByte(md5)).putLong(imageBytes).putInt(SECTOR_BYTES);
     return Triplicate.encode(FORMAT_VERSION, payload.array());
   }
 }

@@ -27,7 +27,7 @@ final class NewestImageDownload {
   static MetadataFinding from(URL peer, FSImage target) throws IOException {
     NNStorage storage = target.getStorage();
     // Given this, a peer of another file system or of another upgrade refuses.
-    String identity = URLEncoder.encode(storage.toColonSeparatedString(), UTF_8);
+    String identity = URLEncoder.encode(storage.toColonSeparatedString(), UTF_8.name());
     URL url =
         new URL(peer, ImageServlet.PATH_SPEC + "?getimage=1&txid=latest&storageInfo=" + identity);
     HttpURLConnection connection = HttpImagePeers.get(url);

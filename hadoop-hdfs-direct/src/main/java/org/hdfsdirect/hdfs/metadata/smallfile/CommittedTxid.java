@@ -6,11 +6,11 @@ import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.HexFormat;
 import java.util.Optional;
 import org.apache.hadoop.hdfs.server.common.HdfsServerConstants;
 import org.apache.hadoop.hdfs.util.BestEffortLongFile;
 import org.apache.hadoop.io.IOUtils;
+import org.apache.hadoop.util.StringUtils;
 import org.hdfsdirect.hdfs.metadata.check.CheckPass;
 import org.hdfsdirect.hdfs.metadata.check.MediumFile;
 import org.jspecify.annotations.Nullable;
@@ -82,7 +82,7 @@ final class CommittedTxid extends BestEffortLongFile {
             "{} holds 0x{} but {} was recorded, as after damage, a power cut or a run of stock"
                 + " Hadoop. Using {} until the NameNode sends the next value.",
             plain,
-            HexFormat.of().formatHex(found),
+            StringUtils.byteToHexString(found),
             recorded.get(),
             safe);
         // In place if possible, which needs no free space.

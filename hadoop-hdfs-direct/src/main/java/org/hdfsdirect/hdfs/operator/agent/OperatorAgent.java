@@ -5,16 +5,20 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
-import org.apache.hadoop.hdfs.DFSUtil;
+import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.hdfs.server.common.Storage;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DirectDataNode;
 import org.apache.hadoop.io.IOUtils;
 import org.apache.hadoop.ipc.RPC;
+import org.apache.hadoop.util.ShutdownHookManager;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
+import org.hdfsdirect.hdfs.operator.scrub.BackgroundScrub;
 import org.hdfsdirect.hdfs.operator.scrub.ScrubServer;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubService;
+import org.hdfsdirect.hdfs.protocol.ServedCalls;
 import org.hdfsdirect.hdfs.scrub.ScrubProtocol;
+import org.hdfsdirect.hdfs.support.settings.RepairSettings;
 import org.hdfsdirect.hdfs.support.threads.DaemonThreads;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -27,17 +31,39 @@ public final class OperatorAgent implements Closeable {
 
   private final ScrubServer scrubs;
   private final WearReporter reporter;
-  private final Closeable timer;
+  private final BackgroundScrub background;
+  private final List<Closeable> timers;
+  private final Runnable onSigterm;
 
   private OperatorAgent(DataNode datanode, DataNodeRepair repair, Storage storage)
       throws IOException {
-    scrubs = new ScrubServer(datanode, repair, this::reportNow);
-    reporter =
-        new WearReporter(
-            datanode, new ReportWriter(datanode, repair.wear(), repair.ledger(), storage, scrubs));
+    Duration stallLimit = RepairSettings.of(datanode.getConf()).scrubStallLimit();
+    background = new BackgroundScrub(repair, stallLimit);
+    scrubs = new ScrubServer(datanode, repair, background, stallLimit, this::reportNow);
     Duration pause =
         Collections.max(List.of(MIN_REPORT_PAUSE, DirectDataNode.heartbeatInterval(datanode)));
-    timer = DaemonThreads.repeat("wear reports", pause, () -> reporter.report(false));
+    reporter =
+        new WearReporter(
+            datanode, new ReportWriter(datanode, repair, storage, scrubs, background), pause);
+    timers =
+        List.of(
+            DaemonThreads.repeat("scrub timer", pause, () -> followScrubOrders(datanode, repair)),
+            DaemonThreads.repeat("wear reports", pause, () -> reporter.report(false)));
+    // Stock's DataNode does not shut down on SIGTERM; it just ends.
+    onSigterm =
+        () -> {
+          background.save();
+          repair.saveCounts();
+        };
+    ShutdownHookManager.get().addShutdownHook(onSigterm, FileSystem.SHUTDOWN_HOOK_PRIORITY + 1);
+  }
+
+  private void followScrubOrders(DataNode datanode, DataNodeRepair repair) throws IOException {
+    for (String poolId : DirectDataNode.nameNodes(datanode).keySet()) {
+      if (repair.hasLoaded(poolId)) {
+        background.follow(poolId);
+      }
+    }
   }
 
   /** Returns null when repair is switched off. */
@@ -48,7 +74,7 @@ public final class OperatorAgent implements Closeable {
       return null;
     }
     OperatorAgent agent = new OperatorAgent(datanode, repair, storage);
-    DFSUtil.addInternalPBProtocol(
+    ServedCalls.serve(
         datanode.getConf(),
         ScrubProtocol.class,
         ScrubService.newReflectiveBlockingService(agent.scrubs),
@@ -62,7 +88,11 @@ public final class OperatorAgent implements Closeable {
 
   @Override
   public void close() {
-    IOUtils.cleanupWithLogger(LOG, scrubs, timer);
+    if (!ShutdownHookManager.get().isShutdownInProgress()) {
+      ShutdownHookManager.get().removeShutdownHook(onSigterm);
+    }
+    timers.forEach(IOUtils::closeStream);
+    IOUtils.cleanupWithLogger(LOG, scrubs, background);
   }
 
   private void reportNow() {

@@ -10,6 +10,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DirectDataNode;
 import org.apache.hadoop.security.UserGroupInformation;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.VolumeScrubProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.VolumeWearProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.WearReportProto;
 import org.hdfsdirect.hdfs.protocol.DaemonProxy;
@@ -21,7 +22,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Sends each NameNode a report when there is news of damage, and otherwise once a minute. A
- * thousand healthy DataNodes so cost a NameNode 17 small calls a second.
+ * thousand healthy DataNodes so cost a NameNode 17 small calls a second, and 67 while they scrub.
  */
 final class WearReporter {
   private static final Logger LOG = LoggerFactory.getLogger(WearReporter.class);
@@ -30,7 +31,10 @@ final class WearReporter {
   private static final Duration STOCK_PAUSE = Duration.ofMinutes(10);
   private static final Duration TIMEOUT = Duration.ofSeconds(10);
 
+  private static final int HEARTBEATS_WHILE_SCRUBBING = 5;
+
   private final DataNode datanode;
+  private final Duration heartbeat;
   private final ReportWriter writer;
   private final UserGroupInformation user;
   private final AtomicBoolean forget = new AtomicBoolean();
@@ -46,7 +50,8 @@ final class WearReporter {
     }
   }
 
-  WearReporter(DataNode datanode, ReportWriter writer) throws IOException {
+  WearReporter(DataNode datanode, ReportWriter writer, Duration heartbeat) throws IOException {
+    this.heartbeat = heartbeat;
     this.datanode = datanode;
     this.writer = writer;
     user = UserGroupInformation.getCurrentUser();
@@ -66,8 +71,11 @@ final class WearReporter {
     }
     for (Map.Entry<String, List<InetSocketAddress>> pool :
         DirectDataNode.nameNodes(datanode).entrySet()) {
-      WearReportProto report = writer.reportFor(pool.getKey());
-      WearReportProto news = withoutBytesVerified(report);
+      WearReportProto report = writer.reportFor(pool.getKey()).orElse(null);
+      if (report == null) {
+        continue;
+      }
+      WearReportProto news = newsIn(report);
       for (InetSocketAddress nameNode : pool.getValue()) {
         Attempt last = attempts.get(nameNode);
         if (last == null || last.isDue(news, urgent)) {
@@ -81,7 +89,9 @@ final class WearReporter {
     try (DaemonProxy<WearReportProtocol> link =
         DaemonProxy.to(WearReportProtocol.class, nameNode, user, datanode.getConf(), TIMEOUT)) {
       link.call(proxy -> proxy.reportWear(null, report));
-      return new Attempt(news, System.nanoTime() + QUIET_PAUSE.toNanos());
+      Duration pause =
+          report.getScrubbing() ? heartbeat.multipliedBy(HEARTBEATS_WHILE_SCRUBBING) : QUIET_PAUSE;
+      return new Attempt(news, System.nanoTime() + pause.toNanos());
     } catch (IOException failure) {
       LOG.debug("Cannot report to NameNode {}", nameNode, failure);
       Duration pause = FailureText.meansStock(failure) ? STOCK_PAUSE : FAILURE_PAUSE;
@@ -89,10 +99,17 @@ final class WearReporter {
     }
   }
 
-  /** That count grows with every read, and is no news. */
-  private static WearReportProto withoutBytesVerified(WearReportProto report) {
+  /** Counts that grow with every read, write or scrubbed replica are no news. */
+  private static WearReportProto newsIn(WearReportProto report) {
     WearReportProto.Builder news = report.toBuilder();
-    news.getVolumesBuilderList().forEach(VolumeWearProto.Builder::clearBytesVerified);
+    for (VolumeWearProto.Builder volume : news.getVolumesBuilderList()) {
+      volume.clearBytesVerified().getRecentBuilder().clearSweptBytes().clearStoredBytes();
+      VolumeScrubProto.Builder scrub =
+          volume.getScrubBuilder().clearLastBlockId().clearStoredBytes();
+      if (!scrub.getProgress().getFinished()) {
+        scrub.clearProgress();
+      }
+    }
     return news.build();
   }
 }

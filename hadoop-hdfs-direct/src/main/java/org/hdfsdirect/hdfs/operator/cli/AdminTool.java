@@ -5,9 +5,9 @@ import java.io.PrintStream;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.conf.Configured;
+import org.apache.hadoop.hdfs.HdfsConfiguration;
 import org.apache.hadoop.util.Tool;
 import org.apache.hadoop.util.ToolRunner;
-import org.hdfsdirect.hdfs.operator.install.InstallTool;
 
 /** Runs the commands of {@code direct} and {@code hdfs direct}. docs/commands.md is its manual. */
 public final class AdminTool extends Configured implements Tool {
@@ -22,13 +22,22 @@ public final class AdminTool extends Configured implements Tool {
         install     swap the stock jar of a Hadoop installation for ours
         uninstall   swap it back
 
-      Each command takes --help.
+      Each command takes --help. `direct --version` names this build and its Hadoop.
       """;
 
   private final CommandConsole console;
 
   public AdminTool(PrintStream out, PrintStream err) {
-    console = new CommandConsole(out, err);
+    this(new CommandConsole(out, err, "direct"));
+  }
+
+  private AdminTool(CommandConsole console) {
+    this.console = console;
+  }
+
+  static int launchAs(String command, PrintStream out, PrintStream err, String[] arguments) {
+    return new AdminTool(new CommandConsole(out, err, command))
+        .launch(new HdfsConfiguration(), arguments);
   }
 
   /** Takes Hadoop's generic options anywhere on the line, and turns each failure into one line. */
@@ -49,13 +58,15 @@ public final class AdminTool extends Configured implements Tool {
     }
     List<String> rest = List.of(arguments).subList(1, arguments.length);
     return switch (arguments[0]) {
-      case "install", "uninstall" -> new InstallTool(console::line).run(arguments);
+      case "install", "uninstall" -> CommandLauncher.run(arguments, console.out(), console.err());
       case "status" -> run(new StatusCommand(), rest);
       case "scrub" -> run(new ScrubCommand(), rest);
       case "salvage" -> run(new SalvageCommand(), rest);
       case "metadata" -> run(new MetadataCommand(), rest);
       case "help", "-h", "-help", "--help" -> help(USAGE);
-      default -> throw new IOException("unknown command '" + arguments[0] + "'; see direct --help");
+      default ->
+          throw new IOException(
+              "unknown command '" + arguments[0] + "'; see " + console.command() + " --help");
     };
   }
 

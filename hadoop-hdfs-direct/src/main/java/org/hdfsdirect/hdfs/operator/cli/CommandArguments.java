@@ -1,16 +1,17 @@
 package org.hdfsdirect.hdfs.operator.cli;
 
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
-import org.apache.commons.cli.CommandLine;
-import org.apache.commons.cli.DefaultParser;
-import org.apache.commons.cli.Options;
-import org.apache.commons.cli.ParseException;
+import java.util.Map;
 
-/** A command's flags and operands. */
+/** A command's flags and operands. The commons-cli of Hadoop 3.3 cannot refuse abbreviations. */
 final class CommandArguments {
   private final AdminCommand command;
-  private final CommandLine line;
+  private final Map<String, String> values = new HashMap<>();
+  private final List<String> operands = new ArrayList<>();
 
   /**
    * @param flags the names beside {@code json}, which all commands have; one that takes a value
@@ -18,28 +19,37 @@ final class CommandArguments {
    */
   CommandArguments(AdminCommand command, List<String> words, String... flags) throws IOException {
     this.command = command;
-    Options options = new Options().addOption(null, "json", false, null);
-    for (String flag : flags) {
-      options.addOption(null, flag.replace("=", ""), flag.endsWith("="), null);
-    }
-    try {
-      // With abbreviations, every new flag would break somebody's script.
-      line = new DefaultParser(false).parse(options, words.toArray(String[]::new));
-    } catch (ParseException wrong) {
-      throw mistake(String.valueOf(wrong.getMessage()));
+    List<String> known = List.of(flags);
+    for (Iterator<String> rest = words.iterator(); rest.hasNext(); ) {
+      String word = rest.next();
+      String[] nameAndValue = word.replaceFirst("^--?", "").split("=", 2);
+      String name = nameAndValue[0];
+      if (word.equals("--")) {
+        rest.forEachRemaining(operands::add);
+      } else if (!word.startsWith("-") || word.equals("-")) {
+        operands.add(word);
+      } else if (known.contains(name + "=")) {
+        if (nameAndValue.length == 1 && !rest.hasNext()) {
+          throw mistake("Missing argument for option: " + name);
+        }
+        values.putIfAbsent(name, nameAndValue.length == 2 ? nameAndValue[1] : rest.next());
+      } else if (nameAndValue.length == 1 && (name.equals("json") || known.contains(name))) {
+        values.put(name, "");
+      } else {
+        throw mistake("Unrecognized option: " + word);
+      }
     }
   }
 
   boolean has(String flag) {
-    return line.hasOption(flag);
+    return values.containsKey(flag);
   }
 
   String value(String flag, String otherwise) {
-    return line.getOptionValue(flag, otherwise);
+    return values.getOrDefault(flag, otherwise);
   }
 
   List<String> operands(int min, int max) throws IOException {
-    List<String> operands = line.getArgList();
     if (operands.size() > max) {
       throw mistake("unexpected argument '" + operands.get(max) + "'");
     }

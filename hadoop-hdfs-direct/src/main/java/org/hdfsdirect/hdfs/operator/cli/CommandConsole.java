@@ -5,8 +5,12 @@ import java.io.PrintStream;
 import org.hdfsdirect.hdfs.operator.output.PublicJson;
 import org.hdfsdirect.hdfs.protocol.FailureText;
 
-/** Results go to {@code out}; progress and failures go to {@code err}. */
-record CommandConsole(PrintStream out, PrintStream err) {
+/**
+ * Results go to {@code out}; progress and failures go to {@code err}.
+ *
+ * @param command what the user typed to get here, such as {@code hdfs direct}
+ */
+record CommandConsole(PrintStream out, PrintStream err, String command) {
   /** Whatever a path or a host name holds, it stays on this line and cannot steer a terminal. */
   void line(String text) {
     out.println(printable(text));

@@ -19,9 +19,11 @@ import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.HAUtilClient;
 import org.apache.hadoop.hdfs.client.HdfsClientConfigKeys;
 import org.apache.hadoop.hdfs.protocol.HdfsConstants;
+import org.apache.hadoop.net.NetUtils;
 import org.apache.hadoop.security.UserGroupInformation;
 import org.hdfsdirect.hdfs.operator.output.PublicJson;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus;
+import org.hdfsdirect.hdfs.proto.StatusProtos.ScrubCommandProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.StatusRequestProto;
 import org.hdfsdirect.hdfs.protocol.DaemonProxy;
 import org.hdfsdirect.hdfs.protocol.FailureText;
@@ -69,18 +71,16 @@ record Nameservice(DistributedFileSystem fs, Path path) implements Closeable {
   }
 
   /** From the active NameNode, or failing that from any, since each hears from every DataNode. */
-  ClusterStatus status() throws IOException {
-    StatusRequestProto request = StatusRequestProto.getDefaultInstance();
+  ClusterStatus status(String command) throws IOException {
+    StatusRequestProto request =
+        StatusRequestProto.newBuilder()
+            .setCommand(command)
+            .addAllInstalledOn(InstalledHost.NAMES)
+            .build();
     List<String> failures = new ArrayList<>();
     ClusterStatus best = null;
     for (InetSocketAddress address : nameNodes()) {
-      try (DaemonProxy<StatusProtocol> link =
-          DaemonProxy.to(
-              StatusProtocol.class,
-              address,
-              UserGroupInformation.getCurrentUser(),
-              fs.getConf(),
-              TIMEOUT)) {
+      try (DaemonProxy<StatusProtocol> link = linkTo(address)) {
         best =
             PublicJson.read(
                 link.call(nameNode -> nameNode.getClusterStatus(null, request)).getJson(),
@@ -90,13 +90,40 @@ record Nameservice(DistributedFileSystem fs, Path path) implements Closeable {
         }
       } catch (IOException failure) {
         failures.add(
-            "NameNode " + address.getHostString() + ":" + address.getPort() + causeOf(failure));
+            "NameNode "
+                + address.getHostString()
+                + ":"
+                + address.getPort()
+                + causeOf(failure, address));
       }
     }
     if (best == null) {
       throw new IOException(String.join("; ", failures));
     }
     return best;
+  }
+
+  /** Goes to the NameNode that answered the status. Returns whether that changed anything. */
+  boolean commandScrub(ScrubCommandProto command, ClusterStatus status) throws IOException {
+    ClusterStatus.Master nameNode = status.nameNodes().get(0);
+    if (nameNode.build() == null) {
+      throw new IOException(
+          "NameNode "
+              + nameNode.address()
+              + " runs an earlier release, which scrubs only in the foreground");
+    }
+    try (DaemonProxy<StatusProtocol> link = linkTo(NetUtils.createSocketAddr(nameNode.address()))) {
+      return link.call(proxy -> proxy.commandScrub(null, command)).getChanged();
+    }
+  }
+
+  private DaemonProxy<StatusProtocol> linkTo(InetSocketAddress address) throws IOException {
+    return DaemonProxy.to(
+        StatusProtocol.class,
+        address,
+        UserGroupInformation.getCurrentUser(),
+        fs.getConf(),
+        TIMEOUT);
   }
 
   @Override
@@ -112,9 +139,13 @@ record Nameservice(DistributedFileSystem fs, Path path) implements Closeable {
         : List.of(DFSUtilClient.getNNAddress(fs.getUri()));
   }
 
-  private static String causeOf(IOException failure) {
+  private static String causeOf(IOException failure, InetSocketAddress address) {
     if (FailureText.meansStock(failure)) {
-      return " runs stock HDFS, or has dfs.direct.enabled=false";
+      boolean installed =
+          !address.isUnresolved()
+              && InstalledHost.NAMES.contains(address.getAddress().getHostAddress());
+      return " runs stock HDFS, or has dfs.direct.enabled=false"
+          + (installed ? ". HDFS-DIRECT is installed, and needs a restart" : "");
     }
     return failure instanceof ConnectException
         ? " cannot be reached: connection refused"

@@ -9,24 +9,31 @@ import org.apache.hadoop.util.StringUtils;
 import org.hdfsdirect.hdfs.operator.output.Wording;
 import org.hdfsdirect.hdfs.operator.scrub.ClusterScrub;
 import org.hdfsdirect.hdfs.operator.scrub.ScrubSummary;
+import org.hdfsdirect.hdfs.operator.status.ClusterStatus;
+import org.hdfsdirect.hdfs.proto.StatusProtos.ScrubCommandProto;
 import org.hdfsdirect.hdfs.scrub.ScrubProtocol;
 
 /** {@code direct scrub}. */
 final class ScrubCommand implements AdminCommand {
   private static final String DEFAULT_RATE = "32m";
-  private static final int MAX_PROBLEMS_LISTED = 20;
+  private static final List<String> MODES = List.of("start", "watch", "pause", "resume", "stop");
 
   @Override
   public String usage() {
     return """
-        Usage: direct scrub [--rate SIZE] [--json] [PATH] | direct scrub --stop
+        Usage: direct scrub [--rate SIZE] [--no-compare] [--json] [PATH | --start | --watch | --pause | --resume | --stop]
 
-        Has the DataNodes verify every replica, or those under PATH, and heal what is damaged.
-        Needs the HDFS superuser. Ctrl-C stops it.
+        Has the DataNodes verify every replica, or those under PATH, heal what is damaged, and check
+        that the copies agree. Needs the HDFS superuser. Ctrl-C stops a scrub in the foreground.
 
-          --rate SIZE   bytes a second for each disk, at least 64k (default 32m)
-          --stop        stop a scrub that runs elsewhere
-          --json        print the summary as JSON
+          --rate SIZE    bytes a second for each disk, at least 64k (default 32m)
+          --no-compare   verify checksums only
+          --start        have the cluster scrub all of itself, and return at once
+          --watch        follow that scrub to its end, or show how it ended
+          --pause        pause it
+          --resume       go on with it, at another rate if one is given
+          --stop         stop it, and any scrub that a command runs elsewhere
+          --json         print the summary as JSON
 
         Exit code: 0 all whole, 1 stopped or incomplete, 2 damage remains, 3 could not run.
         """;
@@ -35,21 +42,50 @@ final class ScrubCommand implements AdminCommand {
   @Override
   public int run(List<String> words, Configuration conf, CommandConsole console)
       throws IOException {
-    CommandArguments arguments = new CommandArguments(this, words, "rate=", "stop");
-    List<String> paths = arguments.operands(0, arguments.has("stop") ? 0 : 1);
+    CommandArguments arguments =
+        new CommandArguments(
+            this, words, "rate=", "no-compare", "start", "watch", "pause", "resume", "stop");
+    List<String> modes = MODES.stream().filter(arguments::has).toList();
+    if (modes.size() > 1) {
+      throw arguments.mistake(
+          "--" + modes.get(0) + " and --" + modes.get(1) + " exclude each other");
+    }
+    List<String> paths = arguments.operands(0, modes.isEmpty() ? 1 : 0);
+    ScrubCommandProto.Builder command =
+        ScrubCommandProto.newBuilder().setSkipsComparison(arguments.has("no-compare"));
     long bytesPerSecond = rateOf(arguments);
+    if (arguments.has("rate")) {
+      command.setBytesPerSecond(bytesPerSecond);
+    }
+    boolean json = arguments.has("json");
     try (Nameservice cluster =
-            paths.isEmpty()
-                ? Nameservice.of(conf)
-                : Nameservice.holding(new Path(paths.get(0)), conf);
-        ClusterScrub scrub = new ClusterScrub(cluster.fs(), cluster.status().blockPool())) {
-      if (arguments.has("stop")) {
-        return stop(scrub, arguments.has("json"), console);
+        paths.isEmpty()
+            ? Nameservice.of(conf)
+            : Nameservice.holding(new Path(paths.get(0)), conf)) {
+      BackgroundScrubControl background = new BackgroundScrubControl(cluster, console, json);
+      return switch (modes.isEmpty() ? "" : modes.get(0)) {
+        case "start" -> background.steer(command.setAction(ScrubCommandProto.Action.START));
+        case "pause" -> background.steer(command.setAction(ScrubCommandProto.Action.PAUSE));
+        case "resume" -> background.steer(command.setAction(ScrubCommandProto.Action.RESUME));
+        case "watch" -> background.watch();
+        case "stop" -> stop(background);
+        default -> inForeground(cluster, arguments, !paths.isEmpty(), console);
+      };
+    }
+  }
+
+  private static int inForeground(
+      Nameservice cluster, CommandArguments arguments, boolean ofAPath, CommandConsole console)
+      throws IOException {
+    try (ClusterScrub scrub =
+        new ClusterScrub(cluster.fs(), cluster.status(console.command()).blockPool())) {
+      if (arguments.has("no-compare")) {
+        scrub.skipComparison();
       }
-      if (paths.isEmpty()) {
-        scrub.planWholePool(bytesPerSecond);
+      if (ofAPath) {
+        scrub.planPath(cluster.path(), rateOf(arguments));
       } else {
-        scrub.planPath(cluster.path(), bytesPerSecond);
+        scrub.planWholePool(rateOf(arguments));
       }
       try (Interruption interruption = new Interruption()) {
         ScrubSummary summary = follow(scrub, interruption, console);
@@ -58,12 +94,8 @@ final class ScrubCommand implements AdminCommand {
           throw new IOException(
               "no DataNode could scrub; " + first.dataNode() + ": " + first.cause());
         }
-        if (arguments.has("json")) {
-          console.json(summary);
-        } else {
-          print(summary, cluster, console);
-        }
-        return exitCodeOf(summary);
+        return new ScrubReport(console, arguments.has("json"))
+            .print(summary, summary.stopped() ? "Stopped after" : "Scrubbed", cluster);
       }
     }
   }
@@ -85,65 +117,28 @@ final class ScrubCommand implements AdminCommand {
     return scrub.summary();
   }
 
-  private static int stop(ClusterScrub scrub, boolean json, CommandConsole console)
-      throws IOException {
-    long stopped = scrub.stopAny();
-    ScrubSummary summary = scrub.summary();
-    if (json) {
-      console.json(summary);
-    } else {
-      console.line(
-          stopped == 0
-              ? "No scrub is running."
-              : "Stopped the scrub on " + Wording.count(stopped, "DataNode") + ".");
-      printProblems(summary.problems(), console);
+  private static int stop(BackgroundScrubControl background) throws IOException {
+    CommandConsole console = background.console();
+    ClusterStatus status = background.cluster().status(console.command());
+    boolean stoppedOwn =
+        status.scrub().state().isUnderWay()
+            && background.send(
+                ScrubCommandProto.newBuilder().setAction(ScrubCommandProto.Action.STOP));
+    try (ClusterScrub scrub = new ClusterScrub(background.cluster().fs(), status.blockPool())) {
+      long stopped = scrub.stopAny();
+      ScrubSummary summary = scrub.summary();
+      if (background.json()) {
+        console.json(summary);
+      } else {
+        String otherwise = stoppedOwn ? "Stopped the cluster's scrub." : "No scrub is running.";
+        console.line(
+            stopped == 0
+                ? otherwise
+                : "Stopped the scrub on " + Wording.count(stopped, "DataNode") + ".");
+        new ScrubReport(console, false).printProblems(summary.problems());
+      }
+      return summary.problems().isEmpty() ? ExitCode.OK : ExitCode.ATTENTION;
     }
-    return summary.problems().isEmpty() ? ExitCode.OK : ExitCode.ATTENTION;
-  }
-
-  private static void print(ScrubSummary summary, Nameservice cluster, CommandConsole console)
-      throws IOException {
-    console.line(
-        "%s %s on %s in %s: %s mended; %s whole, %s still damaged, %s skipped."
-            .formatted(
-                summary.stopped() ? "Stopped after" : "Scrubbed",
-                Wording.size(summary.bytesDone()),
-                Wording.count(summary.dataNodes(), "DataNode"),
-                Wording.time(Duration.ofMillis(summary.elapsedMillis())),
-                Wording.count(summary.sectorsMended(), "sector"),
-                Wording.count(summary.replicasWhole(), "replica"),
-                Wording.number(summary.replicasDamaged()),
-                Wording.number(summary.replicasSkipped())));
-    if (summary.blocksWithoutReplica() > 0) {
-      console.line(
-          "Found "
-              + Wording.count(summary.blocksWithoutReplica(), "block")
-              + " with no replica at all; see hdfs fsck.");
-    }
-    printProblems(summary.problems(), console);
-    if (summary.replicasDamaged() > 0) {
-      new StatusText(console, false).printLosses(cluster.status().losses());
-      console.line("");
-      console.line("For what to do next, run direct status.");
-    }
-  }
-
-  private static void printProblems(List<ScrubSummary.Problem> problems, CommandConsole console) {
-    problems.stream()
-        .limit(MAX_PROBLEMS_LISTED)
-        .forEach(
-            problem -> console.line("Not done on " + problem.dataNode() + ": " + problem.cause()));
-    if (problems.size() > MAX_PROBLEMS_LISTED) {
-      console.line(
-          "... and on " + (problems.size() - MAX_PROBLEMS_LISTED) + " more; --json lists all");
-    }
-  }
-
-  private static int exitCodeOf(ScrubSummary summary) {
-    if (summary.replicasDamaged() > 0 || summary.blocksWithoutReplica() > 0) {
-      return ExitCode.LOSS;
-    }
-    return summary.stopped() || !summary.problems().isEmpty() ? ExitCode.ATTENTION : ExitCode.OK;
   }
 
   private static long rateOf(CommandArguments arguments) throws IOException {

@@ -29,7 +29,7 @@ final class StatusCommand implements AdminCommand {
     arguments.operands(0, 0);
     ClusterStatus status;
     try (Nameservice cluster = Nameservice.of(conf)) {
-      status = cluster.status();
+      status = cluster.status(console.command());
     }
     if (arguments.has("json")) {
       console.json(status);

@@ -2,9 +2,9 @@ package org.hdfsdirect.hdfs.operator.cli;
 
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import org.hdfsdirect.hdfs.operator.output.Wording;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus;
-import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Losses;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Master;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Node;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.StuckFile;
@@ -29,7 +29,7 @@ record StatusText(CommandConsole console, boolean all) {
         "state",
         Wording.name(status.health()).toUpperCase(Locale.ROOT)
             + ". "
-            + StatusSentences.effect(status.health()));
+            + StatusSentences.effect(status, console.command()));
     field(
         "sectors",
         "%s mended, %s healed, %s beyond repair, in %s verified; UBER %s"
@@ -40,12 +40,19 @@ record StatusText(CommandConsole console, boolean all) {
                 Wording.size(sectors.bytesVerified()),
                 Wording.rate(sectors.observedUber())));
     field("metadata", describe(status.metadata()));
-    field("scrub", StatusSentences.scrubs(status.dataNodes()));
+    field("scrub", StatusSentences.scrubs(status));
+    if (status.blocksAwaitingCopies() > 0) {
+      field("copies", Wording.count(status.blocksAwaitingCopies(), "block") + " yet to be copied");
+    }
+    List<String> builds = status.builds();
+    if (!builds.isEmpty()) {
+      field("build", String.join("; ", builds));
+    }
     field("limits", StatusSentences.limits(status.limits()));
     status.actions().forEach(action -> field("action", action));
     printMasters(status);
     printDataNodes(status.dataNodes());
-    printLosses(status.losses());
+    printFiles(status);
     printStuckFiles(status.stuckFiles());
   }
 
@@ -58,12 +65,20 @@ record StatusText(CommandConsole console, boolean all) {
     }
   }
 
-  void printLosses(Losses losses) {
-    if (losses.files().isEmpty()) {
+  void printFiles(ClusterStatus status) {
+    printRanges(status.losses().files(), "LOST");
+    printRanges(status.disagreements(), "COPIES DISAGREE WITHIN");
+    if (status.losses().truncated()) {
+      console.line("There are more losses than the NameNode lists; the DataNodes' logs have all.");
+    }
+  }
+
+  private void printRanges(List<ClusterStatus.LostFile> files, String heading) {
+    if (files.isEmpty()) {
       return;
     }
-    TerminalTable table = new TerminalTable("ll", "FILE", "LOST");
-    listed(losses.files())
+    TerminalTable table = new TerminalTable("ll", "FILE", heading);
+    listed(files)
         .forEach(
             file ->
                 table.row(
@@ -71,10 +86,7 @@ record StatusText(CommandConsole console, boolean all) {
                     StatusSentences.loss(
                         file.ranges(), all ? Integer.MAX_VALUE : MAX_RANGES_LISTED)));
     table.print(console);
-    noteRest(losses.files(), "file");
-    if (losses.truncated()) {
-      console.line("There are more losses than the NameNode lists; the DataNodes' logs have all.");
-    }
+    noteRest(files, "file");
   }
 
   private void printMasters(ClusterStatus status) {
@@ -92,7 +104,7 @@ record StatusText(CommandConsole console, boolean all) {
   private void printDataNodes(List<Node> nodes) {
     TerminalTable table =
         new TerminalTable(
-            "llrrrrrr",
+            "llrrrrrrl",
             "DATANODE / VOLUME",
             "STATE",
             "VERIFIED",
@@ -100,20 +112,28 @@ record StatusText(CommandConsole console, boolean all) {
             "HEALED",
             "BEYOND REPAIR",
             "UBER",
-            "METADATA MENDED");
+            "METADATA MENDED",
+            "DECIDED BY");
     for (Node node : listed(nodes)) {
       if (node.volumes().isEmpty()) {
-        table.row(node.label(), Wording.name(node.software()), "-", "-", "-", "-", "-", "-");
+        table.row(node.label(), Wording.name(node.software()), "-", "-", "-", "-", "-", "-", "");
       } else {
         addCounts(
             table,
             node.label(),
             node.software(),
             node.sectors(),
-            Wording.number(node.metadata().mended()));
+            Wording.number(node.metadata().mended()),
+            "");
       }
       for (Volume volume : node.volumes()) {
-        addCounts(table, "  " + volume.path(), volume.verdict(), volume.sectors(), "");
+        addCounts(
+            table,
+            "  " + volume.path(),
+            volume.verdict(),
+            volume.sectors(),
+            "",
+            Objects.requireNonNullElse(volume.decidedBy(), ""));
       }
     }
     table.print(console);
@@ -129,7 +149,12 @@ record StatusText(CommandConsole console, boolean all) {
   }
 
   private static void addCounts(
-      TerminalTable table, String name, Enum<?> state, SectorCounts sectors, String metadata) {
+      TerminalTable table,
+      String name,
+      Enum<?> state,
+      SectorCounts sectors,
+      String metadata,
+      String decidedBy) {
     table.row(
         name,
         Wording.name(state),
@@ -138,7 +163,8 @@ record StatusText(CommandConsole console, boolean all) {
         Wording.number(sectors.healed()),
         Wording.number(sectors.beyondRepair()),
         Wording.rate(sectors.observedUber()),
-        metadata);
+        metadata,
+        decidedBy);
   }
 
   private static String describe(MetadataCounts counts) {
@@ -155,7 +181,12 @@ record StatusText(CommandConsole console, boolean all) {
   private void noteRest(List<?> items, String noun) {
     int rest = items.size() - listed(items).size();
     if (rest > 0) {
-      console.line("... and " + Wording.count(rest, "more " + noun) + "; see direct status --all");
+      console.line(
+          "... and "
+              + Wording.count(rest, "more " + noun)
+              + "; see "
+              + console.command()
+              + " status --all");
     }
   }
 

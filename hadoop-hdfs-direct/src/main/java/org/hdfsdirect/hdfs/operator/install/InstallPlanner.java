@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 
 /**
  * Works out the steps that remain, and changes nothing.
@@ -20,19 +21,25 @@ import java.util.Objects;
 final class InstallPlanner {
   private InstallPlanner() {}
 
-  static List<InstallStep> install(DropInJar dropIn, HadoopLayout hadoop) throws IOException {
-    // Read before it is judged, so that a second install at the same time cannot pass ours for it.
-    byte[] present = Files.readAllBytes(hadoop.jar());
+  /** The jar that is there, or the one that was kept if that is ours already. */
+  static JarContent stockOf(HadoopLayout hadoop) throws IOException {
+    JarContent present = JarContent.read(hadoop.jar());
+    return present.isOurs() ? original(hadoop) : present;
+  }
+
+  static List<InstallStep> install(Layer layer, JarContent stock, HadoopLayout hadoop)
+      throws IOException {
     PosixFileAttributes like = Files.readAttributes(hadoop.jar(), PosixFileAttributes.class);
     List<InstallStep> steps = removals(hadoop.leftovers());
-    if (DropInJar.isOurs(hadoop.jar())) {
-      requireOriginal(dropIn, hadoop);
-    } else {
-      dropIn.requireStock(hadoop.jar());
-      addWrite(steps, new InstallStep.Write("the stock jar", present, hadoop.original(), like));
+    byte[] original = Files.readAllBytes(stock.file());
+    // Looked at again after the read, or a second install at the same time could pass ours for it.
+    if (JarContent.read(stock.file()).isOurs()) {
+      throw new IOException(stock.file() + " has just changed; run this again");
     }
+    addWrite(steps, new InstallStep.Write("the stock jar", original, hadoop.original(), like));
     addWrite(
-        steps, new InstallStep.Write("the drop-in jar", dropIn.readVerified(), hadoop.jar(), like));
+        steps,
+        new InstallStep.Write("the drop-in jar", layer.layOver(stock).pack(), hadoop.jar(), like));
     if (hadoop.profile().isPresent()) {
       addWrite(
           steps,
@@ -41,27 +48,33 @@ final class InstallPlanner {
     return steps;
   }
 
-  static List<InstallStep> uninstall(DropInJar dropIn, HadoopLayout hadoop) throws IOException {
+  /** Needs no layer, no library and no setting: only the jar that was kept. */
+  static List<InstallStep> uninstall(HadoopLayout hadoop) throws IOException {
     List<InstallStep> steps = removals(hadoop.leftovers());
-    steps.addAll(removals(hadoop.profile().stream().toList()));
-    if (DropInJar.isOurs(hadoop.jar())) {
-      requireOriginal(dropIn, hadoop);
-      steps.add(new InstallStep.Restore(hadoop.original(), hadoop.jar()));
-    } else if (Files.exists(hadoop.original())) {
-      // Or the copy would be the only stock jar here.
-      dropIn.requireStock(hadoop.jar());
-      steps.add(new InstallStep.Remove(hadoop.original()));
+    steps.addAll(removals(hadoop.profilePlaces()));
+    Optional<JarContent> present = JarContent.readIfSound(hadoop.jar());
+    if (present.isPresent() && !present.get().isOurs()) {
+      // A kept jar that differs from the one in its place may be the only copy of it.
+      if (holds(hadoop.original(), Files.readAllBytes(hadoop.jar()))) {
+        steps.add(new InstallStep.Remove(hadoop.original()));
+      }
+    } else if (hadoop.hasOtherServerJar()) {
+      steps.addAll(removals(List.of(hadoop.jar())));
+    } else {
+      steps.add(new InstallStep.Restore(original(hadoop).file(), hadoop.jar()));
     }
     return steps;
   }
 
-  private static void requireOriginal(DropInJar dropIn, HadoopLayout hadoop) throws IOException {
-    if (!Files.exists(hadoop.original())) {
+  private static JarContent original(HadoopLayout hadoop) throws IOException {
+    Optional<JarContent> kept = JarContent.readIfSound(hadoop.original());
+    if (kept.isEmpty() || kept.get().isOurs()) {
       throw new IOException(
           hadoop.original()
-              + " is missing; copy the stock jar there, from lib/stock of the release");
+              + (Files.exists(hadoop.original()) ? " is not the stock jar" : " is missing")
+              + "; copy the stock jar there, from another server or from Hadoop's package");
     }
-    dropIn.requireStock(hadoop.original());
+    return kept.get();
   }
 
   private static List<InstallStep> removals(List<Path> files) {
@@ -71,10 +84,13 @@ final class InstallPlanner {
 
   private static void addWrite(List<InstallStep> steps, InstallStep.Write write)
       throws IOException {
-    if (!Files.exists(write.target())
-        || !Arrays.equals(Files.readAllBytes(write.target()), write.content())) {
+    if (!holds(write.target(), write.content())) {
       steps.add(write);
     }
+  }
+
+  private static boolean holds(Path file, byte[] content) throws IOException {
+    return Files.exists(file) && Arrays.equals(Files.readAllBytes(file), content);
   }
 
   private static byte[] profile() throws IOException {

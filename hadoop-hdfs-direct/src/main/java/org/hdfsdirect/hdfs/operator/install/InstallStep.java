@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFileAttributeView;
 import java.nio.file.attribute.PosixFileAttributes;
+import java.nio.file.attribute.PosixFilePermission;
 import java.util.Objects;
 import java.util.regex.Pattern;
 import org.hdfsdirect.common.triplicate.DurableFiles;
@@ -20,6 +21,14 @@ sealed interface InstallStep {
   Path target();
 
   String describe();
+
+  /** Throws what {@link #apply} would, and leaves nothing behind. */
+  default void rehearse() throws IOException {
+    if (!Files.isWritable(directoryOf(target()))) {
+      throw new IOException(
+          "no permission to change " + directoryOf(target()) + "; run as its owner or root");
+    }
+  }
 
   void apply() throws IOException;
 
@@ -39,28 +48,49 @@ sealed interface InstallStep {
       return "write " + what + " to " + target;
     }
 
+    /** Only trying tells whether a file may be given away, or whether there is room for it. */
+    @Override
+    public void rehearse() throws IOException {
+      InstallStep.super.rehearse();
+      Files.delete(stage());
+    }
+
     @Override
     public void apply() throws IOException {
+      Path staged = stage();
+      DurableFiles.sync(staged);
+      Files.move(staged, target, ATOMIC_MOVE);
+      DurableFiles.sync(directoryOf(target));
+    }
+
+    private Path stage() throws IOException {
       Path staged = Files.createTempFile(directoryOf(target), ".hdfs-direct-", ".tmp");
       try {
         Files.write(staged, content);
         PosixFileAttributeView view =
             Files.getFileAttributeView(staged, PosixFileAttributeView.class);
-        try {
-          view.setOwner(like.owner());
-          view.setGroup(like.group());
-        } catch (FileSystemException e) {
-          throw new IOException(
-              "cannot give %s to %s:%s, who own the jar; run as root"
-                  .formatted(target, like.owner().getName(), like.group().getName()));
-        }
         view.setPermissions(like.permissions());
-        DurableFiles.sync(staged);
-        Files.move(staged, target, ATOMIC_MOVE);
-      } finally {
-        Files.deleteIfExists(staged);
+        giveAway(view);
+        return staged;
+      } catch (IOException failure) {
+        Files.delete(staged);
+        throw failure;
       }
-      DurableFiles.sync(directoryOf(target));
+    }
+
+    /** Who owns a file that everybody may read makes no difference to a daemon. */
+    private void giveAway(PosixFileAttributeView view) throws IOException {
+      try {
+        view.setOwner(like.owner());
+        view.setGroup(like.group());
+      } catch (FileSystemException notRoot) {
+        if (!like.permissions().contains(PosixFilePermission.OTHERS_READ)) {
+          throw new IOException(
+              "cannot give %s to %s:%s, who alone may read the jar; run as root"
+                  .formatted(target, like.owner().getName(), like.group().getName()),
+              notRoot);
+        }
+      }
     }
   }
 

@@ -5,59 +5,107 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
-import org.apache.hadoop.conf.Configured;
-import org.apache.hadoop.util.Tool;
-import org.apache.hadoop.util.functional.CallableRaisingIOE;
 
-/** {@code direct install} and {@code direct uninstall}. A refusal is thrown before any change. */
-public final class InstallTool extends Configured implements Tool {
+/**
+ * {@code direct install}, {@code uninstall} and {@code --version}. A refusal is thrown before any
+ * change. This package uses nothing but the JDK, so that it works where Hadoop does not.
+ */
+public final class InstallTool {
+  public static final Set<String> COMMANDS = Set.of("install", "uninstall", "version", "--version");
+
   private static final String USAGE =
       """
       Usage: direct install [--dry-run] HADOOP_HOME
              direct uninstall [--dry-run] HADOOP_HOME
 
-      install checks that the hadoop-hdfs jar there is the stock one, keeps it, puts ours in its
-      place, and adds `hdfs direct`. uninstall undoes that. Either can be run again at any time.
-      Daemons change jars when they are next started.
+      install keeps the hadoop-hdfs jar there, lays our classes over it, and adds `hdfs direct`. It
+      first checks that they fit that jar, and link on the daemons' Java. uninstall undoes it.
+      Either can be run again at any time. Daemons change jars when they are next started.
 
         --dry-run   check everything, say what would be done, and change nothing
       """;
 
   private final Consumer<String> out;
-  private final CallableRaisingIOE<DropInJar> source;
+  private final Map<String, String> environment;
+  private final Fitting fitting;
 
-  /** Installs the jar that this class came from, and reports line by line. */
+  /** Finds the layer for an installation, or refuses. */
+  interface Fitting {
+    Layer layerFor(JarContent stock, HadoopLayout hadoop) throws IOException;
+  }
+
+  /** Installs from the download that this class came from, and reports line by line. */
   public InstallTool(Consumer<String> out) {
-    this(out, DropInJar::running);
+    this(
+        out,
+        System.getenv(),
+        (stock, hadoop) -> {
+          Layer layer = LayerShelf.ofThisDownload().fitting(stock, hadoop);
+          DaemonJava java = DaemonJava.of(hadoop);
+          java.requireLinks(layer, stock, hadoop);
+          out.accept("checked: our classes link on " + java);
+          return layer;
+        });
   }
 
-  InstallTool(Consumer<String> out, CallableRaisingIOE<DropInJar> source) {
+  InstallTool(Consumer<String> out, Map<String, String> environment, Fitting fitting) {
     this.out = out;
-    this.source = source;
+    this.environment = environment;
+    this.fitting = fitting;
   }
 
-  @Override
-  public int run(String[] arguments) throws IOException {
+  /** Whether this class comes from an installation, so that daemons here get it when they start. */
+  public static boolean isInstalledHere() {
+    try {
+      if (Files.exists(Path.of(LayerShelf.ownJar() + ".stock"))) {
+        return true;
+      }
+      String home = System.getenv("HADOOP_HOME");
+      return home != null
+          && JarContent.read(HadoopLayout.forInstall(Path.of(home), Map.of()).jar()).isOurs();
+    } catch (IOException noInstallation) {
+      return false;
+    }
+  }
+
+  public void run(String[] arguments) throws IOException {
     if (Stream.of(arguments).anyMatch(Set.of("--help", "-help", "-h")::contains)) {
       USAGE.lines().forEach(out);
-      return 0;
+      return;
+    } else if (arguments[0].endsWith("version")) {
+      out.accept(LayerShelf.ofThisDownload().describe());
+      return;
     }
     Request request = Request.parse(List.of(arguments));
-    DropInJar dropIn = source.apply();
-    HadoopLayout hadoop = HadoopLayout.find(request.home(), dropIn.build());
-    List<InstallStep> steps =
-        request.install()
-            ? InstallPlanner.install(dropIn, hadoop)
-            : InstallPlanner.uninstall(dropIn, hadoop);
+    if (!request.install()) {
+      carryOut(
+          InstallPlanner.uninstall(HadoopLayout.forUninstall(request.home(), environment)),
+          request,
+          "the stock jar");
+      return;
+    }
+    HadoopLayout hadoop = HadoopLayout.forInstall(request.home(), environment);
+    JarContent stock = InstallPlanner.stockOf(hadoop);
+    Layer layer = fitting.layerFor(stock, hadoop);
+    carryOut(InstallPlanner.install(layer, stock, hadoop), request, layer.build().describe());
+    if (hadoop.libraries().stream()
+        .noneMatch(jar -> jar.getFileName().toString().startsWith("hadoop-common"))) {
+      out.accept(
+          "No hadoop-common was found near the jar, so Hadoop's libraries were not checked.");
+    }
+    if (hadoop.profile().isEmpty()) {
+      out.accept(
+          "It has no libexec/shellprofile.d. For `hdfs direct`, copy the release's to HADOOP_CONF_DIR.");
+    }
+  }
+
+  private void carryOut(List<InstallStep> steps, Request request, String jar) throws IOException {
     for (InstallStep step : steps) {
-      Path directory = InstallStep.directoryOf(step.target());
-      if (!Files.isWritable(directory)) {
-        throw new IOException(
-            "no permission to change " + directory + "; run as its owner or root");
-      }
+      step.rehearse();
     }
     for (InstallStep step : steps) {
       if (!request.dryRun()) {
@@ -65,7 +113,6 @@ public final class InstallTool extends Configured implements Tool {
       }
       out.accept((request.dryRun() ? "would " : "done: ") + step.describe());
     }
-    String jar = request.install() ? dropIn.build().describe() : "the stock jar";
     if (steps.isEmpty()) {
       out.accept("Nothing to do: %s already has %s.".formatted(request.home(), jar));
     } else if (request.dryRun()) {
@@ -74,19 +121,11 @@ public final class InstallTool extends Configured implements Tool {
       out.accept(
           "%s now has %s. Restart its daemons, one at a time.".formatted(request.home(), jar));
     }
-    if (request.install() && hadoop.profile().isEmpty()) {
-      out.accept(
-          "It has no libexec/shellprofile.d. For `hdfs direct`, copy the release's to HADOOP_CONF_DIR.");
-    }
-    return 0;
   }
 
   private record Request(boolean install, boolean dryRun, Path home) {
     static Request parse(List<String> arguments) throws IOException {
-      String command = arguments.isEmpty() ? "" : arguments.get(0);
-      if (!command.equals("install") && !command.equals("uninstall")) {
-        throw new IOException("expected install or uninstall, not '" + command + "'");
-      }
+      String command = arguments.get(0);
       List<String> words = new ArrayList<>(arguments.subList(1, arguments.size()));
       boolean dryRun = words.removeIf("--dry-run"::equals);
       for (String word : words) {

@@ -1,6 +1,8 @@
 package org.hdfsdirect.hdfs.operator.output;
 
 import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Locale;
 
@@ -32,6 +34,10 @@ public final class Wording {
   public static String time(Duration time) {
     return String.format(
         Locale.ROOT, "%d:%02d:%02d", time.toHours(), time.toMinutesPart(), time.toSecondsPart());
+  }
+
+  public static String instant(Instant time) {
+    return time.truncatedTo(ChronoUnit.SECONDS).toString();
   }
 
   public static String name(Enum<?> constant) {

@@ -2,6 +2,7 @@ package org.hdfsdirect.hdfs.operator.scrub;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -10,10 +11,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Consumer;
-import java.util.function.ToLongFunction;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
@@ -21,7 +23,6 @@ import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.HdfsConstants;
 import org.apache.hadoop.net.NetUtils;
 import org.apache.hadoop.security.UserGroupInformation;
-import org.hdfsdirect.hdfs.operator.output.PublicJson;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubRequestProto;
 import org.hdfsdirect.hdfs.protocol.DaemonProxy;
@@ -38,6 +39,7 @@ public final class ClusterScrub implements Closeable {
   private static final int MAX_UNSENT = 500_000;
 
   private static final Duration MAX_LISTING_PER_ROUND = Duration.ofSeconds(1);
+  private static final Duration MAX_WAIT_PER_ROUND = Duration.ofSeconds(1);
   private static final Duration TIMEOUT = Duration.ofSeconds(20);
 
   private final DistributedFileSystem fs;
@@ -56,6 +58,10 @@ public final class ClusterScrub implements Closeable {
     this.fs = fs;
     template = ScrubRequestProto.newBuilder().setPoolId(poolId);
     user = UserGroupInformation.getCurrentUser();
+  }
+
+  public void skipComparison() {
+    template.setSkipsComparison(true);
   }
 
   /** Needs no listing, and so includes the blocks that only snapshots hold. */
@@ -88,7 +94,17 @@ public final class ClusterScrub implements Closeable {
   /** Hands out more work and gathers progress. Returns whether another round is needed. */
   public boolean round() throws IOException {
     boolean listed = listMore();
-    onActiveNodes(node -> node.poll(listed));
+    try {
+      onActiveNodes(node -> node.poll(listed, callers))
+          .get(MAX_WAIT_PER_ROUND.toMillis(), TimeUnit.MILLISECONDS);
+    } catch (TimeoutException someAreSlow) {
+      return !stopped;
+    } catch (InterruptedException interrupted) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("interrupted");
+    } catch (ExecutionException bug) {
+      throw new IOException(bug.getCause());
+    }
     if (nodes.values().stream().anyMatch(node -> node.progress().getStopped())) {
       stop();
     }
@@ -97,22 +113,23 @@ public final class ClusterScrub implements Closeable {
 
   public void stop() {
     stopped = true;
-    onActiveNodes(NodeScrub::stop);
+    onActiveNodes(node -> node.stop(callers)).join();
   }
 
   public ScrubSummary summary() {
     boolean allHandedOut = (listing == null || listing.hasEnded()) && unsent() == 0;
-    return new ScrubSummary(
-        PublicJson.VERSION,
+    List<ScrubProgressProto> shares = nodes.values().stream().map(NodeScrub::progress).toList();
+    return ScrubSummary.of(
+        shares,
         stopped,
-        TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - startNanos),
+        Duration.ofNanos(System.nanoTime() - startNanos),
         (int) nodes.values().stream().filter(NodeScrub::hasStarted).count(),
-        Math.max(sum(ScrubProgressProto::getBytesTotal), allHandedOut ? 0 : estimatedBytes),
-        sum(ScrubProgressProto::getBytesDone),
-        sum(ScrubProgressProto::getSectorsMended),
-        sum(ScrubProgressProto::getReplicasWhole),
-        sum(ScrubProgressProto::getReplicasDamaged),
-        sum(ScrubProgressProto::getReplicasSkipped),
+        allHandedOut
+            ? 0
+            : Math.max(
+                0,
+                estimatedBytes
+                    - shares.stream().mapToLong(ScrubProgressProto::getBytesTotal).sum()),
         listing == null ? 0 : listing.blocksWithoutReplica(),
         Stream.concat(
                 nodes.values().stream().flatMap(node -> node.problem().stream()), absent.stream())
@@ -123,11 +140,9 @@ public final class ClusterScrub implements Closeable {
   @Override
   public void close() {
     onActiveNodes(
-        node -> {
-          if (node.hasStarted()) {
-            node.stop();
-          }
-        });
+            node ->
+                node.hasStarted() ? node.stop(callers) : CompletableFuture.completedFuture(null))
+        .join();
     callers.shutdown();
     nodes.values().forEach(NodeScrub::close);
   }
@@ -169,21 +184,16 @@ public final class ClusterScrub implements Closeable {
     return scrub;
   }
 
-  private void onActiveNodes(Consumer<NodeScrub> call) {
-    CompletableFuture.allOf(
-            nodes.values().stream()
-                .filter(node -> !node.isOver())
-                .map(node -> CompletableFuture.runAsync(() -> call.accept(node), callers))
-                .toArray(CompletableFuture<?>[]::new))
-        .join();
+  private CompletableFuture<?> onActiveNodes(Function<NodeScrub, CompletableFuture<?>> call) {
+    return CompletableFuture.allOf(
+        nodes.values().stream()
+            .filter(node -> !node.isOver())
+            .map(call)
+            .toArray(CompletableFuture<?>[]::new));
   }
 
   private long unsent() {
     return nodes.values().stream().mapToLong(NodeScrub::unsent).sum();
-  }
-
-  private long sum(ToLongFunction<ScrubProgressProto> field) {
-    return nodes.values().stream().map(NodeScrub::progress).mapToLong(field).sum();
   }
 
   private static String nameOf(DatanodeInfo node) {

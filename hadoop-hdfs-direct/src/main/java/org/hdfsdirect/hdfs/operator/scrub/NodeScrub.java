@@ -2,12 +2,14 @@ package org.hdfsdirect.hdfs.operator.scrub;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.net.SocketTimeoutException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import org.apache.hadoop.ipc.RemoteException;
-import org.hdfsdirect.hdfs.operator.output.Wording;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubRequestProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.StopScrubRequestProto;
@@ -17,7 +19,10 @@ import org.hdfsdirect.hdfs.protocol.FailureText;
 import org.hdfsdirect.hdfs.scrub.ScrubProtocol;
 import org.jspecify.annotations.Nullable;
 
-/** The command's end of one DataNode's scrub. One thread uses it at a time. */
+/**
+ * The command's end of one DataNode's scrub. Its calls run apart and hold no lock, so a DataNode
+ * that hangs holds up no other.
+ */
 final class NodeScrub implements Closeable {
   /** A DataNode that is silent for this many polls in a row is given up. */
   private static final int MAX_FAILURES = 5;
@@ -26,6 +31,7 @@ final class NodeScrub implements Closeable {
   private final DaemonProxy<ScrubProtocol> link;
   private final ScrubRequestProto template;
   private final Deque<Long> unsent = new ArrayDeque<>();
+  private CompletableFuture<?> call = CompletableFuture.completedFuture(null);
   private ScrubProgressProto progress = ScrubProgressProto.getDefaultInstance();
   private @Nullable String problem;
   private long sent;
@@ -38,64 +44,85 @@ final class NodeScrub implements Closeable {
     this.template = template;
   }
 
-  void add(long blockId) {
+  synchronized void add(long blockId) {
     if (problem == null) {
       unsent.add(blockId);
     }
   }
 
-  int unsent() {
+  synchronized int unsent() {
     return unsent.size();
   }
 
-  boolean hasStarted() {
+  synchronized boolean hasStarted() {
     return started;
   }
 
-  boolean isOver() {
+  synchronized boolean isOver() {
     return problem != null || progress.getFinished() || progress.getStopped();
   }
 
-  ScrubProgressProto progress() {
+  synchronized ScrubProgressProto progress() {
     return progress;
   }
 
   /** Why not all of this DataNode's share was verified. */
-  Optional<ScrubSummary.Problem> problem() {
-    String cause =
-        problem == null && progress.getReplicasFailed() > 0
-            ? Wording.count(progress.getReplicasFailed(), "replica")
-                + " failed, first "
-                + progress.getFirstFailure()
-            : problem;
-    return Optional.ofNullable(cause).map(text -> new ScrubSummary.Problem(name, text));
+  synchronized Optional<ScrubSummary.Problem> problem() {
+    return Optional.ofNullable(problem)
+        .or(() -> ScrubSummary.failuresOf(progress))
+        .map(cause -> new ScrubSummary.Problem(name, cause));
   }
 
-  void poll(boolean listingEnded) {
-    long room = Math.max(0, ScrubProtocol.MAX_WAITING - progress.getReplicasWaiting());
-    List<Long> batch = unsent.stream().limit(room).toList();
-    ScrubRequestProto request =
-        template.toBuilder()
-            .setStarts(!started)
-            .setFirstIndex(sent)
-            .addAllBlockIds(batch)
-            .setLastBatch(listingEnded && batch.size() == unsent.size())
-            .build();
+  /** Starts a poll, unless the last is still under way. */
+  synchronized CompletableFuture<?> poll(boolean listingEnded, Executor callers) {
+    if (call.isDone()) {
+      long room = Math.max(0, ScrubProtocol.MAX_WAITING - progress.getReplicasWaiting());
+      List<Long> batch = unsent.stream().limit(room).toList();
+      ScrubRequestProto request =
+          template.toBuilder()
+              .setStarts(!started)
+              .setFirstIndex(sent)
+              .addAllBlockIds(batch)
+              .setLastBatch(listingEnded && batch.size() == unsent.size())
+              .build();
+      call = CompletableFuture.runAsync(() -> send(request), callers);
+    }
+    return call;
+  }
+
+  /** Stops our own scrub, or any if the template names none, once the last call has ended. */
+  synchronized CompletableFuture<?> stop(Executor callers) {
+    call = call.thenRunAsync(this::sendStop, callers);
+    return call;
+  }
+
+  @Override
+  public void close() {
+    link.close();
+  }
+
+  private void send(ScrubRequestProto request) {
     try {
-      progress = link.call(node -> node.scrub(null, request));
-      started = true;
-      failures = 0;
-      sent += batch.size();
-      batch.forEach(any -> unsent.remove());
+      ScrubProgressProto answer = link.call(node -> node.scrub(null, request));
+      synchronized (this) {
+        progress = answer;
+        started = true;
+        failures = 0;
+        sent += request.getBlockIdsCount();
+        request.getBlockIdsList().forEach(any -> unsent.remove());
+      }
     } catch (IOException failure) {
-      if (failure instanceof RemoteException || ++failures >= MAX_FAILURES) {
-        giveUp(failure);
+      synchronized (this) {
+        // One that has hung for a whole time-out gets a second chance, and no more.
+        failures += failure instanceof SocketTimeoutException ? MAX_FAILURES / 2 + 1 : 1;
+        if (failure instanceof RemoteException || failures >= MAX_FAILURES) {
+          giveUp(failure);
+        }
       }
     }
   }
 
-  /** Stops our own scrub, or any if the template names none. */
-  void stop() {
+  private void sendStop() {
     StopScrubRequestProto.Builder request =
         StopScrubRequestProto.newBuilder().setPoolId(template.getPoolId());
     if (template.hasScrubId()) {
@@ -103,8 +130,8 @@ final class NodeScrub implements Closeable {
     }
     try {
       StopScrubResponseProto response = link.call(node -> node.stopScrub(null, request.build()));
-      if (response.hasProgress()) {
-        progress = response.getProgress();
+      synchronized (this) {
+        progress = response.hasProgress() ? response.getProgress() : progress;
       }
     } catch (IOException failure) {
       if (template.hasScrubId() || !FailureText.meansStock(failure)) {
@@ -113,14 +140,13 @@ final class NodeScrub implements Closeable {
     }
   }
 
-  @Override
-  public void close() {
-    link.close();
-  }
-
-  private void giveUp(IOException failure) {
-    problem =
-        FailureText.meansStock(failure) ? "it runs stock HDFS" : FailureText.describe(failure);
+  private synchronized void giveUp(IOException failure) {
+    if (FailureText.meansStock(failure)) {
+      problem = "it runs stock HDFS";
+    } else {
+      problem =
+          failure instanceof SocketTimeoutException ? "it hangs" : FailureText.describe(failure);
+    }
     unsent.clear();
   }
 }

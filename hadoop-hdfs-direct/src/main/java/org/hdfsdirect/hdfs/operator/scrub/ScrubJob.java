@@ -8,11 +8,14 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.RateLimiter;
+import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
+import org.hdfsdirect.hdfs.datanode.compare.Agreement;
+import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
-import org.hdfsdirect.hdfs.datanode.sweep.SweepPace;
-import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
+import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
 import org.hdfsdirect.hdfs.protocol.FailureText;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
@@ -21,50 +24,69 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One scrub on one DataNode. Each volume is read by one thread at its own limited rate. The job
- * stops by itself when the command that drives it has gone quiet.
+ * One run through some of a DataNode's replicas. Each volume is read by one thread at its own rate.
  */
 final class ScrubJob {
+  /** How long a scrub in the foreground goes on after its command has gone quiet. */
   static final Duration LEASE = Duration.ofMinutes(2);
 
   private static final Logger LOG = LoggerFactory.getLogger(ScrubJob.class);
+  private static final Duration NAP = Duration.ofMillis(100);
 
-  private final String id;
-  private final long bytesPerSecond;
-  private final Sweep sweep;
+  private final Plan plan;
+  private final Work work;
   private final Executor threads;
   private final LongSupplier nanoClock;
-  private final Runnable beforeFinishing;
+  private final Observer observer;
   private final Map<String, Lane> lanes = new HashMap<>();
-  private final ScrubProgressProto.Builder progress = ScrubProgressProto.newBuilder();
+  private final ScrubProgressProto.Builder progress;
   private long replicasNamed;
   private long renewedNanos;
   private boolean inputEnded;
   private boolean finishing;
 
-  /** Verifies and heals one replica. */
-  interface Sweep {
-    SweepResult run(ReplicaId replica, SweepPace pace) throws IOException;
-  }
-
-  ScrubJob(
+  /**
+   * What a job is told.
+   *
+   * @param leased whether it stops by itself when it is not renewed
+   * @param earlier the counts from which it goes on
+   */
+  record Plan(
       String id,
       long bytesPerSecond,
-      Sweep sweep,
-      Executor threads,
-      LongSupplier nanoClock,
-      Runnable beforeFinishing) {
-    this.id = id;
-    this.bytesPerSecond = bytesPerSecond;
-    this.sweep = sweep;
+      Duration stallLimit,
+      boolean leased,
+      ScrubProgressProto earlier) {}
+
+  interface Work {
+    ScrubFinding scrub(ReplicaId replica, SweepPace pace) throws IOException;
+
+    Agreement compare(ReplicaId replica, SweepPace pace) throws IOException;
+  }
+
+  interface Observer {
+    /** Called under the job's lock, and never once it has been stopped. */
+    default void done(ReplicaId replica, ScrubProgressProto progress) {}
+
+    /** Runs before the job counts as finished. */
+    void finishing(ScrubJob job);
+  }
+
+  ScrubJob(Plan plan, Work work, Executor threads, LongSupplier nanoClock, Observer observer) {
+    this.plan = plan;
+    this.work = work;
     this.threads = threads;
     this.nanoClock = nanoClock;
-    this.beforeFinishing = beforeFinishing;
+    this.observer = observer;
+    progress =
+        plan.earlier().toBuilder()
+            .clearReplicasWaiting()
+            .setBytesTotal(plan.earlier().getBytesDone());
     renewedNanos = nanoClock.getAsLong();
   }
 
   String id() {
-    return id;
+    return plan.id();
   }
 
   synchronized long replicasNamed() {
@@ -75,20 +97,25 @@ final class ScrubJob {
   synchronized void add(Optional<StoredReplica> named) {
     replicasNamed++;
     named.ifPresentOrElse(
-        replica -> add(replica.volume().getStorageID(), replica.id()),
+        replica -> add(Replicas.pathOf(replica.volume()), replica.id()),
         () -> progress.setReplicasSkipped(progress.getReplicasSkipped() + 1));
   }
 
-  synchronized void add(String storageId, ReplicaId replica) {
+  synchronized void add(String volume, ReplicaId replica) {
     if (!isRunning()) {
       return;
     }
-    progress.setReplicasWaiting(progress.getReplicasWaiting() + 1);
+    Lane lane = lanes.computeIfAbsent(volume, any -> new Lane());
     progress.setBytesTotal(progress.getBytesTotal() + replica.lengthBytes());
-    Lane lane = lanes.computeIfAbsent(storageId, any -> new Lane());
+    if (lane.abandoned) {
+      countFailures(lane, 1, volume);
+      return;
+    }
+    progress.setReplicasWaiting(progress.getReplicasWaiting() + 1);
     lane.waiting.add(replica);
     if (!lane.busy) {
       lane.busy = true;
+      lane.movedNanos = nanoClock.getAsLong();
       threads.execute(lane);
     }
   }
@@ -117,15 +144,41 @@ final class ScrubJob {
     return progress.build();
   }
 
+  synchronized boolean hangs() {
+    return lanes.values().stream().anyMatch(Lane::hangs);
+  }
+
+  /** Whether nothing on the volume was left out. */
+  synchronized boolean gotThrough(String volume) {
+    Lane lane = lanes.get(volume);
+    return lane == null || !lane.failed;
+  }
+
+  /** For a scrub that somebody is waiting for. The thread of such a volume stays where it is. */
+  synchronized void abandonHungVolumes() {
+    lanes.forEach(
+        (volume, lane) -> {
+          if (lane.hangs()) {
+            long left = lane.waiting.size() + (lane.inReplica ? 1L : 0L);
+            countFailures(lane, left, volume + ": the disk hangs");
+            progress.setReplicasWaiting(progress.getReplicasWaiting() - left);
+            lane.waiting.clear();
+            lane.abandoned = true;
+            lane.busy = false;
+          }
+        });
+    finishIfDone();
+  }
+
   private synchronized boolean isStopped() {
-    if (!finishing && nanoClock.getAsLong() - renewedNanos > LEASE.toNanos()) {
+    if (plan.leased() && !finishing && nanoClock.getAsLong() - renewedNanos > LEASE.toNanos()) {
       stop();
     }
     return progress.getStopped();
   }
 
   private synchronized void finishIfDone() {
-    if (inputEnded && progress.getReplicasWaiting() == 0 && isRunning()) {
+    if (inputEnded && lanes.values().stream().noneMatch(lane -> lane.busy) && isRunning()) {
       finishing = true;
       threads.execute(this::finish);
     }
@@ -133,7 +186,7 @@ final class ScrubJob {
 
   private void finish() {
     try {
-      beforeFinishing.run();
+      observer.finishing(this);
     } finally {
       synchronized (this) {
         progress.setFinished(true);
@@ -141,71 +194,134 @@ final class ScrubJob {
     }
   }
 
-  private synchronized void count(SweepResult result) {
-    progress.setSectorsMended(progress.getSectorsMended() + result.sectorsMended());
-    switch (result.outcome()) {
-      case WHOLE -> progress.setReplicasWhole(progress.getReplicasWhole() + 1);
-      case DAMAGED -> progress.setReplicasDamaged(progress.getReplicasDamaged() + 1);
-      case SKIPPED, UNCHECKABLE -> progress.setReplicasSkipped(progress.getReplicasSkipped() + 1);
-    }
-  }
-
-  private synchronized void countFailure(String failure) {
-    progress.setReplicasFailed(progress.getReplicasFailed() + 1);
+  private synchronized void countFailures(Lane lane, long replicas, String failure) {
+    lane.failed = true;
+    progress.setReplicasFailed(progress.getReplicasFailed() + replicas);
     if (!progress.hasFirstFailure()) {
       progress.setFirstFailure(failure);
     }
   }
 
-  /** The work on one volume. Its queue and flag are guarded by the job. */
+  /** The work on one volume. All but its own thread's second looks are guarded by the job. */
   private final class Lane implements Runnable {
     private final Queue<ReplicaId> waiting = new ArrayDeque<>();
-    private final RateLimiter rate = RateLimiter.create((double) bytesPerSecond);
+    private final SecondLooks secondLooks = new SecondLooks(nanoClock);
+    private final RateLimiter rate = RateLimiter.create((double) plan.bytesPerSecond());
     private boolean busy;
+    private boolean inReplica;
+    private boolean abandoned;
+    private boolean failed;
+    private long movedNanos;
     private long bytesLeftInReplica;
 
     @Override
     public void run() {
-      for (ReplicaId replica = next(); replica != null; replica = next()) {
-        bytesLeftInReplica = replica.lengthBytes();
-        try {
-          count(sweep.run(replica, this::pace));
-        } catch (IOException | RuntimeException failure) {
-          if (isStopped()) {
-            return;
-          }
-          LOG.warn("Cannot scrub {}", replica, failure);
-          countFailure(replica + ": " + FailureText.describe(failure));
+      while (hasWork()) {
+        Optional<SecondLooks.Look> look = secondLooks.takeDue();
+        ReplicaId replica = look.isPresent() ? null : next();
+        if (replica != null) {
+          scrub(replica);
+        } else if (look.isPresent()) {
+          lookAgain(look.get());
+        } else {
+          Uninterruptibles.sleepUninterruptibly(NAP.toMillis(), TimeUnit.MILLISECONDS);
         }
-        synchronized (ScrubJob.this) {
-          advance(bytesLeftInReplica);
-          progress.setReplicasWaiting(progress.getReplicasWaiting() - 1);
-          finishIfDone();
-        }
+      }
+    }
+
+    boolean hangs() {
+      return busy && nanoClock.getAsLong() - movedNanos > plan.stallLimit().toNanos();
+    }
+
+    private boolean hasWork() {
+      synchronized (ScrubJob.this) {
+        movedNanos = nanoClock.getAsLong();
+        busy = !isOver() && !(waiting.isEmpty() && secondLooks.isEmpty());
+        finishIfDone();
+        return busy;
       }
     }
 
     private @Nullable ReplicaId next() {
       synchronized (ScrubJob.this) {
-        ReplicaId replica = isStopped() ? null : waiting.poll();
-        busy = replica != null;
+        ReplicaId replica = waiting.poll();
+        inReplica = replica != null;
+        bytesLeftInReplica = replica == null ? 0 : replica.lengthBytes();
         return replica;
       }
     }
 
-    private void pace(long bytes) throws IOException {
-      advance(Math.min(bytes, bytesLeftInReplica));
-      rate.acquire((int) Math.max(1, Math.min(bytes, Integer.MAX_VALUE)));
-      if (isStopped()) {
-        throw new IOException("The scrub was stopped");
+    private void scrub(ReplicaId replica) {
+      Runnable count;
+      try {
+        ScrubFinding finding = work.scrub(replica, this::pace);
+        secondLooks.consider(replica, finding.agreement(), 0);
+        count = () -> finding.addTo(progress);
+      } catch (IOException | RuntimeException failure) {
+        count =
+            () -> {
+              LOG.warn("Cannot scrub {}", replica, failure);
+              countFailures(this, 1, replica + ": " + FailureText.describe(failure));
+            };
+      }
+      synchronized (ScrubJob.this) {
+        if (!isOver()) {
+          count.run();
+          advance(bytesLeftInReplica);
+          inReplica = false;
+          progress.setReplicasWaiting(progress.getReplicasWaiting() - 1);
+          observer.done(replica, progress.build());
+        }
       }
     }
 
-    private void advance(long bytes) {
-      bytesLeftInReplica -= bytes;
-      synchronized (ScrubJob.this) {
-        progress.setBytesDone(progress.getBytesDone() + bytes);
+    private void lookAgain(SecondLooks.Look look) {
+      try {
+        Agreement now = work.compare(look.replica(), this::pace);
+        // While a peer rewrites its block, that block cannot be compared.
+        Agreement found =
+            look.found().isDisagreement() && now == Agreement.UNCOMPARED ? look.found() : now;
+        secondLooks.consider(look.replica(), found, look.looksSoFar() + 1);
+        synchronized (ScrubJob.this) {
+          ScrubFinding.count(look.found(), -1, progress);
+          boolean peerCorrected =
+              look.found() == Agreement.AWAITS_PEER && found == Agreement.AGREES;
+          ScrubFinding.count(peerCorrected ? Agreement.CORRECTED : found, 1, progress);
+        }
+      } catch (IOException | RuntimeException failure) {
+        LOG.debug("Cannot compare {} again; the first finding stands", look.replica(), failure);
       }
+    }
+
+    /** Waits half a second at a time, so that a slow rate is not taken for a hang. */
+    private void pace(long bytes) throws IOException {
+      advance(bytes);
+      long left = bytes;
+      do {
+        int step =
+            (int)
+                Math.max(1, Math.min(Math.min(left, plan.bytesPerSecond() / 2), Integer.MAX_VALUE));
+        rate.acquire(step);
+        left -= step;
+        synchronized (ScrubJob.this) {
+          movedNanos = nanoClock.getAsLong();
+          if (isOver()) {
+            throw new IOException("The scrub was stopped");
+          }
+        }
+      } while (left > 0);
+    }
+
+    private void advance(long bytes) {
+      synchronized (ScrubJob.this) {
+        long step = Math.min(bytes, bytesLeftInReplica);
+        bytesLeftInReplica -= step;
+        progress.setBytesDone(progress.getBytesDone() + step);
+      }
+    }
+
+    private boolean isOver() {
+      return abandoned || isStopped();
     }
   }
 }

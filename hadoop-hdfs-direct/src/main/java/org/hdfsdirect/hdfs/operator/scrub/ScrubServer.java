@@ -3,23 +3,19 @@ package org.hdfsdirect.hdfs.operator.scrub;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
-import java.time.Instant;
-import java.util.Comparator;
+import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.TimeUnit;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
-import org.apache.hadoop.hdfs.server.common.HdfsServerConstants;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
-import org.apache.hadoop.hdfs.server.datanode.Replica;
+import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.apache.hadoop.ipc.Server;
 import org.apache.hadoop.thirdparty.protobuf.RpcController;
 import org.apache.hadoop.thirdparty.protobuf.ServiceException;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
+import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubRequestProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.StopScrubRequestProto;
@@ -28,32 +24,38 @@ import org.hdfsdirect.hdfs.protocol.CallerCheck;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.protocol.ServedCalls;
 import org.hdfsdirect.hdfs.scrub.ScrubProtocol;
-import org.hdfsdirect.hdfs.support.threads.DaemonThreads;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A DataNode's scrubs: one at a time for each block pool. */
+/**
+ * The scrubs that a command in the foreground drives on a DataNode: one at a time for each block
+ * pool.
+ */
 public final class ScrubServer implements ScrubProtocol, Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(ScrubServer.class);
-  private static final int MAX_VOLUMES_AT_ONCE = 64;
-  private static final int MAX_VOLUMES_QUEUED = 4096;
-  private static final Duration STOP_WAIT = Duration.ofSeconds(5);
 
   private final DataNode datanode;
   private final DataNodeRepair repair;
   private final Runnable reportWear;
   private final CallerCheck callers;
   private final Map<String, ScrubJob> jobs = new ConcurrentHashMap<>();
-  private final Map<String, Instant> wholeScrubs = new ConcurrentHashMap<>();
-  private final ExecutorService threads =
-      DaemonThreads.pool("scrub", MAX_VOLUMES_AT_ONCE, MAX_VOLUMES_QUEUED);
+  private final ScrubBook book;
+  private final Duration stallLimit;
+  private final ExecutorService threads = ScrubThreads.newPool();
 
   /**
    * @param reportWear runs before a scrub counts as finished, so that the next status includes it
    */
-  public ScrubServer(DataNode datanode, DataNodeRepair repair, Runnable reportWear)
+  public ScrubServer(
+      DataNode datanode,
+      DataNodeRepair repair,
+      BackgroundScrub background,
+      Duration stallLimit,
+      Runnable reportWear)
       throws IOException {
+    book = background.book();
+    this.stallLimit = stallLimit;
     this.datanode = datanode;
     this.repair = repair;
     this.reportWear = reportWear;
@@ -95,20 +97,10 @@ public final class ScrubServer implements ScrubProtocol, Closeable {
     return job != null && job.isRunning();
   }
 
-  public Optional<Instant> lastWholeScrub(String poolId) {
-    return Optional.ofNullable(wholeScrubs.get(poolId));
-  }
-
-  /** Never interrupts: that would close the files of a replica that is being healed. */
   @Override
   public void close() {
     jobs.values().forEach(ScrubJob::stop);
-    threads.shutdown();
-    try {
-      threads.awaitTermination(STOP_WAIT.toMillis(), TimeUnit.MILLISECONDS);
-    } catch (InterruptedException interrupted) {
-      Thread.currentThread().interrupt();
-    }
+    ScrubThreads.stop(threads);
   }
 
   private synchronized ScrubProgressProto advance(ScrubRequestProto request) throws IOException {
@@ -117,6 +109,7 @@ public final class ScrubServer implements ScrubProtocol, Closeable {
       job = start(request);
     }
     job.renewLease();
+    job.abandonHungVolumes();
     long known = job.replicasNamed() - request.getFirstIndex();
     if (known < 0
         || request.getBlockIdsCount() - known
@@ -147,39 +140,36 @@ public final class ScrubServer implements ScrubProtocol, Closeable {
     }
     // Fails for a pool that is not served here, or not yet.
     datanode.getDNRegistrationForBP(poolId);
-    Set<? extends Replica> all =
-        request.getWholePool() ? datanode.getFSDataset().deepCopyReplica(poolId) : Set.of();
-    boolean wholePool = request.getWholePool();
+    List<FsVolumeSpi> whole = request.getWholePool() ? repair.replicas().volumes() : List.of();
+    long startedMillis = System.currentTimeMillis();
+    Map<String, List<ReplicaId>> listed =
+        whole.isEmpty() ? Map.of() : repair.replicas().list(poolId);
     ScrubJob job =
         new ScrubJob(
-            request.getScrubId(),
-            request.getBytesPerSecond(),
-            repair.sweeper()::sweepMedium,
+            new ScrubJob.Plan(
+                request.getScrubId(),
+                request.getBytesPerSecond(),
+                stallLimit,
+                true,
+                ScrubProgressProto.getDefaultInstance()),
+            new ReplicaScrub(repair, !request.getSkipsComparison()),
             threads,
             System::nanoTime,
-            () -> finish(poolId, wholePool));
+            ended -> {
+              whole.stream()
+                  .filter(volume -> ended.gotThrough(Replicas.pathOf(volume)))
+                  .forEach(volume -> book.verified(volume, poolId, startedMillis));
+              reportWear.run();
+            });
     LOG.info("{} starts a scrub of {}", Server.getRemoteUser(), poolId);
     jobs.put(poolId, job);
-    // In the order of writing, which is the nearest thing to the order on disk.
-    all.stream()
-        .filter(replica -> replica.getState() != HdfsServerConstants.ReplicaState.TEMPORARY)
-        .sorted(Comparator.comparingLong(Replica::getBlockId))
-        .forEach(
-            replica ->
-                job.add(
-                    replica.getStorageUuid(),
-                    new ReplicaId(
-                        poolId,
-                        replica.getBlockId(),
-                        replica.getGenerationStamp(),
-                        replica.getBytesOnDisk())));
-    return job;
-  }
-
-  private void finish(String poolId, boolean wholePool) {
-    if (wholePool) {
-      wholeScrubs.put(poolId, Instant.now());
+    for (FsVolumeSpi volume : whole) {
+      String path = Replicas.pathOf(volume);
+      // In the order of writing, which is the nearest thing to the order on disk.
+      listed
+          .getOrDefault(volume.getStorageID(), List.of())
+          .forEach(replica -> job.add(path, replica));
     }
-    reportWear.run();
+    return job;
   }
 }

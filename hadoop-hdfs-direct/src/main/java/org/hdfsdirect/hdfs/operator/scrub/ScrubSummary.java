@@ -2,7 +2,11 @@ package org.hdfsdirect.hdfs.operator.scrub;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.ToLongFunction;
+import org.hdfsdirect.hdfs.operator.output.PublicJson;
 import org.hdfsdirect.hdfs.operator.output.Wording;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
 
 /** How far a scrub has come. Its components are the public JSON of docs/commands.md. */
 public record ScrubSummary(
@@ -17,7 +21,59 @@ public record ScrubSummary(
     long replicasDamaged,
     long replicasSkipped,
     long blocksWithoutReplica,
-    List<Problem> problems) {
+    List<Problem> problems,
+    long replicasMissing,
+    long replicasCorrected,
+    long replicasDisagreeing,
+    long replicasUncompared) {
+
+  /**
+   * Adds up the shares of DataNodes or of volumes.
+   *
+   * @param unlistedBytes what is known to be left beyond those shares
+   */
+  public static ScrubSummary of(
+      List<ScrubProgressProto> shares,
+      boolean stopped,
+      Duration elapsed,
+      int dataNodes,
+      long unlistedBytes,
+      long blocksWithoutReplica,
+      List<Problem> problems) {
+    ToLongFunction<ToLongFunction<ScrubProgressProto>> sum =
+        field -> shares.stream().mapToLong(field).sum();
+    return new ScrubSummary(
+        PublicJson.VERSION,
+        stopped,
+        elapsed.toMillis(),
+        dataNodes,
+        sum.applyAsLong(ScrubProgressProto::getBytesTotal) + unlistedBytes,
+        sum.applyAsLong(ScrubProgressProto::getBytesDone),
+        sum.applyAsLong(ScrubProgressProto::getSectorsMended),
+        sum.applyAsLong(ScrubProgressProto::getReplicasWhole),
+        sum.applyAsLong(ScrubProgressProto::getReplicasDamaged),
+        sum.applyAsLong(ScrubProgressProto::getReplicasSkipped),
+        blocksWithoutReplica,
+        problems,
+        sum.applyAsLong(ScrubProgressProto::getReplicasMissing),
+        sum.applyAsLong(ScrubProgressProto::getReplicasCorrected),
+        sum.applyAsLong(ScrubProgressProto::getReplicasDisagreeing),
+        sum.applyAsLong(ScrubProgressProto::getReplicasUncompared));
+  }
+
+  /** Empty if no replica of the share failed. */
+  public static Optional<String> failuresOf(ScrubProgressProto share) {
+    return share.getReplicasFailed() == 0
+        ? Optional.empty()
+        : Optional.of(
+            Wording.count(share.getReplicasFailed(), "replica")
+                + " failed, first "
+                + share.getFirstFailure());
+  }
+
+  public int percentDone() {
+    return bytesTotal == 0 ? 0 : (int) (100.0 * bytesDone / bytesTotal);
+  }
 
   /** Why a DataNode's share was not verified in full. */
   public record Problem(String dataNode, String cause) {}
@@ -34,7 +90,7 @@ public record ScrubSummary(
         .formatted(
             Wording.size(bytesDone),
             Wording.size(bytesTotal),
-            bytesTotal == 0 ? 0 : (int) (100.0 * bytesDone / bytesTotal),
+            percentDone(),
             Wording.size((long) bytesPerSecond),
             left,
             Wording.count(sectorsMended, "sector"));

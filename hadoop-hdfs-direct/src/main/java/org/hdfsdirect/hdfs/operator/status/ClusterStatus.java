@@ -3,7 +3,10 @@ package org.hdfsdirect.hdfs.operator.status;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.hdfsdirect.hdfs.operator.output.FileSpan;
+import org.hdfsdirect.hdfs.operator.scrub.ScrubState;
+import org.hdfsdirect.hdfs.operator.scrub.ScrubSummary;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,11 +29,32 @@ public record ClusterStatus(
     List<Node> dataNodes,
     Losses losses,
     List<StuckFile> stuckFiles,
-    List<Hour> history) {
-  /** A NameNode of an earlier release lists no stuck files. */
+    List<Hour> history,
+    List<LostFile> disagreements,
+    Scrub scrub,
+    Verification verification,
+    long blocksAwaitingCopies) {
+  /** A NameNode of an earlier release leaves out what it does not know. */
   public ClusterStatus {
     stuckFiles = Objects.requireNonNullElse(stuckFiles, List.of());
+    disagreements = Objects.requireNonNullElse(disagreements, List.of());
+    scrub = Objects.requireNonNullElse(scrub, Scrub.NONE);
+    verification = Objects.requireNonNullElse(verification, new Verification(0, null));
   }
+
+  /** The cluster's own scrub: the one under way, or else the last. */
+  public record Scrub(ScrubState state, @Nullable String started, @Nullable ScrubSummary progress) {
+    static final Scrub NONE = new Scrub(ScrubState.NONE, null, null);
+  }
+
+  /**
+   * How far the data on the disks has been proven.
+   *
+   * @param unverifiedBytes on volumes that no scrub has got through, less what one has got to
+   * @param oldest since when every volume has been scrubbed; for one that never was, since when it
+   *     has been waiting
+   */
+  public record Verification(long unverifiedBytes, @Nullable String oldest) {}
 
   /**
    * A NameNode or a JournalNode.
@@ -42,7 +66,8 @@ public record ClusterStatus(
       DaemonSoftware software,
       @Nullable String haState,
       MetadataCounts metadata,
-      boolean unformatted) {}
+      boolean unformatted,
+      @Nullable String build) {}
 
   /** A DataNode, with its worst volume first. */
   public record Node(
@@ -54,7 +79,8 @@ public record ClusterStatus(
       @Nullable String lastScrub,
       SectorCounts sectors,
       MetadataCounts metadata,
-      List<Volume> volumes) {
+      List<Volume> volumes,
+      @Nullable String build) {
 
     public String label() {
       return host + address.substring(address.lastIndexOf(':'));
@@ -65,13 +91,16 @@ public record ClusterStatus(
    * One disk of a DataNode.
    *
    * @param shareOfLimit the observed error rate over the tolerable one
+   * @param decidedBy the figure behind the verdict, in words
    */
   public record Volume(
       String storageId,
       String path,
       DiskVerdict verdict,
       double shareOfLimit,
-      SectorCounts sectors) {
+      SectorCounts sectors,
+      @Nullable DiskErrors recent,
+      @Nullable String decidedBy) {
     static final Comparator<Volume> WORST_FIRST =
         Comparator.comparing(Volume::verdict).thenComparingDouble(Volume::shareOfLimit).reversed();
   }
@@ -95,6 +124,17 @@ public record ClusterStatus(
 
   /** A volume with its DataNode. */
   public record Disk(Node node, Volume volume) {}
+
+  /** The builds that the daemons run. */
+  public List<String> builds() {
+    return Stream.concat(
+            Stream.concat(nameNodes.stream(), journalNodes.stream()).map(Master::build),
+            dataNodes.stream().map(Node::build))
+        .filter(Objects::nonNull)
+        .distinct()
+        .sorted()
+        .toList();
+  }
 
   public List<Disk> disksWorstFirst() {
     return disksOf(dataNodes);

@@ -2,7 +2,7 @@ package org.hdfsdirect.hdfs.operator.status;
 
 import org.hdfsdirect.common.model.ErrorModel;
 import org.hdfsdirect.common.model.Scheme;
-import org.hdfsdirect.hdfs.datanode.wear.VolumeWear;
+import org.hdfsdirect.hdfs.operator.output.Wording;
 
 /**
  * The error rates at which a block would be as safe as stock keeps it on drives that hold to their
@@ -18,8 +18,7 @@ public record DiskLimits(int replication, double uber, double garbledSectorRate)
   /** More copies than this only help, and a limit must leave room for files with fewer. */
   private static final int MAX_REPLICATION = 3;
 
-  /** Sectors fail a page at a time, so eight of them are one piece of evidence. */
-  private static final double SECTORS_PER_PAGE = 8;
+  private static final double PAGE_BYTES = 4096;
 
   private static final double STANDARD_DEVIATIONS = 3;
 
@@ -32,28 +31,53 @@ public record DiskLimits(int replication, double uber, double garbledSectorRate)
         Math.pow(ACCEPTABLE_BLOCK_LOSS / sectorsPerBlock, 1.0 / replication));
   }
 
-  DiskVerdict verdictOn(VolumeWear wear) {
-    if (wear.bytesVerified() == 0) {
-      return DiskVerdict.UNKNOWN;
-    }
-    double surePages = atLeast(wear.garbledSectors() / SECTORS_PER_PAGE);
-    if (share(wear, atLeast((double) wear.flippedBits()), surePages * SECTORS_PER_PAGE) > 1) {
+  /**
+   * Damaged replicas are swept first, so the rate in what was swept may overstate the disk's. To
+   * condemn it, the errors must be too many even if all the rest is sound.
+   */
+  DiskVerdict verdictOn(DiskErrors errors) {
+    if (shareIn(
+            errors.storedBytes(),
+            atLeast((double) errors.flippedBits()),
+            atLeast((double) errors.badPages()))
+        > 1) {
       return DiskVerdict.RETIRE;
     }
-    return shareOfLimit(wear) > 1 ? DiskVerdict.WATCH : DiskVerdict.KEEP;
+    return shareOfLimit(errors) > 1 ? DiskVerdict.WATCH : DiskVerdict.KEEP;
   }
 
-  double shareOfLimit(VolumeWear wear) {
-    return wear.bytesVerified() == 0
-        ? 0
-        : share(wear, (double) wear.flippedBits(), (double) wear.garbledSectors());
+  double shareOfLimit(DiskErrors errors) {
+    return shareIn(errors.sweptBytes(), (double) errors.flippedBits(), (double) errors.badPages());
   }
 
-  private double share(VolumeWear wear, double flippedBits, double garbledSectors) {
-    double bytes = (double) wear.bytesVerified();
+  /** The kind of error that is nearer its limit, and its rate. */
+  String decidingFigure(DiskErrors errors) {
+    long bytes =
+        verdictOn(errors) == DiskVerdict.RETIRE ? errors.storedBytes() : errors.sweptBytes();
+    double ofFlips = shareIn(bytes, (double) errors.flippedBits(), 0);
+    double ofPages = shareIn(bytes, 0, (double) errors.badPages());
+    if (ofFlips + ofPages == 0) {
+      return "no errors";
+    }
+    return ofFlips > ofPages
+        ? "%s in %s: %s a bit, limit %s"
+            .formatted(
+                Wording.count(errors.flippedBits(), "flipped bit"),
+                Wording.size(bytes),
+                Wording.rate(ofFlips * uber),
+                Wording.rate(uber))
+        : "%s in %s: %s a page, limit %s"
+            .formatted(
+                Wording.count(errors.badPages(), "bad page"),
+                Wording.size(bytes),
+                Wording.rate(ofPages * garbledSectorRate),
+                Wording.rate(garbledSectorRate));
+  }
+
+  private double shareIn(long bytes, double flippedBits, double badPages) {
     return Math.max(
-        flippedBits / (bytes * Byte.SIZE) / uber,
-        garbledSectors / (bytes / ErrorModel.SECTOR_BYTES) / garbledSectorRate);
+        flippedBits / ((double) bytes * Byte.SIZE) / uber,
+        badPages / (bytes / PAGE_BYTES) / garbledSectorRate);
   }
 
   /** A low estimate of the mean behind a count of rare events. */

@@ -3,7 +3,6 @@ package org.hdfsdirect.hdfs.operator.status;
 import java.io.IOException;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
-import org.apache.hadoop.hdfs.DFSUtil;
 import org.apache.hadoop.hdfs.qjournal.server.DirectJournalStorage;
 import org.apache.hadoop.hdfs.qjournal.server.JournalNode;
 import org.apache.hadoop.ipc.RPC;
@@ -19,6 +18,7 @@ import org.hdfsdirect.hdfs.protocol.CallerCheck;
 import org.hdfsdirect.hdfs.protocol.ServedCalls;
 import org.hdfsdirect.hdfs.status.JournalStatusProtocol;
 import org.hdfsdirect.hdfs.support.settings.SettingReader;
+import org.hdfsdirect.hdfs.support.settings.StartUpLine;
 import org.jspecify.annotations.Nullable;
 
 /** Tells a NameNode what a JournalNode has mended, and hears from it who the peers are. */
@@ -33,12 +33,14 @@ public final class JournalStatusServer implements JournalStatusProtocol {
 
   public static void install(Configuration conf, JournalNode node, RPC.Server server)
       throws IOException {
-    if (new SettingReader(conf).enabled()) {
+    boolean enabled = new SettingReader(conf).enabled();
+    StartUpLine.log(enabled);
+    if (enabled) {
       CallerCheck callers =
           new CallerCheck(conf, DFSConfigKeys.DFS_NAMENODE_KERBEROS_PRINCIPAL_KEY);
       BlockingService service =
           JournalStatusService.newReflectiveBlockingService(new JournalStatusServer(node, callers));
-      DFSUtil.addInternalPBProtocol(conf, JournalStatusProtocol.class, service, server);
+      ServedCalls.serve(conf, JournalStatusProtocol.class, service, server);
     }
   }
 

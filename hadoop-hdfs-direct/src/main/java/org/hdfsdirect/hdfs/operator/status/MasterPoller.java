@@ -9,16 +9,19 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSUtil;
 import org.apache.hadoop.hdfs.DFSUtilClient;
 import org.apache.hadoop.hdfs.HAUtil;
-import org.apache.hadoop.hdfs.server.common.Util;
 import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
 import org.apache.hadoop.security.UserGroupInformation;
+import org.apache.hadoop.thirdparty.com.google.common.base.Strings;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Master;
 import org.hdfsdirect.hdfs.proto.StatusProtos.JournalFactsRequestProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.MetadataCountsProto;
@@ -28,6 +31,7 @@ import org.hdfsdirect.hdfs.protocol.DaemonProxy;
 import org.hdfsdirect.hdfs.protocol.FailureText;
 import org.hdfsdirect.hdfs.status.JournalStatusProtocol;
 import org.hdfsdirect.hdfs.status.StatusProtocol;
+import org.hdfsdirect.hdfs.support.compat.HadoopRelease;
 import org.hdfsdirect.hdfs.support.threads.DaemonThreads;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -54,10 +58,11 @@ final class MasterPoller {
         DaemonSoftware.DIRECT,
         facts.getHaState(),
         MetadataCounts.of(facts.getMetadata()),
-        false);
+        false,
+        Strings.emptyToNull(facts.getMetadata().getBuild()));
   }
 
-  List<CompletableFuture<Master>> askOtherNameNodes() {
+  List<Supplier<Master>> askOtherNameNodes() {
     String service = DFSUtil.getNamenodeNameServiceId(conf);
     if (service == null || !HAUtil.isHAEnabled(conf, service)) {
       return List.of();
@@ -76,13 +81,13 @@ final class MasterPoller {
         .toList();
   }
 
-  List<CompletableFuture<Master>> askJournalNodes() throws IOException {
-    List<CompletableFuture<Master>> answers = new ArrayList<>();
+  List<Supplier<Master>> askJournalNodes() throws IOException {
+    List<Supplier<Master>> answers = new ArrayList<>();
     for (URI uri : FSNamesystem.getNamespaceEditsDirs(conf)) {
       if ("qjournal".equals(uri.getScheme())) {
         JournalFactsRequestProto request =
             JournalFactsRequestProto.newBuilder().setJournalId(uri.getPath().substring(1)).build();
-        for (InetSocketAddress address : Util.getAddressesList(uri, conf)) {
+        for (InetSocketAddress address : HadoopRelease.journalNodesOf(uri, conf)) {
           answers.add(
               ask(
                   JournalStatusProtocol.class,
@@ -98,7 +103,8 @@ final class MasterPoller {
     return address.getHostString() + ":" + address.getPort();
   }
 
-  private <P> CompletableFuture<Master> ask(
+  /** Asks now, and returns what waits for the answer. */
+  private <P> Supplier<Master> ask(
       Class<P> protocol, InetSocketAddress address, DaemonProxy.Call<P, Master> call) {
     Supplier<Master> answer =
         () -> {
@@ -113,13 +119,22 @@ final class MasterPoller {
                     : DaemonSoftware.UNREACHABLE);
           }
         };
-    return CompletableFuture.supplyAsync(answer, callers)
-        .completeOnTimeout(
-            silent(address, DaemonSoftware.UNREACHABLE), TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
+    Future<Master> pending = CompletableFuture.supplyAsync(answer, callers);
+    long deadlineNanos = System.nanoTime() + TIMEOUT.toNanos();
+    return () -> {
+      try {
+        return pending.get(deadlineNanos - System.nanoTime(), TimeUnit.NANOSECONDS);
+      } catch (InterruptedException interrupted) {
+        Thread.currentThread().interrupt();
+      } catch (ExecutionException | TimeoutException failure) {
+        LOG.debug("No status from {}", address, failure);
+      }
+      return silent(address, DaemonSoftware.UNREACHABLE);
+    };
   }
 
   private static Master silent(InetSocketAddress address, DaemonSoftware software) {
-    return new Master(nameOf(address), software, null, MetadataCounts.NONE, false);
+    return new Master(nameOf(address), software, null, MetadataCounts.NONE, false, null);
   }
 
   private static Master journalNode(InetSocketAddress address, MetadataCountsProto facts) {
@@ -128,6 +143,7 @@ final class MasterPoller {
         DaemonSoftware.DIRECT,
         null,
         MetadataCounts.of(facts),
-        facts.getUnformatted());
+        facts.getUnformatted(),
+        Strings.emptyToNull(facts.getBuild()));
   }
 }

@@ -6,6 +6,7 @@ import org.hdfsdirect.hdfs.metadata.MetadataGuard;
 import org.hdfsdirect.hdfs.metadata.check.MetadataKind;
 import org.hdfsdirect.hdfs.metadata.check.MetadataMetrics;
 import org.hdfsdirect.hdfs.proto.StatusProtos.MetadataCountsProto;
+import org.hdfsdirect.hdfs.support.build.BuildInfo;
 import org.jspecify.annotations.Nullable;
 
 /** Small files, images and edit records together, since the daemon started. */
@@ -15,6 +16,7 @@ public record MetadataCounts(long mended, long beyondRepair) {
   public static MetadataCountsProto protoOf(@Nullable Storage storage) {
     MetadataMetrics metrics = MetadataGuard.of(storage).metrics();
     return MetadataCountsProto.newBuilder()
+        .setBuild(BuildInfo.RUNNING.describe())
         .setMended(Stream.of(MetadataKind.values()).mapToLong(metrics::mended).sum())
         .setBeyondRepair(Stream.of(MetadataKind.values()).mapToLong(metrics::beyondRepair).sum())
         .build();

@@ -2,10 +2,14 @@ package org.hdfsdirect.hdfs.operator.status;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Predicate;
+import java.util.regex.Matcher;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.hdfsdirect.hdfs.datanode.wear.RecentErrors;
 import org.hdfsdirect.hdfs.operator.output.Wording;
+import org.hdfsdirect.hdfs.operator.scrub.ScrubSummary;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Losses;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Master;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Node;
@@ -13,18 +17,35 @@ import org.hdfsdirect.hdfs.operator.status.ClusterStatus.StuckFile;
 
 /** What the operator should do next, most urgent first. A healthy cluster needs nothing. */
 record NextActions(
-    List<Master> masters, List<Node> nodes, Losses losses, List<StuckFile> stuckFiles) {
+    List<Master> masters,
+    List<Node> nodes,
+    ClusterSurvey.Blocks blocks,
+    ClusterStatus.Scrub scrub,
+    StatusAsker asker) {
   private static final int MAX_NAMES = 3;
 
   List<String> list() {
     List<String> actions = new ArrayList<>();
+    addForFiles(actions);
+    addForDisks(actions);
+    addForDaemons(actions);
+    return actions;
+  }
+
+  private void addForFiles(List<String> actions) {
+    Losses losses = blocks.losses();
+    List<StuckFile> stuckFiles = blocks.stuckFiles();
     if (!losses.files().isEmpty()) {
       String path = Wording.shellQuoted(losses.files().get(0).path());
       actions.add(
-          "Bring back any DataNode that is down, then try each lost file again: direct scrub "
+          "Bring back any DataNode that is down, then try each lost file again: "
+              + asker.command()
+              + " scrub "
               + path);
       actions.add(
-          "Restore what stays lost from its source, or copy out the rest: direct salvage "
+          "Restore what stays lost from its source, or copy out the rest: "
+              + asker.command()
+              + " salvage "
               + path
               + " LOCAL_FILE");
     }
@@ -33,32 +54,86 @@ record NextActions(
           "Look into %s with no good replica: hdfs fsck / -list-corruptfileblocks"
               .formatted(Wording.count(losses.missingBlocks(), "block")));
     }
+    if (!blocks.disagreements().isEmpty()) {
+      actions.add(
+          "Readers may get wrong bytes from each file whose copies disagree. Restore it from its source, or bring back any DataNode that is down and try again: "
+              + asker.command()
+              + " scrub "
+              + Wording.shellQuoted(blocks.disagreements().get(0).path()));
+    }
     if (!stuckFiles.isEmpty()) {
       actions.add(
           "Close each open file that is stuck: hdfs debug recoverLease -path "
               + Wording.shellQuoted(stuckFiles.get(0).path()));
     }
+  }
+
+  private void addForDisks(List<String> actions) {
+    add(
+        actions,
+        "Retire %s: errors are over the limit.",
+        disks(DiskVerdict.RETIRE, errors -> true));
+    add(
+        actions,
+        "Scrub to learn more about %s, which is over the limit in the little that was swept: "
+            + asker.command()
+            + " scrub --start",
+        disks(DiskVerdict.WATCH, errors -> !errors.coversTheVolume()));
+    add(
+        actions,
+        "Keep an eye on %s: over the limit, but on too few errors to be sure. Errors count for "
+            + RecentErrors.DAYS
+            + " days.",
+        disks(DiskVerdict.WATCH, DiskErrors::coversTheVolume));
+    ScrubSummary progress = scrub.progress();
+    add(
+        actions,
+        "Check on %s, where the scrub hangs.",
+        progress == null
+            ? List.of()
+            : progress.problems().stream()
+                .filter(problem -> problem.cause().endsWith(" hangs"))
+                .map(problem -> problem.dataNode() + " (" + problem.cause() + ")")
+                .toList());
+  }
+
+  private void addForDaemons(List<String> actions) {
     add(actions, "Read the log of %s, where metadata was found beyond repair.", withLostMetadata());
     add(
         actions,
         "Format the JournalNode %s, which is empty and has no vote: set dfs.journalnode.enable.sync.format on it (from Hadoop 3.5), or copy another's directory while both are stopped.",
         daemons(Master::unformatted, node -> false));
-    add(actions, "Retire %s: errors are over the limit.", disks(DiskVerdict.RETIRE));
-    add(
-        actions,
-        "Run direct scrub to learn more about %s: over the limit, but on few errors.",
-        disks(DiskVerdict.WATCH));
     add(actions, "Check on %s, which cannot be reached.", running(DaemonSoftware.UNREACHABLE));
     add(
         actions,
-        "Install or enable HDFS-DIRECT on %s: stock HDFS mends nothing.",
-        running(DaemonSoftware.STOCK));
-    return actions;
+        "Wait for the first report of %s, which may know of losses.",
+        daemons(
+            master -> false,
+            node -> node.software() == DaemonSoftware.DIRECT && node.volumes().isEmpty()));
+    List<String> installed =
+        daemons(
+            master ->
+                master.software() == DaemonSoftware.STOCK && asker.hasInstalledOn(master.address()),
+            node ->
+                node.software() == DaemonSoftware.STOCK && asker.hasInstalledOn(node.address()));
+    add(
+        actions,
+        "Restart %s: HDFS-DIRECT is installed, and needs a restart unless dfs.direct.enabled is false.",
+        installed);
+    add(
+        actions,
+        "Install or enable HDFS-DIRECT on %s, and restart it: stock HDFS mends nothing.",
+        running(DaemonSoftware.STOCK).stream()
+            .filter(daemon -> !installed.contains(daemon))
+            .toList());
   }
 
-  private List<String> disks(DiskVerdict verdict) {
+  private List<String> disks(DiskVerdict verdict, Predicate<DiskErrors> which) {
     return ClusterStatus.disksOf(nodes).stream()
-        .filter(disk -> disk.volume().verdict() == verdict)
+        .filter(
+            disk ->
+                disk.volume().verdict() == verdict
+                    && which.test(Objects.requireNonNull(disk.volume().recent())))
         .map(disk -> disk.volume().path() + " on " + disk.node().label())
         .toList();
   }
@@ -83,7 +158,9 @@ record NextActions(
     if (!names.isEmpty()) {
       String named = names.stream().limit(MAX_NAMES).collect(Collectors.joining(", "));
       int more = names.size() - MAX_NAMES;
-      actions.add(sentence.replace("%s", more > 0 ? named + " and " + more + " more" : named));
+      actions.add(
+          sentence.replaceFirst(
+              "%s", Matcher.quoteReplacement(more > 0 ? named + " and " + more + " more" : named)));
     }
   }
 }

@@ -1,41 +1,54 @@
 package org.hdfsdirect.hdfs.operator.status;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
+import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
-import org.apache.hadoop.hdfs.DFSUtil;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeManager;
 import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
 import org.apache.hadoop.hdfs.server.namenode.NameNode;
 import org.apache.hadoop.ipc.RPC;
 import org.hdfsdirect.hdfs.namenode.NameNodeRepair;
+import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Losses;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Master;
+import org.hdfsdirect.hdfs.operator.status.ClusterStatus.StuckFile;
 import org.hdfsdirect.hdfs.proto.StatusProtos.NameNodeFactsProto;
+import org.hdfsdirect.hdfs.proto.StatusProtos.ScrubCommandProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.StatusService;
 import org.hdfsdirect.hdfs.proto.StatusProtos.WearReportProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.WearReportService;
 import org.hdfsdirect.hdfs.protocol.CallerCheck;
+import org.hdfsdirect.hdfs.protocol.ServedCalls;
 import org.hdfsdirect.hdfs.status.StatusProtocol;
 import org.hdfsdirect.hdfs.status.WearReportProtocol;
+import org.hdfsdirect.hdfs.support.metrics.MetricsRegistration;
 import org.hdfsdirect.hdfs.support.settings.RepairSettings;
 import org.jspecify.annotations.Nullable;
 
 /** One NameNode's view of the cluster. Reports take no namesystem lock, and it has no timer. */
 public final class StatusBoard {
+  private static final Duration JUST_NOW = Duration.ofMinutes(1);
+
   private final NameNode nameNode;
   private final FSNamesystem namesystem;
   private final MasterPoller masters;
   private final WearReports reports = new WearReports();
 
+  private final ScrubConductor scrubs;
+  private final ClusterGauges gauges = new ClusterGauges(this::reading);
+
   private StatusBoard(Configuration conf, NameNode nameNode) throws IOException {
     this.nameNode = nameNode;
     namesystem = nameNode.getNamesystem();
     masters = new MasterPoller(conf);
+    scrubs = new ScrubConductor(namesystem, RepairSettings.of(conf));
   }
 
   /** Returns null when switched off. */
@@ -56,45 +69,96 @@ public final class StatusBoard {
             new CallerCheck(conf, DFSConfigKeys.DFS_DATANODE_KERBEROS_PRINCIPAL_KEY));
     for (RPC.Server server :
         serviceServer == null ? List.of(clientServer) : List.of(clientServer, serviceServer)) {
-      DFSUtil.addInternalPBProtocol(
+      ServedCalls.serve(
           conf, StatusProtocol.class, StatusService.newReflectiveBlockingService(answers), server);
-      DFSUtil.addInternalPBProtocol(
+      ServedCalls.serve(
           conf,
           WearReportProtocol.class,
           WearReportService.newReflectiveBlockingService(answers),
           server);
     }
+    MetricsRegistration.register(ClusterGauges.NAME, board.gauges);
     return board;
   }
 
   /** The caller has checked who is asking. */
   public ClusterStatus status() throws IOException {
-    List<CompletableFuture<Master>> others = masters.askOtherNameNodes();
-    List<CompletableFuture<Master>> journalNodes = masters.askJournalNodes();
+    return status(StatusAsker.ANYBODY);
+  }
+
+  public ClusterGauges gauges() {
+    return gauges;
+  }
+
+  ClusterStatus status(StatusAsker asker) throws IOException {
+    List<Supplier<Master>> others = masters.askOtherNameNodes();
+    List<Supplier<Master>> journalNodes = masters.askJournalNodes();
+    Master self =
+        MasterPoller.nameNode(MasterPoller.nameOf(nameNode.getNameNodeAddress()), facts());
+    return survey(
+            asker,
+            Stream.concat(Stream.of(self), others.stream().map(Supplier::get)).toList(),
+            journalNodes.stream().map(Supplier::get).toList(),
+            StuckFiles.in(namesystem))
+        .status();
+  }
+
+  /** Returns whether the command changed anything. */
+  boolean obey(ScrubCommandProto command) throws IOException {
+    return scrubs.obey(command, scrubSurvey());
+  }
+
+  private ClusterGauges.Reading reading() {
+    return survey(StatusAsker.ANYBODY, List.of(), List.of(), List.of());
+  }
+
+  private ClusterGauges.Reading survey(
+      StatusAsker asker,
+      List<Master> nameNodes,
+      List<Master> journalNodes,
+      List<StuckFile> stuckFiles) {
+    ScrubSurvey members = scrubSurvey();
+    LostFiles lost = new LostFiles(namesystem, false);
+    LostFiles disputed = new LostFiles(namesystem, true);
+    boolean leftOut = false;
+    for (ClusterSurvey.Member member : members.members()) {
+      boolean alive = member.software() != DaemonSoftware.UNREACHABLE;
+      lost.add(member.report().getLossesList(), alive);
+      disputed.add(member.report().getDisagreementsList(), alive);
+      leftOut |= member.report().getLossesLeftOut();
+    }
+    BlockManager blocks = namesystem.getBlockManager();
+    ClusterSurvey survey =
+        new ClusterSurvey(
+            members.now(),
+            namesystem.getBlockPoolId(),
+            DiskLimits.forReplication(blocks.defaultReplication),
+            nameNodes,
+            journalNodes,
+            members.members(),
+            new ClusterSurvey.Blocks(
+                new Losses(
+                    lost.files(),
+                    leftOut || lost.isTruncated() || disputed.isTruncated(),
+                    blocks.getMissingBlocksCount()),
+                disputed.files(),
+                stuckFiles,
+                blocks.getTotalBlocks(),
+                blocks.getUnderReplicatedNotMissingBlocks()
+                    + blocks.getPendingReconstructionBlocksCount()),
+            scrubs.order(),
+            reports.history(members.now()));
+    return new ClusterGauges.Reading(survey.toStatus(asker), disputed.blocks());
+  }
+
+  private ScrubSurvey scrubSurvey() {
     reports.retain(this::isRegistered);
-    List<ClusterSurvey.Member> members =
+    return new ScrubSurvey(
         dataNodes().getDatanodes().stream()
             .filter(node -> node.isAlive() || !node.isDecommissioned())
             .map(this::memberOf)
-            .toList();
-    LostFiles lost = new LostFiles(namesystem);
-    members.stream()
-        .filter(member -> member.software() == DaemonSoftware.DIRECT)
-        .forEach(member -> lost.add(member.report()));
-    Master self =
-        MasterPoller.nameNode(MasterPoller.nameOf(nameNode.getNameNodeAddress()), facts());
-    Instant now = Instant.now();
-    return new ClusterSurvey(
-            now,
-            namesystem.getBlockPoolId(),
-            DiskLimits.forReplication(namesystem.getBlockManager().defaultReplication),
-            Stream.concat(Stream.of(self), others.stream().map(CompletableFuture::join)).toList(),
-            journalNodes.stream().map(CompletableFuture::join).toList(),
-            members,
-            lost.toLosses(),
-            StuckFiles.in(namesystem),
-            reports.history(now))
-        .toStatus();
+            .toList(),
+        Instant.now());
   }
 
   NameNodeFactsProto facts() {
@@ -108,13 +172,19 @@ public final class StatusBoard {
   void take(WearReportProto report) throws IOException {
     if (isRegistered(report.getDatanodeUuid())) {
       reports.take(report, Instant.now());
+      scrubs.hear(report);
+      scrubs.keepSchedule(this::scrubSurvey);
     }
   }
 
   private ClusterSurvey.Member memberOf(DatanodeDescriptor node) {
     NameNodeRepair repair = namesystem.getBlockManager().direct;
-    DaemonSoftware ifAlive =
-        repair != null && repair.isPatched(node) ? DaemonSoftware.DIRECT : DaemonSoftware.STOCK;
+    Optional<Instant> reported = reports.timeOf(node.getDatanodeUuid());
+    // After a start, its first report may come before its first check-in.
+    boolean patched =
+        (repair != null && repair.isPatched(node))
+            || reported.filter(time -> time.plus(JUST_NOW).isAfter(Instant.now())).isPresent();
+    DaemonSoftware ifAlive = patched ? DaemonSoftware.DIRECT : DaemonSoftware.STOCK;
     DaemonSoftware software = node.isAlive() ? ifAlive : DaemonSoftware.UNREACHABLE;
     return new ClusterSurvey.Member(
         node.getHostName(),
@@ -123,7 +193,9 @@ public final class StatusBoard {
         software,
         software == DaemonSoftware.STOCK
             ? WearReportProto.getDefaultInstance()
-            : reports.of(node.getDatanodeUuid()));
+            : reports.of(node.getDatanodeUuid()),
+        reported.orElseGet(Instant::now),
+        node.isAlive() && reported.isEmpty() && repair != null && repair.mayBePatched(node));
   }
 
   private boolean isRegistered(String uuid) {

@@ -6,6 +6,8 @@ import org.apache.hadoop.thirdparty.protobuf.RpcController;
 import org.apache.hadoop.thirdparty.protobuf.ServiceException;
 import org.hdfsdirect.hdfs.operator.output.PublicJson;
 import org.hdfsdirect.hdfs.proto.StatusProtos.NameNodeFactsProto;
+import org.hdfsdirect.hdfs.proto.StatusProtos.ScrubCommandProto;
+import org.hdfsdirect.hdfs.proto.StatusProtos.ScrubCommandResultProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.StatusRequestProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.StatusResponseProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.WearReceiptProto;
@@ -26,7 +28,9 @@ record StatusServer(StatusBoard board, FSNamesystem namesystem, CallerCheck data
     return ServedCalls.answer(
         () -> {
           DirectSuperuser.check(namesystem, "directStatus");
-          return StatusResponseProto.newBuilder().setJson(PublicJson.write(board.status())).build();
+          return StatusResponseProto.newBuilder()
+              .setJson(PublicJson.write(board.status(StatusAsker.of(request))))
+              .build();
         });
   }
 
@@ -37,6 +41,16 @@ record StatusServer(StatusBoard board, FSNamesystem namesystem, CallerCheck data
         () -> {
           DirectSuperuser.check(namesystem, "directStatus");
           return board.facts();
+        });
+  }
+
+  @Override
+  public ScrubCommandResultProto commandScrub(
+      @Nullable RpcController controller, ScrubCommandProto command) throws ServiceException {
+    return ServedCalls.answer(
+        () -> {
+          DirectSuperuser.check(namesystem, "directScrub");
+          return ScrubCommandResultProto.newBuilder().setChanged(board.obey(command)).build();
         });
   }
 

@@ -7,12 +7,14 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.hdfsdirect.hdfs.datanode.wear.VolumeWear;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Hour;
+import org.hdfsdirect.hdfs.proto.StatusProtos.LostReplicaProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.VolumeWearProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.WearReportProto;
 
@@ -26,16 +28,18 @@ public final class WearReports {
   static final int HISTORY_HOURS = 72;
 
   private final Map<String, WearReportProto> latest = new ConcurrentHashMap<>();
+  private final Map<String, Instant> times = new ConcurrentHashMap<>();
   private final NavigableMap<Instant, Hour> hours = new TreeMap<>();
 
   void take(WearReportProto report, Instant now) throws IOException {
-    int ranges =
-        report.getLossesList().stream().mapToInt(loss -> Math.max(1, loss.getRangesCount())).sum();
-    if (report.getVolumesCount() > MAX_VOLUMES || ranges > MAX_LOST_RANGES) {
+    if (report.getVolumesCount() > MAX_VOLUMES
+        || Math.max(rangesIn(report.getLossesList()), rangesIn(report.getDisagreementsList()))
+            > MAX_LOST_RANGES) {
       throw new IOException(
           "A report may hold at most %d volumes and %d lost ranges"
               .formatted(MAX_VOLUMES, MAX_LOST_RANGES));
     }
+    times.put(report.getDatanodeUuid(), now);
     WearReportProto earlier = latest.put(report.getDatanodeUuid(), report);
     if (earlier == null) {
       return;
@@ -57,7 +61,16 @@ public final class WearReports {
     return latest.getOrDefault(uuid, WearReportProto.getDefaultInstance());
   }
 
+  Optional<Instant> timeOf(String uuid) {
+    return Optional.ofNullable(times.get(uuid));
+  }
+
+  private static int rangesIn(List<LostReplicaProto> replicas) {
+    return replicas.stream().mapToInt(loss -> Math.max(1, loss.getRangesCount())).sum();
+  }
+
   void retain(Predicate<String> isRegistered) {
+    times.keySet().removeIf(isRegistered.negate());
     latest.keySet().removeIf(isRegistered.negate());
   }
 

@@ -2,9 +2,11 @@ package org.hdfsdirect.hdfs.operator.web;
 
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.hdfsdirect.hdfs.operator.output.Wording;
+import org.hdfsdirect.hdfs.operator.scrub.ScrubSummary;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Disk;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Losses;
@@ -55,7 +57,9 @@ final class StatusPage {
   static String render(ClusterStatus status) {
     StatusPage page = new StatusPage();
     page.summary(status);
+    page.scrub(status.scrub());
     page.losses(status.losses());
+    page.ranges("disagreements", "Files whose copies disagree", "Within", status.disagreements());
     page.stuckFiles(status.stuckFiles());
     page.html.element("h2", "Repairs over time");
     RepairChart.draw(status.history(), page.html);
@@ -74,11 +78,12 @@ final class StatusPage {
                 + " at "
                 + status.time()
                 + ". Scrub: "
-                + StatusSentences.scrubs(status.dataNodes())
-                + ".")
+                + StatusSentences.scrubs(status)
+                + ". "
+                + String.join("; ", status.builds()))
         .markup("<p id=health>")
         .badge(status.health())
-        .element("span", " " + StatusSentences.effect(status.health()))
+        .element("span", " " + StatusSentences.effect(status, "hdfs direct"))
         .markup("</p><dl>");
     SectorCounts sectors = status.sectors();
     figure("Verified", Wording.size(sectors.bytesVerified()));
@@ -107,18 +112,46 @@ final class StatusPage {
     }
   }
 
-  private void losses(Losses losses) {
-    if (!losses.files().isEmpty()) {
-      html.element("h2", "Files with lost ranges");
+  private void scrub(ClusterStatus.Scrub scrub) {
+    ScrubSummary progress = scrub.progress();
+    if (progress == null) {
+      return;
+    }
+    html.element("h2", "The scrub that began at " + scrub.started())
+        .markup("<p id=scrub>")
+        .badge(scrub.state())
+        .markup(" <progress max=100 value=" + progress.percentDone() + "></progress> ")
+        .element(
+            "span",
+            Wording.size(progress.bytesDone()) + " of " + Wording.size(progress.bytesTotal()))
+        .markup("</p>");
+    if (!progress.problems().isEmpty()) {
       table(
-          "losses",
-          losses.files(),
+          "problems",
+          progress.problems(),
+          problem ->
+              html.element("td", problem.dataNode()).element("td class=path", problem.cause()),
+          "Not done on",
+          "Because");
+    }
+  }
+
+  private void ranges(String id, String title, String heading, List<ClusterStatus.LostFile> files) {
+    if (!files.isEmpty()) {
+      html.element("h2", title);
+      table(
+          id,
+          files,
           file ->
               html.element("td class=path", file.path())
                   .element("td", StatusSentences.loss(file.ranges(), MAX_RANGES_LISTED)),
           "File",
-          "Lost");
+          heading);
     }
+  }
+
+  private void losses(Losses losses) {
+    ranges("losses", "Files with lost ranges", "Lost", losses.files());
     if (losses.truncated()) {
       html.element("p class=note", "There are more losses than the NameNode lists.");
     }
@@ -138,13 +171,15 @@ final class StatusPage {
         "#Mended",
         "#Healed",
         "#Beyond repair",
-        "#UBER");
+        "#UBER",
+        "Decided by");
   }
 
   private void disk(Disk disk) {
     state(disk.volume().verdict());
     html.element("td", disk.node().label()).element("td class=path", disk.volume().path());
     counts(disk.volume().sectors());
+    html.element("td", Objects.requireNonNullElse(disk.volume().decidedBy(), ""));
   }
 
   private void dataNodes(List<Node> nodes) {

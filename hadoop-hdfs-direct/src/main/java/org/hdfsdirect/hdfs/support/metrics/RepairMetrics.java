@@ -42,6 +42,10 @@ public final class RepairMetrics implements MetricsSource {
       counter("ReplicasReported", "Reports of unhealed replicas to a NameNode");
   private final MutableCounterLong conflicts =
       counter("VersionConflicts", "Times that a peer held other bytes under valid checksums");
+  private final MutableCounterLong corrected =
+      counter(
+          "ReplicasCorrected",
+          "Replicas that passed their checksums, were outvoted, and were rewritten");
   private final MutableRate repairMicros =
       registry.newRate("RepairMicros", "Time to mend a chunk", false);
   private final Map<MetricsInfo, LongSupplier> gauges = new ConcurrentHashMap<>();
@@ -101,6 +105,10 @@ public final class RepairMetrics implements MetricsSource {
 
   public void versionConflict() {
     conflicts.incr();
+  }
+
+  public void corrected() {
+    corrected.incr();
   }
 
   public void repairTook(long nanos) {

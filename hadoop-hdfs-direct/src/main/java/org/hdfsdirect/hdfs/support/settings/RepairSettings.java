@@ -18,7 +18,10 @@ public record RepairSettings(
     long sweepBytesPerSecond,
     Duration reportDeadline,
     Duration mendTimeout,
-    int lookupsPerSecond) {
+    int lookupsPerSecond,
+    Duration scrubInterval,
+    long scrubBytesPerSecond,
+    Duration scrubStallLimit) {
 
   private static final long KIB = 1 << 10;
   private static final long MIB = 1 << 20;
@@ -59,6 +62,14 @@ public record RepairSettings(
             Duration.ofMinutes(1),
             Duration.ZERO,
             Duration.ofHours(1)),
-        settings.count("dfs.direct.namenode.lookups-per-second", 2000, 1, 1_000_000));
+        settings.count("dfs.direct.namenode.lookups-per-second", 2000, 1, 1_000_000),
+        settings.duration(
+            "dfs.direct.scrub.interval", Duration.ZERO, Duration.ZERO, Duration.ofDays(366)),
+        settings.bytes("dfs.direct.scrub.bytes-per-second", 32 * MIB, 64 * KIB, TIB),
+        settings.duration(
+            "dfs.direct.scrub.stall-timeout",
+            Duration.ofMinutes(2),
+            Duration.ofSeconds(1),
+            Duration.ofDays(1)));
   }
 }

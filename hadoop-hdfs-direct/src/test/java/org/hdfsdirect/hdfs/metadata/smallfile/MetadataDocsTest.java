@@ -23,7 +23,9 @@ class MetadataDocsTest {
     List<String> names = new ArrayList<>(reader.keysRead());
     MetricsCollectorImpl collector = new MetricsCollectorImpl();
     new MetadataMetrics().getMetrics(collector, true);
-    collector.getRecords().get(0).metrics().forEach(metric -> names.add(metric.name()));
+    ((org.apache.hadoop.metrics2.MetricsRecord) collector.getRecords().get(0))
+        .metrics()
+        .forEach(metric -> names.add(metric.name()));
     Arrays.stream(SmallFileVerdict.values()).forEach(row -> names.add(row.name()));
     Arrays.stream(DirectoryVerdict.values()).forEach(row -> names.add(row.name()));
     String page =

@@ -19,6 +19,7 @@ import java.util.zip.Deflater;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
 import org.apache.commons.codec.digest.DigestUtils;
+import org.hdfsdirect.hdfs.support.build.BuildInfo;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -56,11 +57,11 @@ class InstallToolTest {
     byte[] stock = Files.readAllBytes(jar);
 
     run("install");
-    assertThat(jar).hasSameBinaryContentAs(ours);
+    assertInstalled("0.1.0");
     assertThat(original).hasBinaryContent(stock);
     assertThat(profile).content().contains("hdfs_subcommand_direct");
     assertThat(snapshot().get(jar)).endsWith("r--r-----");
-    assertThat(run("install")).singleElement().asString().startsWith("Nothing to do");
+    assertThat(run("install")).first().asString().startsWith("Nothing to do");
 
     run("uninstall");
     assertThat(snapshot()).isEqualTo(before);
@@ -107,7 +108,7 @@ class InstallToolTest {
     ours = writeDropIn("0.2.0");
 
     run("install");
-    assertThat(jar).hasSameBinaryContentAs(ours);
+    assertInstalled("0.2.0");
     run("uninstall");
     assertThat(snapshot()).isEqualTo(before);
   }
@@ -130,17 +131,20 @@ class InstallToolTest {
             Map.of("a/A.class", "a", "a/B.class", "b", "BUILT", "later"));
 
     assertThat(run("install")).last().asString().contains("no libexec/shellprofile.d");
-    assertThat(jar).hasSameBinaryContentAs(ours);
+    assertInstalled("0.1.0");
   }
 
   @Test
-  void refusesAJarWithAChangedAMissingOrAnExtraClass() throws IOException {
-    writeJar(jar, Map.of("a/A.class", "a", "a/B.class", "fixed by a vendor"));
-    assertRefused("install", "differs in 1 of its classes, first in a/B.class");
+  void refusesOnlyAJarInWhichAClassThatWeReplaceIsChangedOrMissing() throws IOException {
+    writeJar(jar, Map.of("a/A.class", "a", "a/B.class", "fixed by a vendor", "a/C.class", "c"));
+    run("install");
+    assertThat(JarContent.read(jar).entries().get("a/B.class"))
+        .asString()
+        .isEqualTo("fixed by a vendor");
+    writeJar(jar, Map.of("a/A.class", "fixed by a vendor", "a/B.class", "b"));
+    assertRefused("install", "1 of the classes that we replace, such as a/A.class");
     writeJar(jar, Map.of("a/B.class", "b"));
-    assertRefused("install", "first in a/A.class");
-    writeJar(jar, Map.of("a/A.class", "a", "a/B.class", "b", "a/C.class", "c"));
-    assertRefused("install", "first in a/C.class");
+    assertRefused("install", "such as a/A.class");
     Files.writeString(jar, "no zip");
     assertRefused("install", "is not a readable jar");
   }
@@ -148,9 +152,11 @@ class InstallToolTest {
   @Test
   void refusesALayoutThatItCannotBeSureOf() throws IOException {
     Path other = Files.copy(jar, jar.resolveSibling("hadoop-hdfs-3.3.6.jar"));
+    writeJar(other, Map.of("a/A.class", "older"));
     assertRefused("install", "more than one hadoop-hdfs jar");
     Files.delete(jar);
-    assertRefused("install", "holds Hadoop 3.3.6, but this is HDFS-DIRECT 0.1.0 for Hadoop 3.5.0");
+    assertRefused(
+        "install", "holds Hadoop 3.3.6, but this is HDFS-DIRECT 0.1.0+id for Hadoop 3.5.0");
     Path shared = Files.move(other, directory.resolve("shared.jar"));
     assertRefused("uninstall", "has no hadoop-hdfs jar");
     Files.createSymbolicLink(jar, shared);
@@ -162,22 +168,34 @@ class InstallToolTest {
   @Test
   void neverPutsBackOrDropsAnOriginalUnlessAStockJarRemains() throws IOException {
     run("install");
-    writeJar(original, Map.of("a/A.class", "rotten", "a/B.class", "b"));
+    rot(writeJar(original, Map.of("a/A.class", "soon rotten")), "soon rotten");
     assertRefused("uninstall", ".stock is not the stock jar");
     Files.delete(original);
     assertRefused("uninstall", ".stock is missing");
     assertRefused("install", ".stock is missing");
     writeJar(original, STOCK);
     writeJar(jar, Map.of("a/A.class", "from elsewhere"));
-    assertRefused("uninstall", "3.5.0.jar is not the stock jar");
+    run("uninstall");
+    assertThat(original).exists();
+    assertThat(JarContent.read(jar).entries().get("a/A.class"))
+        .asString()
+        .isEqualTo("from elsewhere");
+  }
+
+  @Test
+  void uninstallLeavesOneJarWhereAPackageManagerHasAddedANewerOne() throws IOException {
+    run("install");
+    Path newer = writeJar(jar.resolveSibling("hadoop-hdfs-3.5.1.jar"), STOCK);
+
+    run("uninstall");
+
+    assertThat(HadoopLayout.forInstall(home, Map.of()).jar()).isEqualTo(newer);
+    assertThat(profile).doesNotExist();
   }
 
   @Test
   void refusesToInstallADamagedDropIn() throws IOException {
-    byte[] bytes = Files.readAllBytes(ours);
-    int payload = new String(bytes, StandardCharsets.ISO_8859_1).indexOf("patched");
-    bytes[payload] ^= 1;
-    Files.write(ours, bytes);
+    rot(ours, "patched");
 
     assertRefused("install", "invalid entry CRC");
   }
@@ -193,19 +211,33 @@ class InstallToolTest {
 
   /** Counts through the three steps of an install, and on through the two of an uninstall. */
   private void cutOffAfter(int stepsDone) throws IOException {
-    DropInJar dropIn = DropInJar.at(ours);
-    HadoopLayout hadoop = HadoopLayout.find(home, dropIn.build());
-    List<InstallStep> install = InstallPlanner.install(dropIn, hadoop);
+    HadoopLayout hadoop = HadoopLayout.forInstall(home, Map.of());
+    List<InstallStep> install =
+        InstallPlanner.install(Layer.at(ours), InstallPlanner.stockOf(hadoop), hadoop);
     assertThat(install).hasSize(3);
     for (InstallStep step : install.subList(0, Math.min(3, stepsDone))) {
       step.apply();
     }
     for (InstallStep step :
-        InstallPlanner.uninstall(dropIn, hadoop).subList(0, Math.max(0, stepsDone - 3))) {
+        InstallPlanner.uninstall(hadoop).subList(0, Math.max(0, stepsDone - 3))) {
       step.apply();
     }
     Files.writeString(jar.resolveSibling(".hdfs-direct-1.tmp"), "half a jar");
     Files.writeString(profile.resolveSibling(".hdfs-direct-2.tmp"), "half a script");
+  }
+
+  private void assertInstalled(String version) throws IOException {
+    JarContent installed = JarContent.read(jar);
+    assertThat(installed.entries().get("a/A.class")).asString().isEqualTo("patched");
+    assertThat(installed.entries().get("a/B.class")).asString().isEqualTo("b");
+    assertThat(Layer.at(jar).build().version()).isEqualTo(version + "+id");
+  }
+
+  /** Flips a bit in the first byte of a text in an entry. */
+  private static void rot(Path jar, String text) throws IOException {
+    byte[] bytes = Files.readAllBytes(jar);
+    bytes[new String(bytes, StandardCharsets.ISO_8859_1).indexOf(text)] ^= 1;
+    Files.write(jar, bytes);
   }
 
   private void assertRefused(String command, String cause) throws IOException {
@@ -220,7 +252,8 @@ class InstallToolTest {
     said.clear();
     String[] arguments =
         Stream.concat(Stream.of(words), Stream.of(home.toString())).toArray(String[]::new);
-    assertThat(new InstallTool(said::add, () -> DropInJar.at(ours)).run(arguments)).isZero();
+    new InstallTool(said::add, Map.of(), new LayerShelf(List.of(Layer.at(ours)))::fitting)
+        .run(arguments);
     return said;
   }
 
@@ -243,16 +276,13 @@ class InstallToolTest {
   }
 
   private Path writeDropIn(String version) throws IOException {
-    StringBuilder digests = new StringBuilder();
-    STOCK.forEach(
-        (name, content) -> digests.append(DigestUtils.sha256Hex(content) + "  " + name + "\n"));
     return writeJar(
         directory.resolve("direct.jar"),
         Map.of(
-            "META-INF/MANIFEST.MF",
-            "Direct-Version: " + version + "\nDirect-Hadoop-Version: 3.5.0\n",
-            DropInJar.STOCK_CLASSES,
-            digests.toString(),
+            BuildInfo.ENTRY,
+            "version=" + version + "\nid=id\nhadoop=3.5.0\n",
+            Layer.REPLACED,
+            DigestUtils.sha256Hex("a") + "  a/A.class\n",
             "a/A.class",
             "patched"));
   }

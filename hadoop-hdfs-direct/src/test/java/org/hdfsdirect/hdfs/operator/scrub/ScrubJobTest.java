@@ -3,13 +3,17 @@ package org.hdfsdirect.hdfs.operator.scrub;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import org.hdfsdirect.hdfs.datanode.compare.Agreement;
+import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.junit.jupiter.api.Test;
 
@@ -20,19 +24,30 @@ class ScrubJobTest {
   private final AtomicInteger reports = new AtomicInteger();
   private final ScrubJob job =
       new ScrubJob(
-          "id",
-          1L << 40,
-          (replica, pace) -> {
-            swept.add(replica.blockId());
-            pace.after(10);
-            if (replica.blockId() == 13) {
-              throw new IOException("Input/output error");
+          new ScrubJob.Plan(
+              "id", 1L << 40, Duration.ofMinutes(1), true, ScrubProgressProto.getDefaultInstance()),
+          new ScrubJob.Work() {
+            @Override
+            public ScrubFinding scrub(ReplicaId replica, SweepPace pace) throws IOException {
+              swept.add(replica.blockId());
+              pace.after(10);
+              if (replica.blockId() == 13) {
+                throw new IOException("Input/output error");
+              }
+              return new ScrubFinding(
+                  new SweepResult(replica, SweepResult.Outcome.WHOLE, 100, 2, List.of()),
+                  Agreement.AGREES,
+                  false);
             }
-            return new SweepResult(replica, SweepResult.Outcome.WHOLE, 100, 2, List.of());
+
+            @Override
+            public Agreement compare(ReplicaId replica, SweepPace pace) {
+              throw new AssertionError("Copies that agree need no second look");
+            }
           },
           threads::add,
           clockNanos::get,
-          reports::incrementAndGet);
+          ended -> reports.incrementAndGet());
 
   @Test
   void eachVolumeGetsOneThreadAndAFailureEndsNothing() {
@@ -74,7 +89,8 @@ class ScrubJobTest {
   @Test
   void progressGivesRateAndTimeLeft() {
     ScrubSummary summary =
-        new ScrubSummary(1, false, 8000, 3, 400L << 30, 1L << 30, 1, 0, 0, 0, 0, List.of());
+        new ScrubSummary(
+            1, false, 8000, 3, 400L << 30, 1L << 30, 1, 0, 0, 0, 0, List.of(), 0, 0, 0, 0);
 
     assertThat(summary.progressLine())
         .isEqualTo("1.0 GiB of 400.0 GiB (0%) at 128.0 MiB/s, 0:53:12 left; 1 sector mended");

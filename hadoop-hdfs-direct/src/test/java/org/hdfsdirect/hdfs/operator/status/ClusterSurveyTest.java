@@ -9,9 +9,9 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import org.hdfsdirect.hdfs.datanode.wear.VolumeWear;
 import org.hdfsdirect.hdfs.operator.output.PublicJson;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Losses;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubOrderProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.LostReplicaProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.VolumeWearProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.WearReportProto;
@@ -32,8 +32,22 @@ class ClusterSurveyTest {
     assertThat(verdict(TIB, 0, 8)).isEqualTo(DiskVerdict.KEEP);
     assertThat(verdict(TIB, 0, 64)).isEqualTo(DiskVerdict.WATCH);
     assertThat(verdict(TIB, 0, 800)).isEqualTo(DiskVerdict.RETIRE);
-    assertThat(DiskLimits.forReplication(1).verdictOn(new VolumeWear(TIB, 100, 100, 0, 0, 0)))
+    assertThat(DiskLimits.forReplication(1).verdictOn(new DiskErrors(100, 0, TIB, TIB)))
         .isEqualTo(DiskVerdict.RETIRE);
+  }
+
+  @Test
+  void neitherHotDataNorALongPastHidesADiskAndAFewSweptReplicasCondemnNone() {
+    VolumeWearProto.Builder hot = volume("/disk", 0).toBuilder().setBytesVerified(100_000 * TIB);
+    hot.getRecentBuilder().setBadPages(40).setSweptBytes(1000 * TIB).setStoredBytes(TIB);
+    assertThat(judge(hot.build()).verdict()).isEqualTo(DiskVerdict.RETIRE);
+    assertThat(judge(hot.build()).decidedBy())
+        .isEqualTo("40 bad pages in 1.0 TiB: 1.5e-7 a page, limit 1.6e-8");
+
+    assertThat(LIMITS.verdictOn(new DiskErrors(0, 40, 40 << 20, 16 * TIB)))
+        .isEqualTo(DiskVerdict.WATCH);
+    assertThat(LIMITS.verdictOn(new DiskErrors(0, 40, 16 * TIB, 16 * TIB)))
+        .isEqualTo(DiskVerdict.KEEP);
   }
 
   @Test
@@ -46,21 +60,16 @@ class ClusterSurveyTest {
       }
       members.add(
           new ClusterSurvey.Member(
-              "host" + node, "127.0.0.1:9866", "id" + node, DaemonSoftware.DIRECT, report.build()));
+              "host" + node,
+              "127.0.0.1:9866",
+              "id" + node,
+              DaemonSoftware.DIRECT,
+              report.build(),
+              NOW,
+              false));
     }
 
-    ClusterStatus status =
-        new ClusterSurvey(
-                NOW,
-                "pool",
-                LIMITS,
-                List.of(),
-                List.of(),
-                members,
-                new Losses(List.of(), false, 0),
-                List.of(),
-                List.of())
-            .toStatus();
+    ClusterStatus status = statusOf(members);
 
     assertThat(status.health()).isEqualTo(ClusterHealth.ATTENTION);
     assertThat(status.actions())
@@ -69,7 +78,7 @@ class ClusterSurveyTest {
         .extracting(ClusterStatus.Node::host)
         .startsWith("host700", "host999");
     String json = PublicJson.write(status);
-    assertThat(json.length()).isLessThan(4 << 20);
+    assertThat(json.length()).isLessThan(5 << 20);
     assertThat(PublicJson.read(json, ClusterStatus.class).equals(status)).isTrue();
     assertThatThrownBy(() -> PublicJson.read("{\"version\":2}", ClusterStatus.class))
         .hasMessageContaining("version 2");
@@ -101,8 +110,39 @@ class ClusterSurveyTest {
   }
 
   private static DiskVerdict verdict(long bytes, long flippedBits, long garbledSectors) {
-    return LIMITS.verdictOn(
-        new VolumeWear(bytes, flippedBits + garbledSectors, flippedBits, garbledSectors, 0, 0));
+    return judge(
+            volume("/disk", flippedBits).toBuilder()
+                .setBytesVerified(bytes)
+                .setGarbledSectors(garbledSectors)
+                .build())
+        .verdict();
+  }
+
+  private static ClusterStatus.Volume judge(VolumeWearProto volume) {
+    WearReportProto report = WearReportProto.newBuilder().addVolumes(volume).build();
+    return statusOf(
+            List.of(
+                new ClusterSurvey.Member(
+                    "host", "host:1", "id", DaemonSoftware.DIRECT, report, NOW, false)))
+        .disksWorstFirst()
+        .get(0)
+        .volume();
+  }
+
+  private static ClusterStatus statusOf(List<ClusterSurvey.Member> members) {
+    ClusterSurvey.Blocks sound =
+        new ClusterSurvey.Blocks(new Losses(List.of(), false, 0), List.of(), List.of(), 1, 0);
+    return new ClusterSurvey(
+            NOW,
+            "pool",
+            LIMITS,
+            List.of(),
+            List.of(),
+            members,
+            sound,
+            ScrubOrderProto.getDefaultInstance(),
+            List.of())
+        .toStatus(StatusAsker.ANYBODY);
   }
 
   private static VolumeWearProto volume(String path, long flips) {

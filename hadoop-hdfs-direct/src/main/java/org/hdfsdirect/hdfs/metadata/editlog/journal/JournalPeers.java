@@ -17,7 +17,6 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.qjournal.protocolPB.InterQJournalProtocolPB;
 import org.apache.hadoop.hdfs.qjournal.protocolPB.InterQJournalProtocolTranslatorPB;
 import org.apache.hadoop.hdfs.qjournal.server.GetJournalEditServlet;
-import org.apache.hadoop.hdfs.server.common.Util;
 import org.apache.hadoop.hdfs.server.protocol.NamespaceInfo;
 import org.apache.hadoop.hdfs.web.URLConnectionFactory;
 import org.apache.hadoop.ipc.ProtobufRpcEngine2;
@@ -28,6 +27,7 @@ import org.apache.hadoop.security.UserGroupInformation;
 import org.apache.hadoop.security.authentication.client.AuthenticationException;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.ScratchFiles;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentSource;
+import org.hdfsdirect.hdfs.support.compat.HadoopRelease;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -74,7 +74,7 @@ record JournalPeers(
       return List.of();
     }
     try {
-      return Util.getAddressesList(URI.create(uris.get(0)), conf).stream()
+      return HadoopRelease.journalNodesOf(URI.create(uris.get(0)), conf).stream()
           .filter(address -> !isSelf(address))
           .toList();
     } catch (IOException | IllegalArgumentException e) {

@@ -2,13 +2,14 @@ package org.hdfsdirect.hdfs.metadata.editlog.marks;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.zip.CRC32C;
+import java.util.zip.Checksum;
+import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.hdfs.metadata.editlog.marks.RecordFrames.Position;
 
 /** The records of a segment so far, summed up as a {@link SyncMark} states them. */
 public final class SegmentPrefix {
   private final long firstTxId;
-  private final CRC32C recordsCrc = new CRC32C();
+  private final Checksum recordsCrc = Crc.CRC32C.newChecksum();
   private long nextOffset = RecordFrames.HEADER_BYTES;
   private long nextTxId;
   private int secondRecordCrc;

@@ -13,7 +13,8 @@ import java.util.Optional;
 import java.util.Properties;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.zip.CRC32C;
+import java.util.zip.Checksum;
+import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.hdfs.metadata.check.StorageDirectories;
 import org.hdfsdirect.hdfs.metadata.editlog.marks.EditSegment;
 import org.hdfsdirect.hdfs.metadata.editlog.marks.RecordFrames;
@@ -119,7 +120,7 @@ public final class SegmentDirectory {
   private static boolean describes(SyncMark mark, Path file) throws IOException {
     try (FileChannel channel = FileChannel.open(file)) {
       long endOffset = Math.min(channel.size(), mark.syncedBytes());
-      CRC32C crc = new CRC32C();
+      Checksum crc = Crc.CRC32C.newChecksum();
       SegmentBytes.of(channel)
           .update(crc, RecordFrames.HEADER_BYTES, endOffset - RecordFrames.HEADER_BYTES);
       return endOffset == mark.syncedBytes() && (int) crc.getValue() == mark.recordsCrc();

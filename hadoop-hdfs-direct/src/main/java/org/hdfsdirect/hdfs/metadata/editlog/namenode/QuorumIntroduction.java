@@ -5,7 +5,6 @@ import java.net.InetSocketAddress;
 import java.net.URI;
 import java.time.Duration;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.hdfs.server.common.Util;
 import org.apache.hadoop.security.UserGroupInformation;
 import org.hdfsdirect.hdfs.metadata.check.FileOperation;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.DamagedEditLogException;
@@ -13,6 +12,7 @@ import org.hdfsdirect.hdfs.metadata.editlog.mending.EditLogSettings;
 import org.hdfsdirect.hdfs.proto.StatusProtos.QuorumProto;
 import org.hdfsdirect.hdfs.protocol.DaemonProxy;
 import org.hdfsdirect.hdfs.status.JournalStatusProtocol;
+import org.hdfsdirect.hdfs.support.compat.HadoopRelease;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -55,7 +55,7 @@ public final class QuorumIntroduction {
             .build();
     boolean heard = false;
     try {
-      for (InetSocketAddress node : Util.getAddressesList(quorum, conf)) {
+      for (InetSocketAddress node : HadoopRelease.journalNodesOf(quorum, conf)) {
         heard |= tell(node, request, conf, settings.peerTimeout());
       }
     } catch (IOException unresolved) {

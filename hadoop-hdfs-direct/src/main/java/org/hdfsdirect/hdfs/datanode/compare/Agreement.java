@@ -1,0 +1,20 @@
+package org.hdfsdirect.hdfs.datanode.compare;
+
+/** How a replica stands to its block's other copies. From best to worst. */
+public enum Agreement {
+  /** It is being written, has no checksums, or is checked by another member of its group. */
+  NOT_DUE,
+  AGREES,
+  /** It was outvoted, and has been rewritten. */
+  CORRECTED,
+  /** Some copy could not be had, or was damaged. The others agree. */
+  UNCOMPARED,
+  /** Another block of its group is wrong, and has been asked to correct itself. */
+  AWAITS_PEER,
+  /** Copies differ, and nothing tells which is right. */
+  DISAGREES;
+
+  public boolean isDisagreement() {
+    return this == AWAITS_PEER || this == DISAGREES;
+  }
+}

@@ -1,0 +1,61 @@
+package org.hdfsdirect.hdfs.operator.scrub;
+
+import java.io.IOException;
+import java.util.Optional;
+import org.hdfsdirect.hdfs.operator.output.Wording;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubOrderProto;
+import org.hdfsdirect.hdfs.proto.StatusProtos.ScrubCommandProto;
+
+/** How the order of the cluster's own scrub changes. */
+public final class ScrubOrders {
+  private ScrubOrders() {}
+
+  public static ScrubOrderProto later(ScrubOrderProto one, ScrubOrderProto other) {
+    return other.getChangedMillis() > one.getChangedMillis() ? other : one;
+  }
+
+  /**
+   * Empty if the command changes nothing.
+   *
+   * @param state of the scrub that the present order is for
+   */
+  public static Optional<ScrubOrderProto> after(
+      ScrubCommandProto command, ScrubOrderProto present, ScrubState state, long nowMillis)
+      throws IOException {
+    // A NameNode whose clock is behind must still have the last word.
+    long changedMillis = Math.max(nowMillis, present.getChangedMillis() + 1);
+    ScrubOrderProto.Builder next = present.toBuilder().setChangedMillis(changedMillis);
+    if (command.hasBytesPerSecond()) {
+      next.setBytesPerSecond(command.getBytesPerSecond());
+    }
+    boolean changes =
+        switch (command.getAction()) {
+          case START -> {
+            if (state.isUnderWay()) {
+              throw new IOException(
+                  "a scrub is "
+                      + Wording.name(state)
+                      + " already; follow it with --watch, or end it with --stop");
+            }
+            next.setStartedMillis(changedMillis)
+                .setSkipsComparison(command.getSkipsComparison())
+                .setState(ScrubOrderProto.State.RUNNING);
+            yield true;
+          }
+          case PAUSE -> {
+            next.setState(ScrubOrderProto.State.PAUSED);
+            yield state == ScrubState.RUNNING;
+          }
+          case RESUME -> {
+            next.setState(ScrubOrderProto.State.RUNNING);
+            yield state == ScrubState.PAUSED
+                || (state == ScrubState.RUNNING && command.hasBytesPerSecond());
+          }
+          case STOP -> {
+            next.setState(ScrubOrderProto.State.STOPPED);
+            yield state.isUnderWay();
+          }
+        };
+    return changes ? Optional.of(next.build()) : Optional.empty();
+  }
+}
