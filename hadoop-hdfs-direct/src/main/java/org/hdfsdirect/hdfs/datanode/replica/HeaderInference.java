@@ -45,8 +45,10 @@ final class HeaderInference {
     long largest = checksums == 1 ? MAX_SECTOR_BYTES : (dataLength - 1) / (checksums - 1);
     LongStream powersOfTwo =
         LongStream.iterate(1, size -> size <= largest, size -> 2 * size)
-            .filter(size -> size >= smallest);
-    return LongStream.concat(
-        powersOfTwo, LongStream.rangeClosed(smallest, largest).limit(MAX_SIZES_FROM_LENGTHS));
+            .filter(size -> size >= smallest)
+            .limit(2);
+    // Under a .meta file that was cut to a few checksums, each try reads most of the block.
+    long tries = Math.max(1, Math.min(MAX_SIZES_FROM_LENGTHS, (64 << 10) / smallest));
+    return LongStream.concat(powersOfTwo, LongStream.rangeClosed(smallest, largest).limit(tries));
   }
 }
