@@ -7,6 +7,7 @@ import java.util.Optional;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.server.datanode.LocalReplica;
 import org.apache.hadoop.hdfs.server.datanode.Replica;
 import org.apache.hadoop.hdfs.server.protocol.BlockRecoveryCommand;
 import org.apache.hadoop.util.functional.CallableRaisingIOE;
@@ -106,7 +107,22 @@ public final class RewriteGuards {
     if (successor != null && damagedWhereCut) {
       spoilLastChecksum(successor);
     }
+    keepStamp(result);
     return result;
+  }
+
+  /**
+   * Call before anybody hears of a replica's new generation stamp. It is only a file's name, which
+   * stock does not sync, and a replica that a power cut takes it from is stale for good.
+   */
+  public void keepStamp(Replica replica) {
+    try {
+      if (replica instanceof LocalReplica local && !local.isOnTransientStorage()) {
+        local.fsyncDirectory();
+      }
+    } catch (IOException failure) {
+      LOG.warn("Cannot sync the name of {}; going on as stock does", replica, failure);
+    }
   }
 
   /** What cannot be mended is copied with its stored checksums, as on stock. */
