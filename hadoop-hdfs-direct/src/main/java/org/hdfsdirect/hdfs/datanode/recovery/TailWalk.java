@@ -6,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
 import org.hdfsdirect.common.crc.Crc;
+import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.common.ladder.MendedSector;
 import org.hdfsdirect.common.ladder.SectorCopy;
 import org.hdfsdirect.common.ladder.StoredChecksum;
@@ -23,6 +24,9 @@ import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 final class TailWalk {
   /** A recovery's calls time out after a minute, and the primary makes them one after another. */
   private static final Duration BUDGET = Duration.ofSeconds(15);
+
+  /** How far before the end of a replica the last sync is looked for. */
+  private static final long UNSYNCED_BYTES = 8 << 20;
 
   private final Replicas replicas;
   private final OpenReplica own;
@@ -50,7 +54,7 @@ final class TailWalk {
   /** Returns the length, up to which both files are then synced. */
   long run() throws IOException {
     long listed = own.id().lengthBytes();
-    long offset = firstInDoubt(listed);
+    long offset = Math.min(firstInDoubt(listed), firstFailing(listed));
     long end = offset;
     long firstLost = Long.MAX_VALUE;
     boolean goesOn = true;
@@ -101,6 +105,24 @@ final class TailWalk {
       }
     }
     return offset;
+  }
+
+  /** A disk writes pages in any order, so the torn sector may lie before some that are whole. */
+  private long firstFailing(long listed) throws IOException {
+    if (own.stored().stage() == StoredReplica.Stage.FINALIZED) {
+      return listed;
+    }
+    int stretchBytes = own.layout().chunksPerStretch() * own.layout().chunkBytes();
+    long from = Math.max(0, listed - UNSYNCED_BYTES);
+    for (long offset = from - from % stretchBytes; offset < listed; offset += stretchBytes) {
+      ChunkCopy stretch = own.probe(offset, (int) Math.min(stretchBytes, listed - offset));
+      for (int sector = 0; sector < stretch.sectors(); sector++) {
+        if (!stretch.isIntact(sector)) {
+          return offset + (long) sector * sectorBytes;
+        }
+      }
+    }
+    return listed;
   }
 
   /**
