@@ -12,7 +12,7 @@ import org.hdfsdirect.cluster.simulator.scenario.Scenario;
  * random, so a violation stands only if it holds against every one of several plays of stock, and
  * most of several plays of ours show it. For wrong bytes, once is enough.
  */
-final class LuckReferee {
+final class LuckReferee implements Referee {
   private static final int PLAYS = 5;
 
   /** Repeats wait longer, in case the machine was too busy for a repair to end. */
@@ -31,8 +31,8 @@ final class LuckReferee {
     this.stock = stock;
   }
 
-  /** From one play of each side at most. */
-  Ruling glance(Scenario scenario) {
+  @Override
+  public Ruling glance(Scenario scenario) {
     PlayRecord our = ours.of(scenario, 1, 1).get(0);
     if (our.outcome().isFlawless()) {
       return new Ruling(List.of(), List.of(), our, null);
@@ -41,7 +41,8 @@ final class LuckReferee {
     return new Ruling(StockOracle.compare(our.outcome(), their.outcome()), List.of(), our, their);
   }
 
-  Ruling judge(Scenario scenario) {
+  @Override
+  public Ruling judge(Scenario scenario) {
     Ruling first = glance(scenario);
     if (first.violations().isEmpty()) {
       return first;

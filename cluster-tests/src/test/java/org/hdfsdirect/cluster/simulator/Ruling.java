@@ -7,7 +7,7 @@ import org.hdfsdirect.cluster.simulator.oracle.Violation;
  * @param violations what stands against us
  * @param dismissed what was put down to luck
  * @param ours the play in which they were first seen
- * @param stock a play to set beside it, or null if ours was flawless
+ * @param stock a play to set beside it, or null if none was needed
  */
 record Ruling(
     List<Violation> violations, List<Violation> dismissed, PlayRecord ours, PlayRecord stock) {}

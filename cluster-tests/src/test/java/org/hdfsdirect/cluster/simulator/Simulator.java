@@ -18,6 +18,7 @@ import org.apache.commons.io.function.Uncheck;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.hdfsdirect.cluster.simulator.daemons.JarDaemons;
 import org.hdfsdirect.cluster.simulator.daemons.JarLoader;
+import org.hdfsdirect.cluster.simulator.oracle.AcknowledgementOracle;
 import org.hdfsdirect.cluster.simulator.oracle.StockOracle;
 import org.hdfsdirect.cluster.simulator.oracle.Violation;
 import org.hdfsdirect.cluster.simulator.scenario.Scenario;
@@ -31,6 +32,7 @@ final class Simulator implements AutoCloseable {
   private static final int PLAYS_AT_ONCE = Integer.getInteger("simulator.parallel", 8);
   private static final boolean SHRINK =
       Boolean.parseBoolean(System.getProperty("simulator.shrink", "true"));
+  private static final boolean JUDGE_STOCK = Boolean.getBoolean("simulator.stock");
   private static final Path REPORTS =
       Path.of(System.getProperty("simulator.reports", "target/simulator")).toAbsolutePath();
 
@@ -49,7 +51,15 @@ final class Simulator implements AutoCloseable {
     stock = new JarSide("stock", stockJar, stockJar, new EffectTally());
   }
 
-  LuckReferee referee(JarSide judged, JarSide standard) {
+  /** Stock is no standard for a power cut, and luck is no excuse in one. */
+  Referee referee(Scenario played, JarSide judged) {
+    if (played.cutsPower()) {
+      return scenario -> {
+        PlayRecord play = runner.play(scenario, judged, 1, 1).get(0);
+        return new Ruling(AcknowledgementOracle.check(play.outcome()), List.of(), play, null);
+      };
+    }
+    JarSide standard = judged == ours ? stock : ours;
     return new LuckReferee(
         (scenario, times, patience) -> runner.play(scenario, judged, times, patience),
         (scenario, times, patience) -> runner.play(scenario, standard, times, patience));
@@ -80,7 +90,7 @@ final class Simulator implements AutoCloseable {
   }
 
   private Optional<String> run(String name, Scenario scenario) throws IOException {
-    LuckReferee referee = referee(ours, stock);
+    Referee referee = referee(scenario, JUDGE_STOCK ? stock : ours);
     Ruling ruling =
         Boolean.getBoolean("simulator.hasty") ? referee.glance(scenario) : referee.judge(scenario);
     rulings.count("files", scenario.files().size());
@@ -102,6 +112,16 @@ final class Simulator implements AutoCloseable {
       return Optional.empty();
     }
     rulings.count("scenarios failed");
+    for (Violation.Rule rule : Violation.Rule.values()) {
+      long files =
+          ruling.violations().stream()
+              .filter(violation -> violation.rule() == rule)
+              .map(Violation::file)
+              .distinct()
+              .count();
+      rulings.count("scenarios with " + rule, Math.min(1, files));
+      rulings.count("files with " + rule, files);
+    }
     Path schedule = save(name, scenario, ruling);
     System.out.println(name + " FAILED: " + ruling.violations());
     if (SHRINK) {

@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import org.apache.commons.io.FilenameUtils;
 import org.apache.hadoop.conf.Configuration;
+import org.hdfsdirect.cluster.simulator.scenario.PowerCutGenerator;
 import org.hdfsdirect.cluster.simulator.scenario.Scenario;
 import org.hdfsdirect.cluster.simulator.scenario.ScenarioGenerator;
 import org.hdfsdirect.cluster.simulator.scenario.ScenarioText;
@@ -25,8 +26,15 @@ class SimulatorRunTest {
   @EnabledIfSystemProperty(named = "simulator.seeds", matches = ".+")
   void seeds() throws IOException {
     Map<String, Scenario> scenarios = new LinkedHashMap<>();
+    String family = System.getProperty("simulator.family", "mixed");
     for (int seed : new Configuration.IntegerRanges(System.getProperty("simulator.seeds"))) {
-      scenarios.put("seed-" + seed, ScenarioGenerator.generate(seed));
+      switch (family) {
+        case "mixed" -> scenarios.put("seed-" + seed, ScenarioGenerator.generate(seed));
+        case "power-cut" -> scenarios.put("power-cut-" + seed, PowerCutGenerator.generate(seed));
+        default ->
+            throw new IllegalArgumentException(
+                "simulator.family is mixed or power-cut, not " + family);
+      }
     }
     run(scenarios);
   }

@@ -9,10 +9,12 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.hdfsdirect.cluster.simulator.disk.ReplicaFault.Kind;
 import org.hdfsdirect.cluster.simulator.oracle.Violation;
 import org.hdfsdirect.cluster.simulator.oracle.Violation.Rule;
+import org.hdfsdirect.cluster.simulator.scenario.PowerCutGenerator;
 import org.hdfsdirect.cluster.simulator.scenario.Scenario;
 import org.hdfsdirect.cluster.simulator.scenario.ScenarioGenerator;
 import org.hdfsdirect.cluster.simulator.scenario.ScenarioText;
@@ -26,7 +28,12 @@ import org.junit.jupiter.api.Timeout;
 /** The share of the simulator that every build runs. */
 @Timeout(value = 20, unit = TimeUnit.MINUTES)
 class SimulatorTest {
-  private static final List<Integer> SEEDS = List.of(6, 8, 10);
+  private static final List<Integer> SEEDS = List.of(6, 8);
+
+  /**
+   * A stamp lost after a lease recovery, one lost after an append, and a tear before whole pages.
+   */
+  private static final List<Integer> POWER_CUTS = List.of(11, 14, 26);
 
   private static Simulator simulator;
 
@@ -49,8 +56,16 @@ class SimulatorTest {
             Resources.toString(
                 Resources.getResource(getClass(), "tour.txt"), StandardCharsets.UTF_8)));
     SEEDS.forEach(seed -> scenarios.put("seed-" + seed, ScenarioGenerator.generate(seed)));
+    POWER_CUTS.forEach(
+        seed -> scenarios.put("power-cut-" + seed, PowerCutGenerator.generate(seed)));
 
     assertThat(simulator.run(scenarios)).isEmpty();
+    assertThat(simulator.ours.tally().seen())
+        .contains(
+            "power cuts",
+            "files on disk that lost unsynced bytes",
+            "files on disk that had unsynced bytes zeroed",
+            "files on disk that lost their last rename");
 
     for (JarSide side : List.of(simulator.ours, simulator.stock)) {
       Set<String> seen = side.tally().seen();
@@ -75,7 +90,7 @@ class SimulatorTest {
 
   /** With the sides swapped, a real difference between the jars must come out as a failure. */
   @Test
-  void stockLosesAByteThatOurJarMends() {
+  void stockLosesBytesThatOurJarKeeps() {
     Scenario flip =
         ScenarioText.parse(
             """
@@ -85,10 +100,14 @@ class SimulatorTest {
             Read file=0 replica=0 verify=true offset=0 length=0
             """);
 
-    Ruling ruling = simulator.referee(simulator.stock, simulator.ours).glance(flip);
+    Scenario cut = PowerCutGenerator.generate(POWER_CUTS.get(1));
+    CompletableFuture<Ruling> afterCut =
+        CompletableFuture.supplyAsync(() -> simulator.referee(cut, simulator.stock).glance(cut));
+    Ruling ruling = simulator.referee(flip, simulator.stock).glance(flip);
 
     assertThat(ruling.violations())
         .map(Violation::rule)
         .contains(Rule.LOST_BYTES, Rule.FAILED_OPERATION);
+    assertThat(afterCut.join().violations()).map(Violation::rule).contains(Rule.LOST_BYTES);
   }
 }

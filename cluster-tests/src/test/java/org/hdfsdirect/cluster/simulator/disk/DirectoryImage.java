@@ -33,7 +33,7 @@ public final class DirectoryImage {
     while (true) {
       try {
         DirectoryImage image = new DirectoryImage(root);
-        if (image.stamps.equals(stampsUnder(root))) {
+        if (image.isCurrent()) {
           return image;
         }
       } catch (NoSuchFileException renamed) {
@@ -82,11 +82,28 @@ public final class DirectoryImage {
         Files.deleteIfExists(file);
       }
     }
-    for (Map.Entry<Path, byte[]> file : contents.entrySet()) {
+    write(contents);
+    return true;
+  }
+
+  /** Undoes all that was written since, and leaves just these block and .meta files. */
+  void restoreWith(Map<Path, byte[]> replicaFiles) throws IOException {
+    for (Path file : stampsUnder(root).keySet()) {
+      Files.delete(file);
+    }
+    write(contents);
+    write(replicaFiles);
+  }
+
+  boolean isCurrent() throws IOException {
+    return stamps.equals(stampsUnder(root));
+  }
+
+  private static void write(Map<Path, byte[]> files) throws IOException {
+    for (Map.Entry<Path, byte[]> file : files.entrySet()) {
       Files.createDirectories(file.getKey().getParent());
       Files.write(file.getKey(), file.getValue());
     }
-    return true;
   }
 
   private static Map<Path, String> replicasIn(Map<Path, String> stamps) {

@@ -27,12 +27,7 @@ public final class FailingPages implements Closeable {
   private static final ThreadLocal<Boolean> BYPASSING = ThreadLocal.withInitial(() -> false);
 
   static {
-    try {
-      JdkInstrumentation.install();
-      FailingPageTrap.install();
-    } catch (IOException | ReflectiveOperationException failure) {
-      throw new IllegalStateException("cannot instrument the JDK's file classes", failure);
-    }
+    JdkInstrumentation.install();
   }
 
   private final Object inode;
@@ -128,7 +123,7 @@ public final class FailingPages implements Closeable {
     return delayByPage;
   }
 
-  private static Object inodeOf(Path path) throws IOException {
+  static Object inodeOf(Path path) throws IOException {
     return Files.readAttributes(path, BasicFileAttributes.class).fileKey();
   }
 }

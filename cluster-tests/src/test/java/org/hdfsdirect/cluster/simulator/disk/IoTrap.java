@@ -4,7 +4,7 @@ import java.io.FileDescriptor;
 import java.io.IOException;
 
 /**
- * What the JDK's file classes call before each read and write. It is loaded by the boot class
+ * What the JDK's file classes call before each read, write and sync. It is loaded by the boot class
  * loader, so it may name no other class of ours.
  */
 public abstract class IoTrap {

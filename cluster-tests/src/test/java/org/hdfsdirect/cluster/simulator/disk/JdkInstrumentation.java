@@ -29,6 +29,8 @@ final class JdkInstrumentation {
   /** By name, as a class literal would have it loaded by the wrong loader. */
   private static final String TRAP = JdkInstrumentation.class.getPackageName() + ".IoTrap";
 
+  private static boolean installed;
+
   private JdkInstrumentation() {}
 
   /** Inlined into the JDK. */
@@ -49,7 +51,19 @@ final class JdkInstrumentation {
     }
   }
 
-  static void install() throws IOException, ReflectiveOperationException {
+  static synchronized void install() {
+    try {
+      if (!installed) {
+        installed = true;
+        instrument();
+        SimulatedDiskTrap.install();
+      }
+    } catch (IOException | ReflectiveOperationException failure) {
+      throw new IllegalStateException("cannot instrument the JDK's file classes", failure);
+    }
+  }
+
+  private static void instrument() throws IOException, ReflectiveOperationException {
     Instrumentation jvm = ByteBuddyAgent.install();
     Module ours = JdkInstrumentation.class.getModule();
     jvm.redefineModule(
@@ -76,7 +90,7 @@ final class JdkInstrumentation {
           .redefine(type)
           .visit(
               Advice.to(CallTrap.class)
-                  .on(isPublic().and(namedOneOf("read", "write", "transferTo"))))
+                  .on(isPublic().and(namedOneOf("read", "write", "transferTo", "force"))))
           .make()
           .load(null, ClassReloadingStrategy.of(jvm));
     }

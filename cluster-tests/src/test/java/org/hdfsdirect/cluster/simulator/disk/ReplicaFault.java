@@ -58,7 +58,7 @@ public record ReplicaFault(Kind kind, Part part, int offset, int length) {
   /** Returns whether the replica is any different for it. */
   public boolean inflict(ReplicaOnDisk replica, DataChecksum checksum, Random random, Medium medium)
       throws IOException {
-    Path file = part == Part.DATA ? replica.data() : replica.meta();
+    Path file = fileOf(replica);
     byte[] before = ReplicaOnDisk.read(file);
     if (before == null || before.length == 0) {
       return false;
@@ -84,6 +84,10 @@ public record ReplicaFault(Kind kind, Part part, int offset, int length) {
       return Files.exists(file) && !Arrays.equals(before, ReplicaOnDisk.read(file));
     }
     return !Arrays.equals(before, ReplicaOnDisk.read(file));
+  }
+
+  public Path fileOf(ReplicaOnDisk replica) {
+    return part == Part.DATA ? replica.data() : replica.meta();
   }
 
   private int positionIn(int fileLength, DataChecksum checksum) {

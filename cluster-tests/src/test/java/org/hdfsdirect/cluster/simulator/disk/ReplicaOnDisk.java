@@ -81,13 +81,16 @@ public record ReplicaOnDisk(int node, long blockId, long generationStamp, Path d
     return Bytes.concat(new byte[] {0, 1}, checksum.getHeader(), checksumsOf(bytes, checksum));
   }
 
-  /** Whether its .meta file holds anything but zeros for the sector with this byte. */
-  public boolean hasChecksumFor(int offset, int sectorBytes) throws IOException {
+  /** Whether it stores the true checksum of the sector with this byte, but for one bit at most. */
+  public boolean hasChecksumFor(byte[] truth, int offset, DataChecksum checksum)
+      throws IOException {
     byte[] sums = read(meta);
-    int at = HEADER_BYTES + offset / sectorBytes * Integer.BYTES;
-    return sums != null
-        && at + Integer.BYTES <= sums.length
-        && ByteBuffer.wrap(sums).getInt(at) != 0;
+    int at = HEADER_BYTES + offset / checksum.getBytesPerChecksum() * Integer.BYTES;
+    if (sums == null || at + Integer.BYTES > sums.length) {
+      return false;
+    }
+    int right = ByteBuffer.wrap(metaFileOf(truth, checksum)).getInt(at);
+    return Integer.bitCount(ByteBuffer.wrap(sums).getInt(at) ^ right) <= 1;
   }
 
   /** The sectors, as offsets of bytes, that are wrong and that stock would hand to a reader. */

@@ -96,7 +96,7 @@ public final class StockOracle {
     violations.add(new Violation(rule, file, detail));
   }
 
-  private static String describe(BitSet bytes) {
+  static String describe(BitSet bytes) {
     return bytes.cardinality() + " bytes from offset " + bytes.nextSetBit(0);
   }
 }

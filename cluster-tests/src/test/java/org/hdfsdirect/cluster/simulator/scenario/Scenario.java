@@ -15,6 +15,9 @@ import org.hdfsdirect.cluster.simulator.stage.SimulationStage;
 public record Scenario(ClusterPlan cluster, List<FilePlan> files, List<ScenarioStep> steps) {
   public PlayOutcome playOn(SimulationStage stage) throws IOException {
     stage.setUp(files);
+    if (cutsPower()) {
+      stage.cluster.watchSyncs();
+    }
     for (ScenarioStep step : steps) {
       if (!(step instanceof ScenarioStep.Damage)) {
         stage.inspectDamage();
@@ -22,7 +25,11 @@ public record Scenario(ClusterPlan cluster, List<FilePlan> files, List<ScenarioS
       stage.begin(ScenarioText.lineOf((Record) step));
       step.play(stage);
     }
-    return stage.finish();
+    return stage.finish(!cutsPower());
+  }
+
+  public boolean cutsPower() {
+    return steps.stream().anyMatch(ScenarioStep.PowerCut.class::isInstance);
   }
 
   /** The files and the steps, each of which can be left out. */

@@ -5,8 +5,6 @@ import static org.hdfsdirect.cluster.simulator.stage.FilePlan.BLOCK_BYTES;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Random;
-import java.util.SplittableRandom;
 import org.apache.hadoop.util.DataChecksum.Type;
 import org.hdfsdirect.cluster.simulator.disk.ReplicaFault.Kind;
 import org.hdfsdirect.cluster.simulator.disk.ReplicaFault.Part;
@@ -18,16 +16,14 @@ import org.hdfsdirect.cluster.simulator.stage.FilePlan.Layout;
  * Composes a scenario from a seed, in rounds. In a round some daemons go down, files are damaged,
  * and then the daemons' return, the files' use and the operator's doings are shuffled together.
  */
-public final class ScenarioGenerator {
-  private final Random random;
+public final class ScenarioGenerator extends SeededDice {
   private final ClusterPlan cluster;
   private final List<FilePlan> files = new ArrayList<>();
   private final List<ScenarioStep> steps = new ArrayList<>();
   private boolean nodeRemoved;
 
   private ScenarioGenerator(long seed) {
-    // The first draws from neighbouring seeds would be alike.
-    random = new Random(new SplittableRandom(seed).nextLong());
+    super(seed);
     int dataNodes = pick(1, 2, 2, 3, 3, 3, 3, 4, 4, 4, 5, 6);
     int stockDataNodes = chance(80) ? 0 : pick(1, dataNodes, dataNodes);
     cluster = new ClusterPlan(dataNodes, chance(25) ? 2 : 1, stockDataNodes, chance(15) ? 0 : 1500);
@@ -251,14 +247,5 @@ public final class ScenarioGenerator {
 
   private int anyReplica(FilePlan file) {
     return random.nextInt(file.layout().width);
-  }
-
-  private boolean chance(int percent) {
-    return random.nextInt(100) < percent;
-  }
-
-  @SafeVarargs
-  private <T> T pick(T... choices) {
-    return choices[random.nextInt(choices.length)];
   }
 }

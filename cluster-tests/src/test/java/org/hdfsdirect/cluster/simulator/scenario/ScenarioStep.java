@@ -9,8 +9,9 @@ import org.hdfsdirect.faults.cluster.Poll;
 
 /**
  * One thing that happens in a scenario. To add a kind, add a record here and have {@link
- * ScenarioGenerator} draw it; it is printed, parsed and shrunk like the rest. Its components are
- * integers, booleans and enums, and it must be playable whatever steps before it are left out.
+ * ScenarioGenerator} or {@link PowerCutGenerator} draw it; it is printed, parsed and shrunk like
+ * the rest. Its components are integers, booleans and enums, and it must be playable whatever steps
+ * before it are left out.
  */
 public sealed interface ScenarioStep {
   void play(SimulationStage stage) throws IOException;
@@ -49,6 +50,28 @@ public sealed interface ScenarioStep {
     @Override
     public void play(SimulationStage stage) {
       stage.file(file).append(length);
+    }
+  }
+
+  /**
+   * Like {@link Append}, for a writer that counts only on what it has synced.
+   *
+   * @param sync whether it ends with an hsync, or only with an hflush
+   * @param syncBlocks whether a stream that this opens syncs each block as it ends
+   */
+  record Log(int file, int length, boolean sync, boolean syncBlocks) implements OnFile {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.file(file).log(length, sync, syncBlocks);
+      stage.cluster.observeDisks();
+    }
+  }
+
+  /** Streams a log as an application that restarts would. It is owed what was synced. */
+  record Replay(int file, int replica) implements OnFile {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.file(file).replay(replica);
     }
   }
 
@@ -118,6 +141,22 @@ public sealed interface ScenarioStep {
     @Override
     public void play(SimulationStage stage) throws IOException {
       stage.cluster.startNameNode(node);
+    }
+  }
+
+  /** Ends every daemon and writer at once. The dice decide what each file on each disk loses. */
+  record PowerCut(int dice) implements ScenarioStep {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.cutPower(dice);
+    }
+  }
+
+  /** Has the NameNode close every file that has lost its writer. */
+  record RecoverLeases() implements ScenarioStep {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.recoverLeases();
     }
   }
 

@@ -5,17 +5,24 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 
 import java.util.List;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class ScenarioTest {
   private static final List<Scenario> SCENARIOS =
-      LongStream.rangeClosed(1, 100).mapToObj(ScenarioGenerator::generate).toList();
+      LongStream.rangeClosed(1, 100)
+          .boxed()
+          .flatMap(
+              seed -> Stream.of(ScenarioGenerator.generate(seed), PowerCutGenerator.generate(seed)))
+          .toList();
 
   @Test
   void aSeedAlwaysGivesTheSameScenarioAndItsTextReplaysIt() {
-    assertThat(SCENARIOS).doesNotHaveDuplicates().contains(ScenarioGenerator.generate(7));
+    assertThat(SCENARIOS)
+        .doesNotHaveDuplicates()
+        .contains(ScenarioGenerator.generate(7), PowerCutGenerator.generate(7));
     assertThat(SCENARIOS)
         .allSatisfy(
             scenario -> assertThat(ScenarioText.parse("# why\n" + scenario)).isEqualTo(scenario));

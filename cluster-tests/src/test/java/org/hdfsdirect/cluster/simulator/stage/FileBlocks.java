@@ -24,6 +24,7 @@ import org.apache.commons.lang3.ArrayUtils;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.util.DataChecksum;
+import org.hdfsdirect.cluster.simulator.disk.ReplicaFault;
 import org.hdfsdirect.cluster.simulator.disk.ReplicaOnDisk;
 import org.hdfsdirect.cluster.simulator.disk.ReplicaOnDisk.Condition;
 import org.hdfsdirect.cluster.simulator.oracle.FileOutcome.BlockOutcome;
@@ -83,14 +84,14 @@ final class FileBlocks {
     everForged.set(blockOf(replica));
   }
 
-  /** Whether a cut here splits a sector that has lost its checksum on every replica. */
+  /** Whether a cut here splits a sector whose checksum is gone or garbled on every replica. */
   boolean splitsUncheckedSector(int length) throws IOException {
     if (length % shape.sectorBytes() == 0 || shape.checksumType() == DataChecksum.Type.NULL) {
       return false;
     }
     for (ReplicaOnDisk replica : replicasOf(stage.replicas())) {
       if (blockOf(replica) == length / BLOCK_BYTES
-          && replica.hasChecksumFor(length % BLOCK_BYTES, shape.sectorBytes())) {
+          && replica.hasChecksumFor(truthOf(replica), length % BLOCK_BYTES, shape.checksum())) {
         return false;
       }
     }
@@ -116,7 +117,7 @@ final class FileBlocks {
   }
 
   /** The replica that was first placed as this one, or else a copy that was made since. */
-  Optional<ReplicaOnDisk> find(int block, int replica) throws IOException {
+  Optional<ReplicaOnDisk> find(int block, int replica, ReplicaFault fault) throws IOException {
     int home = stage.homeOf(shape, replica);
     Set<Integer> otherHomes = new HashSet<>();
     if (!shape.layout().isStriped()) {
@@ -127,7 +128,10 @@ final class FileBlocks {
         .filter(found -> blockOf(found) == Math.min(block, blocks.size() - 1))
         .filter(found -> !shape.layout().isStriped() || unitOf(found) == replica)
         .filter(found -> found.node() == home || !otherHomes.contains(found.node()))
-        .min(Comparator.comparing(found -> found.node() != home));
+        // A power cut can leave the two files in different directories.
+        .min(
+            Comparator.comparing((ReplicaOnDisk found) -> found.node() != home)
+                .thenComparing(found -> !Files.exists(fault.fileOf(found))));
   }
 
   /**

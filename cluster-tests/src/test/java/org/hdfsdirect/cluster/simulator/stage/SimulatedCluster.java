@@ -4,10 +4,12 @@ import com.google.common.collect.Maps;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
@@ -18,6 +20,7 @@ import org.hdfsdirect.cluster.simulator.daemons.JarDaemons.RunningNameNode;
 import org.hdfsdirect.cluster.simulator.daemons.PlayLog;
 import org.hdfsdirect.cluster.simulator.daemons.ProcessScope;
 import org.hdfsdirect.cluster.simulator.disk.DirectoryImage;
+import org.hdfsdirect.cluster.simulator.disk.UnsyncedWrites;
 import org.hdfsdirect.faults.cluster.Poll;
 
 /** The daemons of one play. What does not apply, such as stopping a stopped node, does nothing. */
@@ -34,6 +37,7 @@ public final class SimulatedCluster implements Closeable {
   private final Map<Integer, RunningDataNode> dataNodes = new TreeMap<>();
   private final Set<Integer> lost = new TreeSet<>();
   private final Set<Integer> decommissioned = new TreeSet<>();
+  private final List<UnsyncedWrites> disks = new ArrayList<>();
   private volatile int active = NONE;
 
   SimulatedCluster(ClusterPlan shape, ClusterSite site, JarSide side, PlayLog log) {
@@ -113,6 +117,47 @@ public final class SimulatedCluster implements Closeable {
     }
   }
 
+  /** From now on a power cut can take what is not synced. */
+  public void watchSyncs() throws IOException {
+    for (int node = 0; node < shape.dataNodes(); node++) {
+      disks.add(new UnsyncedWrites(site.volume(node)));
+    }
+  }
+
+  /** A power cut may put a file back as it is now. */
+  public void observeDisks() throws IOException {
+    for (UnsyncedWrites disk : disks) {
+      disk.observe();
+    }
+  }
+
+  /** Damage is on the medium, and no power cut takes it back. */
+  void keepDamageOn(int node) throws IOException {
+    if (!disks.isEmpty()) {
+      disks.get(node).writeBack();
+    }
+  }
+
+  /** The NameNodes go first, so that they hear nothing of what the disks are about to forget. */
+  void cutPower(int dice, Runnable endWriters) throws IOException {
+    for (int node = 0; node < shape.nameNodes(); node++) {
+      stopNameNode(node, true);
+    }
+    List<UnsyncedWrites.Aftermath> aftermaths = new ArrayList<>();
+    SplittableRandom seeds = new SplittableRandom(dice);
+    for (UnsyncedWrites disk : disks) {
+      aftermaths.add(
+          disk.cut(seeds.split(), loss -> side.tally().count("files on disk that " + loss)));
+    }
+    endWriters.run();
+    dataNodes.values().forEach(RunningDataNode::stop);
+    dataNodes.clear();
+    for (UnsyncedWrites.Aftermath aftermath : aftermaths) {
+      aftermath.lay();
+    }
+    side.tally().count("power cuts");
+  }
+
   void lose(int node) throws IOException {
     stopDataNode(node, false);
     lost.add(node);
@@ -162,6 +207,7 @@ public final class SimulatedCluster implements Closeable {
 
   @Override
   public void close() {
+    disks.forEach(UnsyncedWrites::close);
     dataNodes.values().forEach(RunningDataNode::stop);
     nameNodes.values().forEach(RunningNameNode::stop);
   }

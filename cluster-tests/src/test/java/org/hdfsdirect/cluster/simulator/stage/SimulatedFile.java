@@ -1,6 +1,7 @@
 package org.hdfsdirect.cluster.simulator.stage;
 
 import static org.hdfsdirect.cluster.simulator.disk.FailingPages.PAGE_BYTES;
+import static org.hdfsdirect.cluster.simulator.stage.FilePlan.BLOCK_BYTES;
 
 import java.io.EOFException;
 import java.io.IOException;
@@ -17,9 +18,11 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.Options.ChecksumOpt;
+import org.apache.hadoop.hdfs.CannotObtainBlockLengthException;
 import org.apache.hadoop.hdfs.DFSClient;
 import org.apache.hadoop.hdfs.DFSInputStream;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
@@ -54,7 +57,7 @@ public final class SimulatedFile {
   private boolean uninspected;
 
   /**
-   * Where a truncate split a sector that had no checksum anywhere, or -1. Stock stamps one on
+   * Where a truncate split a sector that had its checksum nowhere, or -1. Stock stamps one on
    * whatever is there; by design we leave it unreadable, and its block corrupt.
    */
   private int forfeitedAt = -1;
@@ -84,7 +87,7 @@ public final class SimulatedFile {
             EnumSet.of(CreateFlag.CREATE),
             false,
             (short) layout.width,
-            FilePlan.BLOCK_BYTES,
+            BLOCK_BYTES,
             null,
             BUFFER_BYTES,
             new ChecksumOpt(shape.checksumType(), shape.sectorBytes()),
@@ -103,11 +106,12 @@ public final class SimulatedFile {
 
   public void damage(int block, int replica, ReplicaFault fault) throws IOException {
     blocks.refresh();
-    Optional<ReplicaOnDisk> target = blocks.find(block, replica);
+    Optional<ReplicaOnDisk> target = blocks.find(block, replica, fault);
     Random random = new Random(stage.step().hashCode());
     if (target.isPresent()
         && fault.inflict(target.get(), shape.checksum(), random, stage::addBadPages)) {
       ProcessScope.log("struck " + target.get().data());
+      stage.cluster.keepDamageOn(target.get().node());
       strikes.add(stage.step());
       uninspected = true;
       if (fault.kind().isForgery() && shape.layout() != Layout.THREE_REPLICAS) {
@@ -146,7 +150,7 @@ public final class SimulatedFile {
         verify ? "reads" : "reads without checksums",
         () -> {
           if (length == 0) {
-            stream(verify);
+            stream(dfs, verify, new AtomicInteger());
           } else {
             readRange(verify, start, Math.min(length, end - start));
           }
@@ -156,17 +160,55 @@ public final class SimulatedFile {
   /** Leaves the file open. */
   public void append(int length) {
     meantToBeOpen = true;
-    stage.client.startAt(stage.homeOf(shape, 0));
     write(
         "appends",
         () -> {
-          if (appender == null) {
-            appender =
-                dfs.append(shape.path(), BUFFER_BYTES, EnumSet.of(CreateFlag.APPEND), null, null);
-          }
-          appender.write(truth.extend((int) appender.getPos(), length, stage.step().hashCode()));
+          extend(length, EnumSet.of(CreateFlag.APPEND));
           appender.hflush();
           truth.acknowledge();
+        });
+  }
+
+  /** Leaves the file open. Only a sync acknowledges anything. */
+  public void log(int length, boolean sync, boolean syncBlocks) {
+    meantToBeOpen = true;
+    write(
+        sync ? "writes that were synced" : "writes that were not synced",
+        () -> {
+          extend(
+              length,
+              EnumSet.of(
+                  CreateFlag.APPEND, syncBlocks ? CreateFlag.SYNC_BLOCK : CreateFlag.APPEND));
+          if (sync) {
+            appender.hsync();
+            truth.acknowledge();
+          } else {
+            appender.hflush();
+          }
+        });
+  }
+
+  public void replay(int firstReplica) throws IOException {
+    DFSClient reader = stage.client.patientClient();
+    stage.client.startAt(stage.homeOf(shape, firstReplica));
+    AtomicInteger position = new AtomicInteger();
+    attempt(
+        "replays",
+        () -> {
+          try {
+            stream(reader, true, position);
+          } catch (CannotObtainBlockLengthException refused) {
+            // By design no reader is told that a block is empty. Lease recovery decides that.
+            if (truth.acknowledged() > (truth.written().length - 1) / BLOCK_BYTES * BLOCK_BYTES) {
+              throw refused;
+            }
+            stage.tally().count("replays refused, with nothing synced in the last block");
+          } catch (IOException failure) {
+            if (position.get() < truth.acknowledged()) {
+              throw failure;
+            }
+            stage.tally().count("replays that met damage beyond the synced bytes");
+          }
         });
   }
 
@@ -225,6 +267,29 @@ public final class SimulatedFile {
     blocks.replicasOf(stage.replicas()).stream()
         .filter(replica -> replica.node() == node)
         .forEach(replica -> strikes.add(stage.step() + " block " + blocks.blockOf(replica)));
+  }
+
+  /** The writer dies. */
+  void abandon() {
+    dfs.closeAllFilesBeingWritten(true);
+    appender = null;
+  }
+
+  void startRecovery() {
+    if (appender == null) {
+      attempt("lease recoveries asked for", this::askForRecovery);
+    }
+  }
+
+  void awaitRecovery() {
+    if (appender == null) {
+      attempt(
+          "files closed after a lease recovery",
+          () -> {
+            Poll.within(RECOVERY_LIMIT, () -> dfs.isFileClosed(shape.path()));
+            recoverLease();
+          });
+    }
   }
 
   void finishWriting() {
@@ -323,16 +388,14 @@ public final class SimulatedFile {
     return wrong;
   }
 
-  private void stream(boolean verify) throws IOException {
+  private void stream(DFSClient reader, boolean verify, AtomicInteger position) throws IOException {
     byte[] bytes = new byte[BUFFER_BYTES];
-    int position = 0;
-    try (DFSInputStream in = dfs.open(shape.path(), BUFFER_BYTES, verify)) {
+    try (DFSInputStream in = reader.open(shape.path(), BUFFER_BYTES, verify)) {
       for (int count = in.read(bytes); count > 0; count = in.read(bytes)) {
-        check(verify, bytes, position, count);
-        position += count;
+        check(verify, bytes, position.getAndAdd(count), count);
       }
     }
-    if (position < truth.acknowledged()) {
+    if (position.get() < truth.acknowledged()) {
       throw new EOFException("the file ends at " + position + ", not " + truth.acknowledged());
     }
   }
@@ -364,13 +427,25 @@ public final class SimulatedFile {
     }
   }
 
+  private void extend(int length, EnumSet<CreateFlag> flags) throws IOException {
+    stage.client.startAt(stage.homeOf(shape, 0));
+    if (appender == null) {
+      appender = dfs.append(shape.path(), BUFFER_BYTES, flags, null, null);
+    }
+    appender.write(truth.extend((int) appender.getPos(), length, stage.step().hashCode()));
+  }
+
+  private void askForRecovery() throws IOException {
+    dfs.getNamenode().recoverLease(shape.path(), dfs.getClientName());
+  }
+
   private void recoverLease() throws IOException {
     // Asking again at once would start the recovery over.
     for (int round = 0; !dfs.isFileClosed(shape.path()); round++) {
       if (round == 2) {
         throw new IOException("the lease of " + shape.path() + " cannot be recovered");
       }
-      dfs.getNamenode().recoverLease(shape.path(), dfs.getClientName());
+      askForRecovery();
       Poll.within(RECOVERY_LIMIT.dividedBy(2), () -> dfs.isFileClosed(shape.path()));
     }
   }

@@ -130,8 +130,23 @@ public final class SimulationStage implements Closeable {
     awaitCapacity(node, crowded.seemCrowded(false));
   }
 
-  /** Starts what is down, closes what is open, lets the cluster settle, and takes stock of it. */
-  public PlayOutcome finish() throws IOException {
+  public void cutPower(int dice) throws IOException {
+    cluster.cutPower(dice, () -> files.values().forEach(SimulatedFile::abandon));
+  }
+
+  /** All are asked for before any is awaited, as an application that restarts would. */
+  public void recoverLeases() throws IOException {
+    Poll.within(ClusterSite.LONGEST_SILENCE, () -> !cluster.inSafeMode());
+    files.values().forEach(SimulatedFile::startRecovery);
+    files.values().forEach(SimulatedFile::awaitRecovery);
+  }
+
+  /**
+   * Starts what is down, closes what is open, and takes stock of the cluster.
+   *
+   * @param settled whether to let it settle first, which matters only to the count of replicas
+   */
+  public PlayOutcome finish(boolean settled) throws IOException {
     begin("closing the file in the end");
     cluster.startAll();
     if (cluster.active() == SimulatedCluster.NONE) {
@@ -139,7 +154,9 @@ public final class SimulationStage implements Closeable {
     }
     files.values().forEach(SimulatedFile::finishWriting);
     begin("settling");
-    settle();
+    if (settled || cluster.inSafeMode()) {
+      settle();
+    }
     begin("judging");
     boolean inSafeMode = cluster.inSafeMode();
     tally()

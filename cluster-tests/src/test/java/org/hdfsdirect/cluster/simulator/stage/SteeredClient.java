@@ -76,6 +76,18 @@ final class SteeredClient implements Closeable {
     Configuration own = new Configuration(conf);
     own.set("dfs.checksum.type", file.checksumType().name());
     own.setInt("dfs.bytes-per-checksum", file.sectorBytes());
+    return open(own);
+  }
+
+  /** It goes round the replicas as often as by default, and waits a tenth as long between. */
+  DFSClient patientClient() throws IOException {
+    Configuration own = new Configuration(conf);
+    own.setInt("dfs.client.max.block.acquire.failures", 3);
+    own.setInt("dfs.client.retry.window.base", 300);
+    return open(own);
+  }
+
+  private DFSClient open(Configuration own) throws IOException {
     DFSClient client = new DFSClient(null, goBetween, own, null);
     clientsOfFiles.add(client);
     return client;

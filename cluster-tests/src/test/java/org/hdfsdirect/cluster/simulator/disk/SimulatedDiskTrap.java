@@ -8,29 +8,34 @@ import java.io.RandomAccessFile;
 import java.lang.reflect.Field;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 
-/** Works out which bytes of which file a call touches, and lets its {@link FailingPages} judge. */
-final class FailingPageTrap extends IoTrap {
+/** Works out what a call touches, and tells {@link FailingPages} or {@link UnsyncedWrites}. */
+final class SimulatedDiskTrap extends IoTrap {
   private final Field descriptorNumber;
 
-  private FailingPageTrap() throws NoSuchFieldException {
+  private SimulatedDiskTrap() throws NoSuchFieldException {
     descriptorNumber = FileDescriptor.class.getDeclaredField("fd");
     descriptorNumber.setAccessible(true);
   }
 
   static void install() throws NoSuchFieldException {
-    installed = new FailingPageTrap();
+    installed = new SimulatedDiskTrap();
   }
 
   @Override
   public void before(Object file, FileDescriptor descriptor, String method, Object[] arguments)
       throws IOException {
-    if (FailingPages.mayStrike()) {
+    if (method.equals("force")) {
+      if (UnsyncedWrites.watchesAny()) {
+        UnsyncedWrites.synced(Files.readSymbolicLink(linkTo(descriptor)));
+      }
+    } else if (FailingPages.mayStrike()) {
       FailingPages.bypassing(
           () -> {
-            FailingPages pages = pagesOf(descriptor);
+            FailingPages pages = FailingPages.of(linkTo(descriptor));
             if (pages != null) {
               check(pages, channelOf(file), method, arguments);
             }
@@ -39,9 +44,9 @@ final class FailingPageTrap extends IoTrap {
     }
   }
 
-  private FailingPages pagesOf(FileDescriptor descriptor) {
+  private Path linkTo(FileDescriptor descriptor) {
     try {
-      return FailingPages.of(Path.of("/proc/self/fd/" + descriptorNumber.getInt(descriptor)));
+      return Path.of("/proc/self/fd/" + descriptorNumber.getInt(descriptor));
     } catch (IllegalAccessException impossible) {
       throw new AssertionError(impossible);
     }
