@@ -9,11 +9,11 @@ import java.net.Socket;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.util.Arrays;
-import java.util.HexFormat;
 import java.util.List;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
 import org.apache.hadoop.security.token.Token;
 import org.apache.hadoop.thirdparty.protobuf.ByteString;
+import org.apache.hadoop.util.StringUtils;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.BlockTokenProto;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkRequestProto;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkResponseProto;
@@ -105,7 +105,7 @@ class ChunkOpTest {
     try (Socket socket = connect()) {
       assertRefused(
           socket,
-          send(socket, HexFormat.of().parseHex(hex)),
+          send(socket, StringUtils.hexStringToByte(hex)),
           ChunkStatusProto.CHUNK_REFUSED,
           reason);
     }

@@ -7,13 +7,12 @@ import java.io.File;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
-import java.io.PrintStream;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
+import org.hdfsdirect.cluster.Utf8;
 
 /** Headless Chromium, which can resolve no name and so reaches nothing but the loopback address. */
 record Browser(Path executable, Path scratch) {
@@ -31,8 +30,7 @@ record Browser(Path executable, Path scratch) {
       String why = "The browser test of /direct cannot run: there is no chromium on the PATH";
       assertThat(System.getenv("CI")).as(why).isNotEqualTo("true");
       // The build sends a test's own output to a file.
-      new PrintStream(new FileOutputStream(FileDescriptor.err), true, StandardCharsets.UTF_8)
-          .println(why);
+      Utf8.printingTo(new FileOutputStream(FileDescriptor.err)).println(why);
       assumeTrue(false, why);
     }
     return new Browser(found.orElseThrow(), scratch);

@@ -2,6 +2,7 @@ package org.hdfsdirect.cluster.runbooks;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
 import java.nio.file.Path;
@@ -39,7 +40,8 @@ final class Runbook {
             .redirectErrorStream(true)
             .start();
     String output = new String(shell.getInputStream().readAllBytes(), UTF_8);
-    assertThat(shell.onExit().join().exitValue()).as("%s%n%s", commands, output).isZero();
+    await().until(() -> !shell.isAlive());
+    assertThat(shell.exitValue()).as("%s%n%s", commands, output).isZero();
   }
 
   /** Leaves the open segment as a crash would. */

@@ -2,7 +2,6 @@ package org.hdfsdirect.cluster.simulator;
 
 import java.util.ArrayList;
 import java.util.List;
-import org.apache.commons.collections4.ListUtils;
 import org.hdfsdirect.cluster.simulator.oracle.StockOracle;
 import org.hdfsdirect.cluster.simulator.oracle.Violation;
 import org.hdfsdirect.cluster.simulator.scenario.Scenario;
@@ -59,7 +58,10 @@ final class LuckReferee implements Referee {
       }
     }
     return new Ruling(
-        standing, ListUtils.removeAll(first.violations(), standing), first.ours(), first.stock());
+        standing,
+        first.violations().stream().filter(violation -> !standing.contains(violation)).toList(),
+        first.ours(),
+        first.stock());
   }
 
   private static boolean isRare(

@@ -8,7 +8,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.stream.Stream;
-import org.apache.commons.io.function.Uncheck;
 import org.hdfsdirect.cluster.simulator.daemons.PlayLog;
 import org.hdfsdirect.cluster.simulator.daemons.ProcessScope;
 import org.hdfsdirect.cluster.simulator.oracle.PlayOutcome;
@@ -31,7 +30,8 @@ final class PlayRunner implements AutoCloseable {
         Stream.generate(
                 () ->
                     CompletableFuture.supplyAsync(
-                        () -> Uncheck.get(() -> playOnce(scenario, side, patience)), stages))
+                        () -> FunctionalIo.unchecked(() -> playOnce(scenario, side, patience)),
+                        stages))
             .limit(times)
             .toList();
     return plays.stream().map(CompletableFuture::join).toList();

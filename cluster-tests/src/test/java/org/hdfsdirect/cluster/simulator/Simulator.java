@@ -14,11 +14,11 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.apache.commons.io.function.Uncheck;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.hdfsdirect.cluster.simulator.daemons.JarDaemons;
 import org.hdfsdirect.cluster.simulator.daemons.JarLoader;
 import org.hdfsdirect.cluster.simulator.oracle.AcknowledgementOracle;
+import org.hdfsdirect.cluster.simulator.oracle.ScrubOracle;
 import org.hdfsdirect.cluster.simulator.oracle.StockOracle;
 import org.hdfsdirect.cluster.simulator.oracle.Violation;
 import org.hdfsdirect.cluster.simulator.scenario.Scenario;
@@ -51,12 +51,18 @@ final class Simulator implements AutoCloseable {
     stock = new JarSide("stock", stockJar, stockJar, new EffectTally());
   }
 
-  /** Stock is no standard for a power cut, and luck is no excuse in one. */
+  /** Stock is no standard for a power cut or a scrub, and luck is no excuse in those. */
   Referee referee(Scenario played, JarSide judged) {
-    if (played.cutsPower()) {
+    if (played.cutsPower() || played.scrubs()) {
       return scenario -> {
         PlayRecord play = runner.play(scenario, judged, 1, 1).get(0);
-        return new Ruling(AcknowledgementOracle.check(play.outcome()), List.of(), play, null);
+        return new Ruling(
+            played.scrubs()
+                ? ScrubOracle.check(play.outcome())
+                : AcknowledgementOracle.check(play.outcome()),
+            List.of(),
+            play,
+            null);
       };
     }
     JarSide standard = judged == ours ? stock : ours;
@@ -72,7 +78,7 @@ final class Simulator implements AutoCloseable {
         (name, scenario) ->
             runs.add(
                 CompletableFuture.supplyAsync(
-                        () -> Uncheck.get(() -> run(name, scenario)), scenarioThreads)
+                        () -> FunctionalIo.unchecked(() -> run(name, scenario)), scenarioThreads)
                     .exceptionally(
                         broken ->
                             announce(

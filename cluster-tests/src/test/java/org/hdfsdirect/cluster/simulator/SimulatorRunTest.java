@@ -14,6 +14,7 @@ import org.hdfsdirect.cluster.simulator.scenario.PowerCutGenerator;
 import org.hdfsdirect.cluster.simulator.scenario.Scenario;
 import org.hdfsdirect.cluster.simulator.scenario.ScenarioGenerator;
 import org.hdfsdirect.cluster.simulator.scenario.ScenarioText;
+import org.hdfsdirect.cluster.simulator.scenario.ScrubGenerator;
 import org.hdfsdirect.faults.cluster.Installation;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -31,9 +32,10 @@ class SimulatorRunTest {
       switch (family) {
         case "mixed" -> scenarios.put("seed-" + seed, ScenarioGenerator.generate(seed));
         case "power-cut" -> scenarios.put("power-cut-" + seed, PowerCutGenerator.generate(seed));
+        case "scrub" -> scenarios.put("scrub-" + seed, ScrubGenerator.generate(seed));
         default ->
             throw new IllegalArgumentException(
-                "simulator.family is mixed or power-cut, not " + family);
+                "simulator.family is mixed, power-cut or scrub, not " + family);
       }
     }
     run(scenarios);

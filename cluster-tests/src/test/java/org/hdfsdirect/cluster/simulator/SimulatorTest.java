@@ -18,6 +18,7 @@ import org.hdfsdirect.cluster.simulator.scenario.PowerCutGenerator;
 import org.hdfsdirect.cluster.simulator.scenario.Scenario;
 import org.hdfsdirect.cluster.simulator.scenario.ScenarioGenerator;
 import org.hdfsdirect.cluster.simulator.scenario.ScenarioText;
+import org.hdfsdirect.cluster.simulator.scenario.ScrubGenerator;
 import org.hdfsdirect.cluster.simulator.stage.JarSide;
 import org.hdfsdirect.faults.cluster.Installation;
 import org.junit.jupiter.api.AfterAll;
@@ -59,9 +60,12 @@ class SimulatorTest {
     POWER_CUTS.forEach(
         seed -> scenarios.put("power-cut-" + seed, PowerCutGenerator.generate(seed)));
 
+    scenarios.put("scrub-1", ScrubGenerator.generate(1));
+
     assertThat(simulator.run(scenarios)).isEmpty();
     assertThat(simulator.ours.tally().seen())
         .contains(
+            "scrubs",
             "power cuts",
             "files on disk that lost unsynced bytes",
             "files on disk that had unsynced bytes zeroed",

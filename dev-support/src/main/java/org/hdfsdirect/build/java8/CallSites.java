@@ -40,8 +40,8 @@ final class CallSites {
         call.itf = after.isInterface();
       }
     } else if (instruction instanceof FieldInsnNode field) {
-      Handle unused =
-          target.apply(new Handle(Opcodes.H_GETFIELD, field.owner, field.name, field.desc, false));
+
+      target.apply(new Handle(Opcodes.H_GETFIELD, field.owner, field.name, field.desc, false));
     } else if (instruction instanceof InvokeDynamicInsnNode lambda) {
       lambda.bsm = target.apply(lambda.bsm);
       Arrays.setAll(

@@ -32,7 +32,7 @@ public final class DaemonMain {
   /** The owner never writes to this pipe, and its end closes however it dies. */
   private static void haltAtEndOf(InputStream fromOwner) {
     try {
-      int unused = fromOwner.read();
+      fromOwner.read();
     } catch (IOException broken) {
       System.err.println("Lost the cluster's owner: " + broken);
     }

@@ -1,7 +1,9 @@
 package org.hdfsdirect.cluster.simulator.daemons;
 
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /**
  * Starts daemons from one HDFS jar. Each jar has a class loader of its own, with all of Hadoop in
@@ -16,6 +18,9 @@ public interface JarDaemons {
 
   /** Runs the balancer for one round, and returns the bytes that it moved. */
   long balance(Map<String, String> settings) throws IOException;
+
+  /** Runs one of our commands, and returns what it printed if its exit code is not zero. */
+  Optional<String> direct(Map<String, String> settings, List<String> words) throws IOException;
 
   /** DataNodes are named to it by their data transfer port. */
   interface RunningNameNode {

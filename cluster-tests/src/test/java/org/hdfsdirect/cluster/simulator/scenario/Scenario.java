@@ -28,6 +28,10 @@ public record Scenario(ClusterPlan cluster, List<FilePlan> files, List<ScenarioS
     return stage.finish(!cutsPower());
   }
 
+  public boolean scrubs() {
+    return steps.stream().anyMatch(ScenarioStep.AwaitScrub.class::isInstance);
+  }
+
   public boolean cutsPower() {
     return steps.stream().anyMatch(ScenarioStep.PowerCut.class::isInstance);
   }

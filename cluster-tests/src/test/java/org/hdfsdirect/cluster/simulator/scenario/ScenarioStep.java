@@ -160,6 +160,23 @@ public sealed interface ScenarioStep {
     }
   }
 
+  /** Slowly enough for the next steps to race it. */
+  record StartScrub() implements ScenarioStep {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.scrub("--stop");
+      stage.scrub("--start", "--rate", "1m");
+    }
+  }
+
+  record AwaitScrub() implements ScenarioStep {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.scrub("--watch");
+      stage.tally().count("scrubs");
+    }
+  }
+
   record FailOver() implements ScenarioStep {
     @Override
     public void play(SimulationStage stage) throws IOException {

@@ -9,6 +9,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
@@ -128,6 +129,22 @@ public final class SimulationStage implements Closeable {
     long moved = side.daemons().balance(site.clientSettings(cluster.active()));
     tally().count("bytes moved by the balancer", moved);
     awaitCapacity(node, crowded.seemCrowded(false));
+  }
+
+  /** Any alarm breaks the play off. Just after a start, the NameNode may ask for patience. */
+  public void scrub(String... flags) throws IOException {
+    List<String> words = Stream.concat(Stream.of("scrub"), Stream.of(flags)).toList();
+    Poll.until(
+        "the DataNodes' first reports",
+        HEARTBEAT_LIMIT,
+        () -> {
+          Optional<String> complaint =
+              side.daemons().direct(site.clientSettings(cluster.active()), words);
+          if (complaint.filter(text -> !text.contains("try again in a few seconds")).isPresent()) {
+            throw new IOException(words + " complained:\n" + complaint.get());
+          }
+          return complaint.isEmpty();
+        });
   }
 
   public void cutPower(int dice) throws IOException {

@@ -104,7 +104,7 @@ public final class PeerClient implements Closeable {
   }
 
   public void warn(DatanodeID node, ReplicaId replica, ChunkRequest.Errand warning) {
-    Optional<ChunkReply> unused = askUnlessStock(node, ChunkRequest.forHeader(replica, warning));
+    askUnlessStock(node, ChunkRequest.forHeader(replica, warning));
   }
 
   private Optional<ChunkReply> askUnlessStock(DatanodeID node, ChunkRequest request) {

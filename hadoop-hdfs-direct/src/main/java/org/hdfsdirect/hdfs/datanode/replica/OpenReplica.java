@@ -107,7 +107,7 @@ public record OpenReplica(
     MessageDigest digest = DigestUtils.getSha256Digest();
     for (long offset = 0; offset < id().lengthBytes(); offset += other.chunkBytes()) {
       byte[] bytes = new byte[(int) Math.min(other.chunkBytes(), id().lengthBytes() - offset)];
-      BitSet unused = data.salvage(ByteBuffer.wrap(bytes), offset, other.sectorBytes());
+      data.salvage(ByteBuffer.wrap(bytes), offset, other.sectorBytes());
       for (int at = 0; at < bytes.length; at += other.sectorBytes()) {
         int checksum = other.crc().of(bytes, at, Math.min(other.sectorBytes(), bytes.length - at));
         digest.update(ByteBuffer.allocate(Crc.BYTES).putInt(0, checksum));

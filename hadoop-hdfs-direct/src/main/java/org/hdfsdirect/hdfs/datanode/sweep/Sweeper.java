@@ -4,7 +4,6 @@ import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.List;
-import org.hdfsdirect.hdfs.datanode.compare.Agreement;
 import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
@@ -92,13 +91,13 @@ public final class Sweeper {
       if (mode.readsMedium()
           && result.outcome() == SweepResult.Outcome.WHOLE
           && (wasDamaged || mode == SweepMode.ACCUSED)) {
-        Agreement unused =
-            peers.compare(
-                replica.id(),
-                mode == SweepMode.ACCUSED
-                    ? CopyComparison.Occasion.ACCUSED
-                    : CopyComparison.Occasion.WAS_DAMAGED,
-                pace);
+
+        peers.compare(
+            replica.id(),
+            mode == SweepMode.ACCUSED
+                ? CopyComparison.Occasion.ACCUSED
+                : CopyComparison.Occasion.WAS_DAMAGED,
+            pace);
       }
     } catch (FileNotFoundException | NoSuchFileException gone) {
       replicas.dropIfFileIsGone(held);

@@ -128,7 +128,7 @@ public final class WearLedger implements Closeable {
     replicas.forEachVolume(
         volume -> {
           inService.add(volume.getStorageID());
-          ErrorCountsProto unused = recent(volume);
+          recent(volume);
           try {
             accountOf(volume).save();
           } catch (IOException failure) {
@@ -183,7 +183,7 @@ public final class WearLedger implements Closeable {
     }
 
     VolumeWear total() {
-      VolumeWear unused = earlier();
+      earlier();
       return known();
     }
 

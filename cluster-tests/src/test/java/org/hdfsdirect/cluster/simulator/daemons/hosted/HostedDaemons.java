@@ -1,9 +1,13 @@
 package org.hdfsdirect.cluster.simulator.daemons.hosted;
 
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.PrintStream;
 import java.lang.reflect.Constructor;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.commons.lang3.reflect.FieldUtils;
 import org.apache.commons.lang3.reflect.MethodUtils;
@@ -72,6 +76,26 @@ public final class HostedDaemons implements JarDaemons {
       return ((AtomicLong) MethodUtils.invokeMethod(nameNode, true, "getBytesMoved")).get();
     } catch (ReflectiveOperationException failure) {
       throw new IOException("cannot run the balancer", failure);
+    }
+  }
+
+  /** By name, since this class is also loaded beside stock's jar. */
+  @Override
+  public Optional<String> direct(Map<String, String> settings, List<String> words)
+      throws IOException {
+    ByteArrayOutputStream printed = new ByteArrayOutputStream();
+    PrintStream out = new PrintStream(printed, true, StandardCharsets.UTF_8);
+    try {
+      Class<?> type = Class.forName("org.hdfsdirect.hdfs.operator.cli.AdminTool");
+      Object tool = type.getConstructor(PrintStream.class, PrintStream.class).newInstance(out, out);
+      Object exitCode =
+          type.getMethod("launch", Configuration.class, String[].class)
+              .invoke(tool, configure(settings), words.toArray(String[]::new));
+      return exitCode.equals(0)
+          ? Optional.empty()
+          : Optional.of(printed.toString(StandardCharsets.UTF_8));
+    } catch (ReflectiveOperationException failure) {
+      throw new IOException("cannot run " + words, failure);
     }
   }
 
