@@ -3,7 +3,6 @@ package org.hdfsdirect.build.java8;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Objects;
-import java.util.function.UnaryOperator;
 import org.objectweb.asm.Handle;
 import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.tree.AbstractInsnNode;
@@ -24,8 +23,13 @@ final class CallSites {
 
   private CallSites() {}
 
+  /** Is told of each member that is used. Its answer counts only for methods. */
+  interface Redirection {
+    Handle apply(Handle member);
+  }
+
   /** Only calls can be redirected, and only to a static or a non-virtual method. */
-  static void redirect(AbstractInsnNode instruction, UnaryOperator<Handle> target) {
+  static void redirect(AbstractInsnNode instruction, Redirection target) {
     if (instruction instanceof MethodInsnNode call) {
       Handle before = handleOf(call);
       Handle after = target.apply(before);
