@@ -350,5 +350,12 @@
         </plugins>
       </build>
     </profile>
+    <!-- Adds the tests that run a real HBase; docs/open-files.md. -->
+    <profile>
+      <id>hbase</id>
+      <modules>
+        <module>hbase-tests</module>
+      </modules>
+    </profile>
   </profiles>
 </project>
