@@ -100,6 +100,13 @@ class PowerCutTest {
         FILES.put(closed.getKey(), cluster.write(CLOSED, 3));
         harms.put(FILES.get(closed.getKey()).replicas(), closed.getValue());
       }
+      FILES.put("truncated", cluster.write(CLOSED, 2));
+      harms.put(
+          FILES.get("truncated").replicas(),
+          replicas -> {
+            replicas.get(0).damageData(Fault.truncation(MIB));
+            replicas.get(1).damageData(Fault.zeroedPages(700));
+          });
       FILES.put("appended", cluster.write(CLOSED, 3));
       harms.put(
           FILES.get("appended").replicas(),
@@ -211,6 +218,11 @@ class PowerCutTest {
   @Test
   void anAppendMendsItsLastChecksumFromAPeerThatHasMovedOn() throws IOException {
     FILES.get("appended").append(1000).awaitWholeReplicas(3);
+  }
+
+  @Test
+  void aCutReplicaThatCannotBeMendedDoesNotHoldUpATruncate() throws IOException {
+    FILES.get("truncated").truncate(2 * MIB).assertReadsWhole();
   }
 
   private static TestFile recover(String name) throws IOException {
