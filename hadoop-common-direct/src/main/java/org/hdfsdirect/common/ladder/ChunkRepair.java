@@ -22,6 +22,7 @@ public final class ChunkRepair {
   private final BitSet damaged;
   private final BitSet pending;
   private final List<ChunkCopy> copies = new ArrayList<>();
+  private final List<ChunkCopy> laterCopies = new ArrayList<>();
 
   /** The indexes of the copies whose checksums contradict our intact sectors. */
   private final BitSet foreign = new BitSet();
@@ -70,6 +71,7 @@ public final class ChunkRepair {
    * have been rewritten after a truncate, but ours cannot have rotted into the same.
    */
   public void tryLaterChecksums(ChunkCopy later) {
+    laterCopies.add(later);
     for (int sector = pending.nextSetBit(0); sector >= 0; sector = pending.nextSetBit(sector + 1)) {
       if (!later.absentChecksums().get(sector)
           && local.passes(sector, later.crc(), later.checksums()[sector])
@@ -108,7 +110,9 @@ public final class ChunkRepair {
   public Map<Integer, MendedSector> finish(boolean mayGuess) {
     for (int sector = pending.nextSetBit(0); sector >= 0; sector = pending.nextSetBit(sector + 1)) {
       Optional<MendedSector> result = Ladder.mend(ourVersionOf(sector), mayGuess);
-      if (result.isPresent() && !isOutvoted(sector, result.get().data())) {
+      if (result.isPresent()
+          && !isOutvoted(sector, result.get().data())
+          && !isDeniedLater(sector, result.get())) {
         settle(sector, result.get());
       }
     }
@@ -204,6 +208,14 @@ public final class ChunkRepair {
         && Ladder.mend(copiesOf(sector), false)
             .filter(theirs -> !Arrays.equals(theirs.data(), ours))
             .isPresent();
+  }
+
+  /** One donor's word is too little against a replica that an append has just moved on. */
+  private boolean isDeniedLater(int sector, MendedSector result) {
+    return result.data().length == local.sectorBytes()
+        && laterCopies.stream().anyMatch(later -> later.sector(sector).contradicts(result.data()))
+        && !vouchesFor(local.sector(sector), result)
+        && copiesOf(sector).stream().filter(copy -> vouchesFor(copy, result)).count() < 2;
   }
 
   private List<SectorCopy> copiesOf(int sector) {

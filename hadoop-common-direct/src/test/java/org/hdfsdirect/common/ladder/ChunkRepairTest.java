@@ -42,6 +42,20 @@ class ChunkRepairTest {
     assertThat(repair.finish(false).get(0).rung()).isEqualTo(Rung.DECODE);
   }
 
+  @Test
+  void aLoneDonorIsNotBelievedAgainstALaterGeneration() {
+    ChunkCopy local = damagedAt(0, 1, 512, 513);
+    local.absentChecksums().set(0, 2);
+    local.absentData().set(0, 2);
+    ChunkCopy forged = damagedAt();
+    forged.putData(0, new byte[512]);
+    forged.putChecksum(0, Crc.CRC32C.of(new byte[512]));
+    ChunkRepair repair = new ChunkRepair(local, 0);
+    repair.tryLaterChecksums(damagedAt());
+    repair.offer(forged);
+    assertThat(repair.finish(false)).containsOnlyKeys(1);
+  }
+
   private static ChunkCopy damagedAt(int... offsets) {
     int[] checksums = new int[17];
     Arrays.setAll(
