@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
+import org.apache.hadoop.hdfs.protocol.HdfsConstants;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRanges;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
@@ -38,6 +39,7 @@ public final class LedgerEntry {
   private long retryNanos = lastSightingNanos;
   private Duration retryGap = Duration.ZERO;
   private @Nullable Object reportedAs;
+  private boolean hasNoStamp;
   private boolean logged;
   private boolean peersWarned;
 
@@ -63,6 +65,13 @@ public final class LedgerEntry {
   /** Takes note of the replica as it is now. */
   synchronized void follow(StoredReplica held) {
     ReplicaId id = held.id();
+    boolean hadNoStamp = hasNoStamp;
+    hasNoStamp = held.listed().generationStamp() == HdfsConstants.GRANDFATHER_GENERATION_STAMP;
+    if (hadNoStamp && !hasNoStamp && lastSweep != LedgerRule.LastSweep.WHOLE) {
+      // A new copy may have taken its place unseen, and is swept before it is reported.
+      lastSweep = LedgerRule.LastSweep.NONE;
+      sinceMillis = System.currentTimeMillis();
+    }
     if (id.generationStamp() > replica.generationStamp()) {
       replica = id;
       lost.remove(new ByteRange(id.lengthBytes(), Long.MAX_VALUE));
