@@ -193,13 +193,14 @@ public final class TailRecovery {
 
   private void cutAsStockWould(ExtendedBlockId block) throws IOException {
     StoredReplica replica = replicas.findSealed(block).orElse(null);
-    if (replica != null
-        && replica.stage() == StoredReplica.Stage.UNFINISHED
-        && replica.dataFile().length() > replica.id().lengthBytes()
-        // Stock leaves out a replica of no length, and may be wrong about one whose header is
-        // garbled.
-        && replica.id().lengthBytes() > 0) {
-      cuts.keepBeyond(replica, replica.id().lengthBytes());
+    if (replica == null
+        || replica.stage() != StoredReplica.Stage.UNFINISHED
+        || replica.dataFile().length() <= replica.id().lengthBytes()) {
+      return;
+    }
+    cuts.keepBeyond(replica, replica.id().lengthBytes());
+    // Stock leaves out a replica of no length, and may be wrong about one whose header is garbled.
+    if (replica.id().lengthBytes() > 0) {
       try (ReplicaFile data = ReplicaFile.openForHealing(replicas, replica, replica.dataFile())) {
         replicas.changeIfCurrent(replica, held -> data.setLength(replica.id().lengthBytes()));
       }
