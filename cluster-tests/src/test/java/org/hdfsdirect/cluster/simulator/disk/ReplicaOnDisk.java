@@ -96,9 +96,23 @@ public record ReplicaOnDisk(int node, long blockId, long generationStamp, Path d
   /** The sectors, as offsets of bytes, that are wrong and that stock would hand to a reader. */
   public BitSet servedWrong(byte[] truth, int sectorBytes, boolean readerVerifies)
       throws IOException {
+    return servedWrong(truth, read(meta), sectorBytes, readerVerifies);
+  }
+
+  /** The sectors that are wrong under a checksum that matches, even if the header is damaged. */
+  public BitSet forgedIn(byte[] truth, DataChecksum checksum) throws IOException {
+    byte[] sums = read(meta);
+    if (sums == null || sums.length < HEADER_BYTES) {
+      return new BitSet();
+    }
+    sums[2] = (byte) checksum.getChecksumType().id;
+    return servedWrong(truth, sums, checksum.getBytesPerChecksum(), true);
+  }
+
+  private BitSet servedWrong(byte[] truth, byte[] sums, int sectorBytes, boolean readerVerifies)
+      throws IOException {
     BitSet wrong = new BitSet();
     byte[] bytes = read(data);
-    byte[] sums = read(meta);
     int length = bytes == null ? 0 : Math.min(bytes.length, truth.length);
     for (int start = 0; start < length; start += sectorBytes) {
       int end = Math.min(length, start + sectorBytes);

@@ -50,7 +50,12 @@ public record FileOutcome(
       int wanted,
       boolean intact,
       boolean healthyToFsck,
-      boolean everForged) {}
+      boolean everForged) {
+    /** As if it had all its replicas, where a stated limit costs it some. */
+    public BlockOutcome excused() {
+      return new BlockOutcome(wanted, wanted, wanted, intact, healthyToFsck, everForged);
+    }
+  }
 
   boolean isFlawless() {
     return !operations.containsValue(false)

@@ -138,6 +138,13 @@ final class FileBlocks {
    * Notes forged replicas, and adds what a stock reader with the worst luck would get wrong now.
    */
   void inspect(WrongBytes servable) throws IOException {
+    inspect(servable, false);
+  }
+
+  /**
+   * @param headersHealed whether to go by the file's kind of checksum, whatever the headers say
+   */
+  void inspect(WrongBytes servable, boolean headersHealed) throws IOException {
     for (ReplicaOnDisk replica : replicasOf(stage.replicas())) {
       if (conditionOf(replica) == Condition.FORGED) {
         noteForged(replica);
@@ -146,6 +153,9 @@ final class FileBlocks {
       int units = shape.layout().dataUnits();
       for (boolean verified : List.of(true, false)) {
         BitSet wrong = replica.servedWrong(truthOf(replica), shape.sectorBytes(), verified);
+        if (headersHealed) {
+          wrong.or(replica.forgedIn(truthOf(replica), shape.checksum()));
+        }
         // A decode carries the error into each cell of the stripe.
         for (int unit = 0; unit < units; unit++) {
           int first = start + unit * CELL_BYTES;

@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.EnumSet;
 import java.util.HashSet;
@@ -113,12 +114,16 @@ public final class SimulatedFile {
       ProcessScope.log("struck " + target.get().data());
       stage.cluster.keepDamageOn(target.get().node());
       strikes.add(stage.step());
+      if (appender != null) {
+        // Where an append failed the same fault meets a closed replica, which risks less.
+        strikes.add(stage.step() + " under a writer");
+      }
       uninspected = true;
       if (fault.kind().isForgery() && shape.layout() != Layout.THREE_REPLICAS) {
         // It takes two peers to outvote a forgery, so by design it outlives the healing of its
         // replica.
         blocks.noteForged(target.get());
-        blocks.inspect(servable);
+        blocks.inspect(servable, true);
       }
       if (!Files.exists(target.get().meta())) {
         blocksThatLostMeta.add(blocks.blockOf(target.get()));
@@ -314,10 +319,15 @@ public final class SimulatedFile {
     blocks.refresh();
     int end = truth.acknowledged();
     BitSet readable = new BitSet();
+    List<BlockOutcome> compared = new ArrayList<>(judged);
     for (int block = 0; block * shape.blockSpan() < end; block++) {
       int start = block * shape.blockSpan();
       int stop = Math.min(end, start + shape.blockSpan());
       boolean unprovable = isUnprovable(block);
+      if (unprovable && shape.layout().isStriped() && block < compared.size()) {
+        // Stock rebuilds the group from the internal block that nothing checks.
+        compared.set(block, compared.get(block).excused());
+      }
       for (int replica = 0;
           replica < (shape.layout().isStriped() ? 1 : shape.layout().width);
           replica++) {
@@ -334,11 +344,10 @@ public final class SimulatedFile {
     lost.set(0, end);
     lost.andNot(readable);
     operations.keySet().removeAll(unjudgedSteps);
-    List<BlockOutcome> compared = judged;
     if (forfeitedAt >= 0) {
       int page = forfeitedAt - forfeitedAt % PAGE_BYTES;
       lost.clear(page, page + PAGE_BYTES);
-      compared = judged.subList(0, Math.min(judged.size(), forfeitedAt / shape.blockSpan()));
+      compared = compared.subList(0, Math.min(judged.size(), forfeitedAt / shape.blockSpan()));
     }
     return new FileOutcome(strikes, operations, readable, lost, served, servable, compared);
   }
