@@ -30,8 +30,8 @@ class StatusMemoryTest {
       site.write("/sound", 6000);
       Site.damage(Fault.zeroedPages(2), site.replicas("/lost", 0, 0));
       site.forge(site.replicas("/tie", 0, 0).get(0), 0, 512);
-      site.mini().restartDataNodes(true);
-      site.awaitReports();
+      Site.eventually()
+          .until(() -> site.status().at("/verification/unverifiedBytes").asLong() > 2 * Site.MIB);
       assertThat(site.direct("status").exits(0).out())
           .containsPattern("but 2.\\d MiB is unverified. To verify it: direct scrub --start")
           .doesNotContain("nothing needs doing");

@@ -16,9 +16,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.zip.CRC32C;
 import java.util.zip.CheckedInputStream;
 import java.util.zip.CheckedOutputStream;
+import java.util.zip.Checksum;
+import org.hdfsdirect.common.crc.Crc;
 
 /**
  * An injection on disk. All integers are four bytes, big-endian: the magic {@code UNDO}, the
@@ -34,7 +35,7 @@ final class UndoLog {
   /** Writes a new file and syncs it, since it may soon hold the only copy of some bytes. */
   static void write(Injection injection, Path log) throws IOException {
     try (FileChannel channel = FileChannel.open(log, CREATE_NEW, WRITE)) {
-      CRC32C crc = new CRC32C();
+      Checksum crc = Crc.CRC32C.newChecksum();
       DataOutputStream output =
           new DataOutputStream(
               new CheckedOutputStream(
@@ -53,7 +54,7 @@ final class UndoLog {
   }
 
   static Injection read(Path log) throws IOException {
-    CRC32C crc = new CRC32C();
+    Checksum crc = Crc.CRC32C.newChecksum();
     try (DataInputStream input =
         new DataInputStream(
             new CheckedInputStream(new BufferedInputStream(Files.newInputStream(log)), crc))) {

@@ -99,13 +99,16 @@ final class WearReporter {
     }
   }
 
-  /** Counts that grow with every read, write or scrubbed replica are no news. */
+  /**
+   * Counts that grow with every read, write or scrubbed replica are no news, short of a volume that
+   * has doubled.
+   */
   private static WearReportProto newsIn(WearReportProto report) {
     WearReportProto.Builder news = report.toBuilder();
     for (VolumeWearProto.Builder volume : news.getVolumesBuilderList()) {
       volume.clearBytesVerified().getRecentBuilder().clearSweptBytes().clearStoredBytes();
-      VolumeScrubProto.Builder scrub =
-          volume.getScrubBuilder().clearLastBlockId().clearStoredBytes();
+      VolumeScrubProto.Builder scrub = volume.getScrubBuilder().clearLastBlockId();
+      scrub.setStoredBytes(Long.highestOneBit(scrub.getStoredBytes()));
       if (!scrub.getProgress().getFinished()) {
         scrub.clearProgress();
       }

@@ -122,7 +122,7 @@ record NextActions(
         installed);
     add(
         actions,
-        "Install or enable HDFS-DIRECT on %s, and restart it: stock HDFS mends nothing.",
+        "Install or enable HDFS-DIRECT on %s: stock HDFS mends nothing. Where it is installed already, a restart is enough.",
         running(DaemonSoftware.STOCK).stream()
             .filter(daemon -> !installed.contains(daemon))
             .toList());
