@@ -49,9 +49,8 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
-          <!-- Cluster tests wait a lot, and Hadoop keeps its login and metrics in static state. -->
+          <!-- Cluster tests wait a lot. -->
           <forkCount>2</forkCount>
-          <reuseForks>false</reuseForks>
         </configuration>
       </plugin>
       <plugin>
@@ -234,6 +233,7 @@
               </additionalClasspathDependencies>
               <!-- They spend most of their time asleep. -->
               <forkCount>3</forkCount>
+              <reuseForks>false</reuseForks>
               <systemPropertyVariables>
                 <test.build.dir>${project.build.directory}/test/fork-${surefire.forkNumber}</test.build.dir>
               </systemPropertyVariables>

@@ -133,6 +133,7 @@
               <goal>test</goal>
             </goals>
             <configuration>
+              <forkCount>2</forkCount>
               <systemPropertyVariables>
                 <release.name>${project.build.finalName}</release.name>
               </systemPropertyVariables>

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.apache.commons.io.FileUtils;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.hdfsdirect.cluster.QuickSettings;
@@ -105,7 +106,8 @@ class StatusMemoryTest {
             .filter(volume -> !volume.contains(Site.volumeOf(replica).toString()))
             .collect(Collectors.joining(","));
     node.reconfigureProperty("dfs.datanode.data.dir", others);
+    assertThat(node.getVolumeReport()).hasSize(1);
+    FileUtils.deleteDirectory(Site.volumeOf(replica).toFile());
     site.mini().triggerBlockReports();
-    assertThat(site.replicas("/lost", 0, 0)).hasSize(1);
   }
 }

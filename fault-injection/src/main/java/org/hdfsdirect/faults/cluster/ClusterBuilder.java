@@ -26,7 +26,11 @@ public final class ClusterBuilder {
   private boolean highlyAvailable;
   private long ownerPid = ProcessHandle.current().pid();
   private List<String> jvmOptions =
-      List.of("-Xmx512m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC");
+      List.of(
+          "-Xmx512m",
+          "-XX:TieredStopAtLevel=1",
+          "-XX:+UseSerialGC",
+          "-XX:+UseTransparentHugePages");
 
   ClusterBuilder(Path directory) {
     this.directory = directory;
