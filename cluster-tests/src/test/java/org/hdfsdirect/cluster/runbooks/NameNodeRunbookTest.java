@@ -268,8 +268,7 @@ class NameNodeRunbookTest {
   }
 
   private static MiniDFSCluster.Builder builder(Configuration conf) {
-    return new MiniDFSCluster.Builder(conf, base.resolve("mini").toFile())
-        .numDataNodes(0)
-        .manageNameDfsDirs(false);
+    conf.set(MiniDFSCluster.HDFS_MINIDFS_BASEDIR, base.resolve("mini").toString());
+    return new MiniDFSCluster.Builder(conf).numDataNodes(0).manageNameDfsDirs(false);
   }
 }

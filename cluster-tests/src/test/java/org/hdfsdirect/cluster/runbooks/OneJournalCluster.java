@@ -27,10 +27,11 @@ record OneJournalCluster(MiniJournalCluster journals, MiniDFSCluster cluster) im
     conf.set("dfs.namenode.name.dir", name);
     conf.set("dfs.namenode.edits.dir", journals.getQuorumJournalURI("ns") + "," + name);
     conf.set("dfs.namenode.edits.dir.required", journals.getQuorumJournalURI("ns").toString());
+    conf.set(MiniDFSCluster.HDFS_MINIDFS_BASEDIR, base.resolve("mini").toString());
     try {
       return new OneJournalCluster(
           journals,
-          new MiniDFSCluster.Builder(conf, base.resolve("mini").toFile())
+          new MiniDFSCluster.Builder(conf)
               .numDataNodes(0)
               .manageNameDfsDirs(false)
               .format(format)
