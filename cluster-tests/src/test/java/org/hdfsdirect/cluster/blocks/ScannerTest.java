@@ -20,6 +20,8 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.DisabledOnJre;
+import org.junit.jupiter.api.condition.JRE;
 
 /** The volume scanner, and what it tells of a disk. */
 class ScannerTest {
@@ -92,6 +94,7 @@ class ScannerTest {
   }
 
   @Test
+  @DisabledOnJre(value = JRE.JAVA_8, disabledReason = "Java 8 has no direct I/O")
   void aScanReadsTheMediumNotThePageCache() throws IOException {
     TestReplica replica = cluster.write(MIB, 1).replicas().get(0);
     java.nio.file.Path io = java.nio.file.Path.of("/proc/thread-self/io");

@@ -246,8 +246,9 @@ class LocalEditLogTest {
     conf.set(
         "dfs.namenode.name.dir",
         names.stream().map(name -> name.getParent().toString()).collect(Collectors.joining(",")));
+    conf.set(MiniDFSCluster.HDFS_MINIDFS_BASEDIR, root.resolve("base").toString());
     cluster =
-        new MiniDFSCluster.Builder(conf, root.resolve("base").toFile())
+        new MiniDFSCluster.Builder(conf)
             .numDataNodes(0)
             .format(false)
             .manageNameDfsDirs(false)
