@@ -79,6 +79,9 @@ public final class FailingPages implements Closeable {
     }
   }
 
+  /** This class installs it, since a trap that had to load this class would spring itself. */
+  static void loadTrap() {}
+
   static boolean mayStrike() {
     return !BY_INODE.isEmpty() && !BYPASSING.get();
   }

@@ -29,8 +29,6 @@ final class JdkInstrumentation {
   /** By name, as a class literal would have it loaded by the wrong loader. */
   private static final String TRAP = JdkInstrumentation.class.getPackageName() + ".IoTrap";
 
-  private static boolean installed;
-
   private JdkInstrumentation() {}
 
   /** Inlined into the JDK. */
@@ -51,13 +49,10 @@ final class JdkInstrumentation {
     }
   }
 
-  static synchronized void install() {
+  static void install() {
     try {
-      if (!installed) {
-        installed = true;
-        instrument();
-        SimulatedDiskTrap.install();
-      }
+      instrument();
+      SimulatedDiskTrap.install();
     } catch (IOException | ReflectiveOperationException failure) {
       throw new IllegalStateException("cannot instrument the JDK's file classes", failure);
     }

@@ -27,7 +27,7 @@ public final class UnsyncedWrites implements Closeable {
   private static final Set<UnsyncedWrites> WATCHED = ConcurrentHashMap.newKeySet();
 
   static {
-    JdkInstrumentation.install();
+    FailingPages.loadTrap();
   }
 
   private final Path volume;
