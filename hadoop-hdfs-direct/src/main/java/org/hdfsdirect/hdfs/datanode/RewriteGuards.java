@@ -163,10 +163,10 @@ public final class RewriteGuards {
   /** Judged by the sector itself: whatever else ails the replica, a good checksum must stay. */
   private boolean isDamagedWhereCut(ExtendedBlock block, long newLength) throws IOException {
     StoredReplica replica =
-        find(block)
-            .filter(held -> newLength > 0 && held.id().lengthBytes() > newLength)
-            .orElse(null);
-    if (replica == null) {
+        find(block).filter(held -> held.id().lengthBytes() >= newLength).orElse(null);
+    // Stock goes by the bytes that were received, even if a writer failed to put them on disk.
+    Replica listed = replicas.inMemory(ExtendedBlockId.fromExtendedBlock(block));
+    if (replica == null || listed == null || newLength == 0 || listed.getNumBytes() <= newLength) {
       return false;
     }
     mend(block, ByteRange.byteAt(newLength - 1));
