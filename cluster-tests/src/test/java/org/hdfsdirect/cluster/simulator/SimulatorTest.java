@@ -51,11 +51,13 @@ class SimulatorTest {
   @Test
   void ourJarIsNoWorseThanStockAndEveryFaultFiresOnBoth() throws IOException {
     Map<String, Scenario> scenarios = new LinkedHashMap<>();
-    scenarios.put(
-        "tour",
-        ScenarioText.parse(
-            Resources.toString(
-                Resources.getResource(getClass(), "tour.txt"), StandardCharsets.UTF_8)));
+    for (String name : List.of("tour", "last-holder")) {
+      scenarios.put(
+          name,
+          ScenarioText.parse(
+              Resources.toString(
+                  Resources.getResource(getClass(), name + ".txt"), StandardCharsets.UTF_8)));
+    }
     SEEDS.forEach(seed -> scenarios.put("seed-" + seed, ScenarioGenerator.generate(seed)));
     POWER_CUTS.forEach(
         seed -> scenarios.put("power-cut-" + seed, PowerCutGenerator.generate(seed)));
