@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Objects;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.common.ladder.MendedSector;
@@ -154,7 +155,7 @@ final class TailWalk {
     if (stored.data() != null
         && stored.data().length >= data.length
         && Arrays.equals(stored.data(), 0, data.length, data, 0, data.length)
-        && new StoredChecksum(own.layout().crc(), checksum).equals(stored.checksum())) {
+        && Objects.equals(stored.checksum(), new StoredChecksum(own.layout().crc(), checksum))) {
       return;
     }
     if (offset != pendingOffset + pendingData.size()
