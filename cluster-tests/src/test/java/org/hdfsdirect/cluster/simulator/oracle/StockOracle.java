@@ -79,7 +79,8 @@ public final class StockOracle {
     // Stock picks the source of a copy at random, so how far a forgery spreads is luck.
     int our = stock.everForged() ? ours.plausible() : ours.whole();
     int their = stock.everForged() ? stock.plausible() : stock.whole();
-    if (our < their) {
+    // Where all of stock's are wrong, it has only stamped fresh checksums on the damage.
+    if (our < their && stock.whole() > 0) {
       find(
           Rule.FEWER_REPLICAS,
           file,

@@ -22,7 +22,9 @@ public record Scenario(ClusterPlan cluster, List<FilePlan> files, List<ScenarioS
       if (!(step instanceof ScenarioStep.Damage)) {
         stage.inspectDamage();
       }
-      stage.begin(ScenarioText.lineOf((Record) step));
+      stage.begin(
+          ScenarioText.lineOf((Record) step),
+          step instanceof ScenarioStep.StopDataNode || step instanceof ScenarioStep.StopNameNode);
       step.play(stage);
     }
     return stage.finish(!cutsPower());

@@ -48,7 +48,7 @@ public sealed interface ScenarioStep {
   /** Writes and flushes, and holds the file open until {@link Close}. */
   record Append(int file, int length) implements OnFile {
     @Override
-    public void play(SimulationStage stage) {
+    public void play(SimulationStage stage) throws IOException {
       stage.file(file).append(length);
     }
   }

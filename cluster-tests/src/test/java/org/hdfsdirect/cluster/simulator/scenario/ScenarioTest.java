@@ -15,7 +15,11 @@ class ScenarioTest {
       LongStream.rangeClosed(1, 100)
           .boxed()
           .flatMap(
-              seed -> Stream.of(ScenarioGenerator.generate(seed), PowerCutGenerator.generate(seed)))
+              seed ->
+                  Stream.of(
+                      ScenarioGenerator.generate(seed),
+                      PowerCutGenerator.generate(seed),
+                      ScrubGenerator.generate(seed)))
           .toList();
 
   @Test

@@ -50,6 +50,9 @@ final class FileBlocks {
   /** By id, as first written. Erasure-coded files never change. */
   private final Map<Long, byte[]> internalBlocks = new HashMap<>();
 
+  /** Fewer than {@link #blocks} once a lease recovery has deleted one. Its files are litter. */
+  private int listedBlocks;
+
   FileBlocks(FilePlan shape, FileTruth truth, SimulationStage stage) {
     this.shape = shape;
     this.truth = truth;
@@ -68,7 +71,9 @@ final class FileBlocks {
     somewhere.clear();
     int count = (truth.written().length + shape.blockSpan() - 1) / shape.blockSpan();
     blocks.subList(Math.min(count, blocks.size()), blocks.size()).clear();
-    if (!locate(0, Integer.MAX_VALUE)) {
+    if (locate(0, Integer.MAX_VALUE)) {
+      listedBlocks = offered.size();
+    } else {
       // In safe mode, one block that has no replica fails the whole call.
       IntStream.range(0, count).forEach(block -> locate(block * shape.blockSpan(), 1));
     }
@@ -125,6 +130,7 @@ final class FileBlocks {
           .forEach(at -> otherHomes.add(stage.homeOf(shape, at)));
     }
     return replicasOf(stage.replicas()).stream()
+        .filter(found -> blockOf(found) < listedBlocks)
         .filter(found -> blockOf(found) == Math.min(block, blocks.size() - 1))
         .filter(found -> !shape.layout().isStriped() || unitOf(found) == replica)
         .filter(found -> found.node() == home || !otherHomes.contains(found.node()))

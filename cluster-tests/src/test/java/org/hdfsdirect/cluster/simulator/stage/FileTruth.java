@@ -42,8 +42,13 @@ final class FileTruth {
     acknowledged = written.length;
   }
 
+  /** A truncate has ended. */
   void truncate(int length) {
     written = Arrays.copyOf(written, length);
+  }
+
+  /** A truncate has begun. What lies beyond is no longer owed, but may still be read. */
+  void release(int length) {
     acknowledged = Math.min(acknowledged, length);
     dropped.clear(length, Integer.MAX_VALUE);
   }

@@ -143,10 +143,8 @@ public final class SimulatedFile {
   public void read(int firstReplica, boolean verify, int offset, int length) throws IOException {
     blocks.refresh();
     blocks.inspect(servable);
-    for (int block : blocksThatLostMeta) {
-      if (verify && isUnprovable(block)) {
-        unjudgedSteps.add(stage.step());
-      }
+    if (verify) {
+      excuseIfUnprovable();
     }
     stage.client.startAt(stage.homeOf(shape, firstReplica));
     int end = truth.acknowledged();
@@ -163,7 +161,9 @@ public final class SimulatedFile {
   }
 
   /** Leaves the file open. */
-  public void append(int length) {
+  public void append(int length) throws IOException {
+    blocks.refresh();
+    excuseIfUnprovable();
     meantToBeOpen = true;
     write(
         "appends",
@@ -237,11 +237,12 @@ public final class SimulatedFile {
             blocks.refresh();
             boolean unchecked = blocks.splitsUncheckedSector(length);
             dfs.truncate(shape.path(), length);
-            truth.truncate(length);
+            truth.release(length);
             if (unchecked) {
               forfeitedAt = length;
             }
             Poll.until("the truncate", RECOVERY_LIMIT, () -> dfs.isFileClosed(shape.path()));
+            truth.truncate(length);
           });
     }
   }
@@ -378,6 +379,14 @@ public final class SimulatedFile {
         blocks.judge(
             stage.replicas().stream().filter(at -> serving.contains(at.node())).toList(), "");
     return block < inReach.size() && !inReach.get(block).intact();
+  }
+
+  private void excuseIfUnprovable() throws IOException {
+    for (int block : blocksThatLostMeta) {
+      if (isUnprovable(block)) {
+        unjudgedSteps.add(stage.step());
+      }
+    }
   }
 
   /** Returns the offsets that were right. */

@@ -70,6 +70,14 @@ public final class SimulationStage implements Closeable {
 
   /** Names what happens next, in the log and in the outcome. */
   public void begin(String name) {
+    begin(name, false);
+  }
+
+  /**
+   * @param stopsDaemon daemons that stop in a row do so at once, as far as writers can tell
+   */
+  public void begin(String name, boolean stopsDaemon) {
+    client.holdPipelineRecoveries(stopsDaemon);
     int times = timesPlayed.merge(name, 1, Integer::sum);
     step = times == 1 ? name : name + " (time " + times + ")";
     ProcessScope.log("==== " + step);

@@ -6,6 +6,7 @@ import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.net.ConnectException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -24,6 +25,7 @@ import org.apache.hadoop.ipc.RemoteException;
 import org.apache.hadoop.net.NetUtils;
 import org.apache.hadoop.security.UserGroupInformation;
 import org.hdfsdirect.cluster.simulator.daemons.hosted.PlayLogAppender;
+import org.hdfsdirect.faults.cluster.Poll;
 
 /**
  * A stock client behind a go-between, which finds the active NameNode and takes the luck out of the
@@ -47,6 +49,7 @@ final class SteeredClient implements Closeable {
   private final List<ClientProtocol> nameNodes = new ArrayList<>();
   private volatile int firstNode;
   private volatile boolean discreet;
+  private volatile boolean recoveriesHeld;
 
   SteeredClient(ClusterPlan shape, ClusterSite site, SimulatedCluster cluster) throws IOException {
     this.site = site;
@@ -98,6 +101,11 @@ final class SteeredClient implements Closeable {
     firstNode = node;
   }
 
+  /** Or luck would decide whether a writer gets a new pipeline between two daemons' deaths. */
+  void holdPipelineRecoveries(boolean held) {
+    recoveriesHeld = held;
+  }
+
   /** From now on it reports no bad replica, so that looking changes nothing. */
   void keepQuiet() {
     discreet = true;
@@ -114,6 +122,9 @@ final class SteeredClient implements Closeable {
   }
 
   private Object forward(Method method, Object[] arguments) throws Throwable {
+    if (method.getName().equals("updateBlockForPipeline")) {
+      Poll.within(Duration.ofMinutes(1), () -> !recoveriesHeld);
+    }
     int active = cluster.active();
     if (method.getDeclaringClass() == Closeable.class) {
       return null;
