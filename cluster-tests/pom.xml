@@ -190,6 +190,7 @@
       <properties>
         <newer.tests.phase>none</newer.tests.phase>
         <upstream.included>${repository.root}/dev-support/upstream-tests/included.txt</upstream.included>
+        <upstream.forks>3</upstream.forks>
       </properties>
       <build>
         <plugins>
@@ -232,7 +233,7 @@
                 </dependency>
               </additionalClasspathDependencies>
               <!-- They spend most of their time asleep. -->
-              <forkCount>3</forkCount>
+              <forkCount>${upstream.forks}</forkCount>
               <reuseForks>false</reuseForks>
               <systemPropertyVariables>
                 <test.build.dir>${project.build.directory}/test/fork-${surefire.forkNumber}</test.build.dir>
