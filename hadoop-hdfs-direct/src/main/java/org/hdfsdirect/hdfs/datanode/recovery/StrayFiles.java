@@ -148,6 +148,8 @@ public final class StrayFiles implements Closeable {
                   dataFile.getName(),
                   orphan.metaFile().getName(),
                   orphan.volume()));
+      // Stock leaves that to the next block report, on 3.3 always and later if there are many.
+      replicas.find(id.key()).ifPresent(replicas::announce);
     }
     return true;
   }
