@@ -57,12 +57,19 @@ public final class AlignedReader {
     ByteBuffer target = pages.duplicate().limit(lengthBytes);
     pages.limit(0);
     reachesEnd = false;
-    source.readOnce(target, start);
+    // Through the page cache, a read stops short of an unreadable page, and only the next fails.
+    int filled;
+    do {
+      filled = target.position();
+      source.readOnce(target, start + filled);
+    } while (target.hasRemaining()
+        && target.position() > filled
+        && target.position() % PAGE_BYTES == 0);
     reachesEnd = target.hasRemaining();
     pages.limit(target.position());
   }
 
-  /** One positional read of a file that is open for direct I/O. */
+  /** One positional read. */
   public interface Source {
     void readOnce(ByteBuffer into, long position) throws IOException;
   }

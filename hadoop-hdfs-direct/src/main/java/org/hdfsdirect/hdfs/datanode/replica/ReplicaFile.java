@@ -101,21 +101,31 @@ public final class ReplicaFile implements Closeable {
   public static ReplicaFile openMedium(
       Replicas replicas, StoredReplica replica, File file, ByteBuffer scratch, boolean readAhead)
       throws IOException {
+    if (!scratch.isDirect()) {
+      return openUncached(replicas, replica, file);
+    }
+    ReplicaFile medium = openDirect(replicas, replica, file);
+    medium.window = new AlignedReader(scratch, readAhead, medium::readOnce);
+    return medium;
+  }
+
+  private static ReplicaFile openDirect(Replicas replicas, StoredReplica replica, File file)
+      throws IOException {
     try {
-      if (scratch.isDirect()) {
-        ReplicaFile direct =
-            open(replicas, replica, file, StandardOpenOption.READ, DirectIo.openOption());
-        direct.window = new AlignedReader(scratch, readAhead, direct::readOnce);
-        if (direct.acceptsPageReads()) {
-          return direct;
-        }
-        direct.close();
+      // Some file systems have larger blocks than a page, and take direct reads of those alone.
+      if (DirectIo.blockBytes(file.toPath()) <= PAGE_BYTES) {
+        return open(replicas, replica, file, StandardOpenOption.READ, DirectIo.openOption());
       }
     } catch (IOException
         | UnsupportedOperationException
         | ReflectiveOperationException noDirectIo) {
       DataNode.LOG.trace("No direct I/O on {}", file, noDirectIo);
     }
+    return openUncached(replicas, replica, file);
+  }
+
+  private static ReplicaFile openUncached(Replicas replicas, StoredReplica replica, File file)
+      throws IOException {
     CachedPages.drop(file);
     return open(replicas, replica, file, StandardOpenOption.READ);
   }
@@ -167,15 +177,6 @@ public final class ReplicaFile implements Closeable {
       }
     } finally {
       into.limit(end);
-    }
-  }
-
-  /** Some file systems have larger blocks than a page, and take direct reads of those alone. */
-  private boolean acceptsPageReads() {
-    try {
-      return DirectIo.blockBytes(file.toPath()) <= PAGE_BYTES;
-    } catch (IOException | ReflectiveOperationException unknown) {
-      return false;
     }
   }
 
