@@ -1,7 +1,5 @@
 package org.hdfsdirect.common.io;
 
-package org.hdfsdirect.common.io;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
