@@ -21,10 +21,15 @@ import org.hdfsdirect.hdfs.operator.offline.OfflineEditLogs;
 import org.hdfsdirect.hdfs.operator.offline.OfflineMetadata;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The directories that {@link OneJournalCluster#liveAndCrash} left under release 0.1.0. */
 @BetterThanStock
+@DisabledIfSystemProperty(
+    named = "hadoop.version",
+    matches = "3\\.3\\..*",
+    disabledReason = "Their layout is newer than Hadoop 3.3's")
 class ReleasedDirectoriesTest {
   @TempDir private Path base;
 

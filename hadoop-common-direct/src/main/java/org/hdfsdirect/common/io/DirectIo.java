@@ -21,13 +21,12 @@ public final class DirectIo {
     return (Long) FileStore.class.getMethod("getBlockSize").invoke(Files.getFileStore(file));
   }
 
-  /** Only for a JVM that has given the {@link #openOption}. */
   static ByteBuffer alignedSlice(ByteBuffer buffer, int unitBytes) {
     try {
       return (ByteBuffer)
           ByteBuffer.class.getMethod("alignedSlice", int.class).invoke(buffer, unitBytes);
-    } catch (ReflectiveOperationException failure) {
-      throw new UnsupportedOperationException(failure);
+    } catch (ReflectiveOperationException noDirectIo) {
+      return buffer.slice(0, buffer.remaining() - buffer.remaining() % unitBytes);
     }
   }
 }
