@@ -61,6 +61,11 @@ public final class ReplicaLocator implements Closeable {
     return locate(replica, RECENT);
   }
 
+  /** For a decision that stands, and so must know of a DataNode that has only just come back. */
+  public Optional<Placement> locateNow(ReplicaId replica) {
+    return locate(replica, Duration.ZERO);
+  }
+
   /**
    * For a scrub, which has time: it waits while the NameNodes are busy or away. A DataNode asks one
    * such question at a time, however many of its disks are at work.

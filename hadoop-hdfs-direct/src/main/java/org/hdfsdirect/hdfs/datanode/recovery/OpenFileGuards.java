@@ -100,7 +100,7 @@ public final class OpenFileGuards {
           && waiting.getVisibleLength() < 0
           && waiting.getGenerationStamp() >= asked.getGenerationStamp()) {
         Placement placement =
-            locator.locateAfresh(ReplicaId.of(asked.getBlockPoolId(), waiting)).orElse(null);
+            locator.locateNow(ReplicaId.of(asked.getBlockPoolId(), waiting)).orElse(null);
         if (placement != null && placement.striping() == null) {
           tails.showToReaders(block, placement.holders().stream().map(PeerHolder::node).toList());
         }
