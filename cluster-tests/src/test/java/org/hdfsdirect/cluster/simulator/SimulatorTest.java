@@ -31,10 +31,8 @@ import org.junit.jupiter.api.Timeout;
 class SimulatorTest {
   private static final List<Integer> SEEDS = List.of(6, 8);
 
-  /**
-   * A stamp lost after a lease recovery, one lost after an append, and a tear before whole pages.
-   */
-  private static final List<Integer> POWER_CUTS = List.of(11, 14, 26);
+  /** A stamp at risk after a recovery and after an append, an early tear, and a lost rename. */
+  private static final List<Integer> POWER_CUTS = List.of(11, 14, 26, 5);
 
   private static Simulator simulator;
 
