@@ -8,6 +8,19 @@
   <packaging>pom</packaging>
   <description>Fetches one stock Hadoop for OlderClustersTest: -Dhadoop.version=VERSION -Dinto=DIRECTORY</description>
 
+  <dependencyManagement>
+    <dependencies>
+      <!-- The versions of the libraries that this release ships. -->
+      <dependency>
+        <groupId>org.apache.hadoop</groupId>
+        <artifactId>hadoop-project</artifactId>
+        <version>${hadoop.version}</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
+
   <dependencies>
     <dependency>
       <groupId>org.apache.hadoop</groupId>
@@ -41,7 +54,8 @@
             </goals>
             <configuration>
               <outputDirectory>${into}/hadoop</outputDirectory>
-              <excludeArtifactIds>hadoop-hdfs</excludeArtifactIds>
+              <includeScope>runtime</includeScope>
+              <excludeArtifactIds>hadoop-hdfs,slf4j-log4j12</excludeArtifactIds>
             </configuration>
           </execution>
           <execution>
