@@ -71,6 +71,7 @@ public final class LedgerEntry {
       // A new copy may have taken its place unseen, and is swept before it is reported.
       lastSweep = LedgerRule.LastSweep.NONE;
       sinceMillis = System.currentTimeMillis();
+      retrySoon();
     }
     if (id.generationStamp() > replica.generationStamp()) {
       replica = id;
