@@ -37,6 +37,16 @@ class ForgedReplicaTest extends SharedCluster {
   }
 
   @Test
+  void oneThatStockCouldNotServeIsOutvotedBeforeItsHeaderIsMended() throws IOException {
+    TestReplica replica = cluster.write(LENGTH, 3).replicas().get(0);
+    replica.forge(CHUNK, TestCluster.randomBytes(512));
+    replica.damageMeta(Fault.overwrite(2, new byte[] {77}));
+
+    replica.assertServesWhole();
+    replica.awaitHealed();
+  }
+
+  @Test
   void aDonorThatContradictsOurIntactSectorsIsAnotherVersion() throws IOException {
     List<TestReplica> replicas = cluster.write(LENGTH, 2).replicas();
     replicas.get(0).forge(CHUNK, TestCluster.randomBytes(CHUNK));

@@ -45,6 +45,7 @@ import org.hdfsdirect.hdfs.datanode.recovery.TailRecovery;
 import org.hdfsdirect.hdfs.datanode.replica.CutLog;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
+import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.datanode.replica.WindowSigner;
 import org.hdfsdirect.hdfs.datanode.sweep.CheckIns;
 import org.hdfsdirect.hdfs.datanode.sweep.DamageReports;
@@ -115,9 +116,9 @@ public final class DataNodeRepair implements Closeable {
         new ChunkDonors(locator, peers, nameNodes, damage, conf, settings.mayGuess());
 
     HealQueue heals = new HealQueue(settings.healQueueBytes());
-    Healer healer = new Healer(settings, heals, replicas, buffers, damage, readers);
+    Healer healer = new Healer(settings, heals, replicas, inspector, buffers, damage, readers);
     CutLog cuts = new CutLog(replicas);
-    ShapeRepair shapes = new ShapeRepair(replicas, inspector, locator, donors, damage, cuts);
+
     ChunkMender mender =
         new ChunkMender(
             new StretchMender(settings.mayGuess(), replicas, donors, heals, damage, metrics),
@@ -130,6 +131,15 @@ public final class DataNodeRepair implements Closeable {
     comparison =
         new CopyComparison(
             conf, replicas, inspector, locator, peers, signer, healer, disagreements, metrics);
+    ShapeRepair shapes =
+        new ShapeRepair(
+            replicas,
+            inspector,
+            locator,
+            donors,
+            damage,
+            cuts,
+            id -> comparison.compare(id, CopyComparison.Occasion.WAS_DAMAGED, SweepPace.UNLIMITED));
     sweeper =
         new Sweeper(replicas, inspector, shapes, verifier, comparison, ledger, damage, metrics);
     sweeps = new SweepQueue(replicas, sweeper, nameNodes, settings.sweepBytesPerSecond());

@@ -16,6 +16,7 @@ import org.apache.hadoop.thirdparty.com.google.common.collect.Interner;
 import org.apache.hadoop.thirdparty.com.google.common.collect.Interners;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
+import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
@@ -51,6 +52,7 @@ public final class Healer implements Closeable {
       RepairSettings settings,
       HealQueue queue,
       Replicas replicas,
+      MetaInspector inspector,
       BufferPool buffers,
       DamageRecorder damage,
       ReaderPriority readers) {
@@ -58,7 +60,7 @@ public final class Healer implements Closeable {
     this.replicas = replicas;
     this.damage = damage;
     this.readers = readers;
-    writer = new ReplicaWriter(replicas, buffers);
+    writer = new ReplicaWriter(replicas, inspector, buffers);
     relapses = new Relapses(settings.maxHealsPerPage());
     throttler = new DataTransferThrottler(settings.healBytesPerSecond());
   }

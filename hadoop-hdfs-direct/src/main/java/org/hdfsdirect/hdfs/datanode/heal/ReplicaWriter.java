@@ -10,6 +10,8 @@ import java.util.function.LongConsumer;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.common.ladder.Rung;
 import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
+import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
+import org.hdfsdirect.hdfs.datanode.replica.MetaShape;
 import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
@@ -19,9 +21,11 @@ import org.hdfsdirect.hdfs.support.memory.BufferPool;
 /** Writes fixes into a replica's two files, syncs them, and reads them back from the medium. */
 final class ReplicaWriter {
   private final Replicas replicas;
+  private final MetaInspector inspector;
   private final BufferPool buffers;
 
-  ReplicaWriter(Replicas replicas, BufferPool buffers) {
+  ReplicaWriter(Replicas replicas, MetaInspector inspector, BufferPool buffers) {
+    this.inspector = inspector;
     this.replicas = replicas;
     this.buffers = buffers;
   }
@@ -75,7 +79,10 @@ final class ReplicaWriter {
   /** Under another header these checksums would land on those of other sectors. */
   private boolean hasHeader(StoredReplica replica, SectorLayout layout) throws IOException {
     try (ReplicaFile meta = ReplicaFile.openMeta(replicas, replica)) {
-      return Arrays.equals(meta.tryRead(0, MetaHeader.BYTES), layout.header().toBytes());
+      return Arrays.equals(meta.tryRead(0, MetaHeader.BYTES), layout.header().toBytes())
+          || inspector
+              .examine(replica)
+              .equals(new MetaShape(layout.header(), MetaShape.Condition.PROVEN));
     }
   }
 

@@ -41,7 +41,13 @@ public final class ShapeRepair {
   private final ChunkDonors donors;
   private final DamageRecorder damage;
   private final CutLog cuts;
+  private final PeerVote vote;
   private final Interner<ExtendedBlockId> locks = Interners.newWeakInterner();
+
+  /** Lets the block's other copies correct a replica that is wrong under valid checksums. */
+  public interface PeerVote {
+    void holdOn(ReplicaId replica) throws IOException;
+  }
 
   public ShapeRepair(
       Replicas replicas,
@@ -49,7 +55,9 @@ public final class ShapeRepair {
       ReplicaLocator locator,
       ChunkDonors donors,
       DamageRecorder damage,
-      CutLog cuts) {
+      CutLog cuts,
+      PeerVote vote) {
+    this.vote = vote;
     this.cuts = cuts;
     this.replicas = replicas;
     this.inspector = inspector;
@@ -192,6 +200,13 @@ public final class ShapeRepair {
     if (storedLength > 0 && stored.length == 0 && !hasPeers) {
       return;
     }
+    boolean headerDamaged =
+        !Arrays.equals(
+            Arrays.copyOf(stored, Math.min(stored.length, MetaHeader.BYTES)), header.toBytes());
+    if (headerDamaged && hasPeers) {
+      // Stock serves nothing of such a replica, so it must be right before its header lets it out.
+      vote.holdOn(replica.id());
+    }
     List<String> restored = new ArrayList<>();
     replicas.changeIfCurrent(
         replica,
@@ -201,9 +216,7 @@ public final class ShapeRepair {
           }
           try (ReplicaFile meta =
               ReplicaFile.openForHealing(replicas, replica, replica.metaFile())) {
-            if (!Arrays.equals(
-                Arrays.copyOf(stored, Math.min(stored.length, MetaHeader.BYTES)),
-                header.toBytes())) {
+            if (headerDamaged) {
               // The whole page, since part of an unreadable one cannot be written.
               int pageBytes =
                   (int) Math.min(ReplicaFile.PAGE_BYTES, Math.max(length, storedLength));
