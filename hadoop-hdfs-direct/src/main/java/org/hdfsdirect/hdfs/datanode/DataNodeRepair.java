@@ -45,7 +45,6 @@ import org.hdfsdirect.hdfs.datanode.recovery.TailRecovery;
 import org.hdfsdirect.hdfs.datanode.replica.CutLog;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
-import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.datanode.replica.WindowSigner;
 import org.hdfsdirect.hdfs.datanode.sweep.CheckIns;
 import org.hdfsdirect.hdfs.datanode.sweep.DamageReports;
@@ -118,7 +117,6 @@ public final class DataNodeRepair implements Closeable {
     HealQueue heals = new HealQueue(settings.healQueueBytes());
     Healer healer = new Healer(settings, heals, replicas, inspector, buffers, damage, readers);
     CutLog cuts = new CutLog(replicas);
-
     ChunkMender mender =
         new ChunkMender(
             new StretchMender(settings.mayGuess(), replicas, donors, heals, damage, metrics),
@@ -131,15 +129,8 @@ public final class DataNodeRepair implements Closeable {
     comparison =
         new CopyComparison(
             conf, replicas, inspector, locator, peers, signer, healer, disagreements, metrics);
-    ShapeRepair shapes =
-        new ShapeRepair(
-            replicas,
-            inspector,
-            locator,
-            donors,
-            damage,
-            cuts,
-            id -> comparison.compare(id, CopyComparison.Occasion.WAS_DAMAGED, SweepPace.UNLIMITED));
+    ShapeRepair.PeerVote vote = comparison::compareDamaged;
+    ShapeRepair shapes = new ShapeRepair(replicas, inspector, locator, donors, damage, cuts, vote);
     sweeper =
         new Sweeper(replicas, inspector, shapes, verifier, comparison, ledger, damage, metrics);
     sweeps = new SweepQueue(replicas, sweeper, nameNodes, settings.sweepBytesPerSecond());

@@ -109,6 +109,11 @@ public final class CopyComparison {
     }
   }
 
+  /** For one that a reader is waiting for. */
+  public void compareDamaged(ReplicaId block) throws IOException {
+    compare(block, Occasion.WAS_DAMAGED, SweepPace.UNLIMITED);
+  }
+
   /** For a replica that passes its own checksums. One that changes meanwhile is not judged. */
   public Agreement compare(ReplicaId block, Occasion occasion, SweepPace pace) throws IOException {
     StoredReplica replica =
