@@ -27,7 +27,7 @@ public final class QuickSettings {
     return conf;
   }
 
-  /** Hadoop 3.3's builders of journal clusters take their directory only this way. */
+  /** For Hadoop 3.3's MiniQJMHACluster, which takes no directory. Its journals go in the fork's. */
   public static Configuration basedIn(java.nio.file.Path directory, Configuration conf) {
     conf.set(MiniDFSCluster.HDFS_MINIDFS_BASEDIR, directory.toString());
     return conf;

@@ -21,7 +21,6 @@ import org.apache.hadoop.hdfs.qjournal.server.GetJournalEditServlet;
 import org.apache.hadoop.hdfs.server.namenode.EditLogInputStream;
 import org.apache.hadoop.hdfs.server.namenode.EditLogOutputStream;
 import org.apache.hadoop.io.IOUtils;
-import org.hdfsdirect.cluster.QuickSettings;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -216,7 +215,7 @@ class JournalRecoveryTest {
     // A cached connection to a restarted node would fail its next call.
     conf.setInt("ipc.client.connection.maxidletime", 0);
     conf.setBoolean("dfs.journalnode.enable.sync", false);
-    cluster = new MiniJournalCluster.Builder(QuickSettings.basedIn(root, conf)).build();
+    cluster = new MiniJournalCluster.Builder(conf).baseDir(root.toString()).build();
     cluster.setNamenodeSharedEditsConf(JOURNAL);
     try (QuorumJournalManager formatter = client()) {
       formatter.format(FAKE_NSINFO, false);

@@ -15,7 +15,6 @@ import org.apache.hadoop.hdfs.qjournal.QJMTestUtil;
 import org.apache.hadoop.hdfs.qjournal.client.QuorumJournalManager;
 import org.apache.hadoop.hdfs.server.namenode.EditLogOutputStream;
 import org.apache.hadoop.io.IOUtils;
-import org.hdfsdirect.cluster.QuickSettings;
 import org.hdfsdirect.cluster.editlog.StoredSegment;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -38,7 +37,7 @@ class JournalNodeRunbookTest {
 
   @BeforeEach
   void format() throws IOException {
-    cluster = new MiniJournalCluster.Builder(QuickSettings.basedIn(base, conf)).build();
+    cluster = new MiniJournalCluster.Builder(conf).baseDir(base.toString()).build();
     cluster.setNamenodeSharedEditsConf(JOURNAL);
     client().format(QJMTestUtil.FAKE_NSINFO, false);
     for (int node = 0; node < 3; node++) {

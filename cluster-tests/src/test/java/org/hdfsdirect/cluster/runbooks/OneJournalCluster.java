@@ -8,7 +8,6 @@ import org.apache.hadoop.fs.SafeModeAction;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.MiniDFSCluster;
 import org.apache.hadoop.hdfs.qjournal.MiniJournalCluster;
-import org.hdfsdirect.cluster.QuickSettings;
 import org.hdfsdirect.cluster.editlog.Namespace;
 
 /** A NameNode that logs to its name directory and to one JournalNode, both under one directory. */
@@ -19,7 +18,8 @@ record OneJournalCluster(MiniJournalCluster journals, MiniDFSCluster cluster) im
   static OneJournalCluster start(Path base, boolean format) throws IOException {
     Configuration conf = Runbook.settings();
     MiniJournalCluster journals =
-        new MiniJournalCluster.Builder(QuickSettings.basedIn(base, conf))
+        new MiniJournalCluster.Builder(conf)
+            .baseDir(base.toString())
             .numJournalNodes(1)
             .format(format)
             .build();
