@@ -47,6 +47,10 @@ record BenchCase(
     return new BenchCase(name, shape, fault, uber, rounds, true, onStock);
   }
 
+  BenchCase named(String other) {
+    return new BenchCase(other, shape, fault, uber, rounds, cold, onStock);
+  }
+
   BenchCase oursAlone() {
     return new BenchCase(name, shape, fault, uber, rounds, cold, false);
   }

@@ -4,12 +4,12 @@ import static java.util.stream.Collectors.joining;
 import static org.hdfsdirect.faults.report.Figures.bytes;
 
 import java.io.IOException;
-import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -39,7 +39,7 @@ public final class BenchCommand implements Callable<Integer> {
       paramLabel = "EXPERIMENT",
       description = {
         "Any of healthy, sweep, pages, cold, peer, crowd, growth, replicas, survival, onepage,",
-        "erasure, scrub, lookups and micro. Default: all."
+        "new-jvms, network, file-checksum, erasure, scrub, lookups and micro. Default: all."
       })
   List<String> names = new ArrayList<>();
 
@@ -80,6 +80,9 @@ public final class BenchCommand implements Callable<Integer> {
         new Growth(),
         new FewerReplicas(),
         new Survival(),
+        new FileChecksums(),
+        new NewJvms(),
+        new Network(),
         new OnePage(),
         new Erasure(),
         new ScrubCost(),
@@ -119,31 +122,39 @@ public final class BenchCommand implements Callable<Integer> {
     }
     Path profiles =
         profileDirectory == null ? null : Files.createDirectories(profileDirectory).toRealPath();
-    PrintWriter out = spec.commandLine().getOut();
-    List<Experiment> finished = new ArrayList<>();
+    Map<Experiment, List<Samples>> repeats = new LinkedHashMap<>();
+    chosen.forEach(experiment -> repeats.put(experiment, new ArrayList<>()));
     try (ScratchDirectory scratch = ScratchDirectory.under(workDirectory, "direct-bench-");
         Lab lab = new Lab(sizes, new Lab.Tuning(settings, profiles), scratch, this::say)) {
-      for (Experiment experiment : chosen) {
-        say("== " + experiment.name());
-        try {
-          Samples samples = lab.run(experiment);
-          page.results().save(experiment, new SavedResults.Run(samples, conditions()));
-          page.write();
-          experiment.tables(samples).forEach(table -> out.println(table.toText()));
-          finished.add(experiment);
-        } catch (IOException e) {
-          if (Thread.currentThread().isInterrupted()) {
-            throw e;
-          }
-          say(
-              experiment.name()
-                  + " broke, and its part of the page is unchanged: "
-                  + e.getMessage());
-          lab.stopClusters();
+      for (int run = 1; run <= sizes.runs; run++) {
+        for (Map.Entry<Experiment, List<Samples>> each : repeats.entrySet()) {
+          say("== " + each.getKey().name() + ", run " + run + " of " + sizes.runs);
+          runOnce(lab, each.getKey(), each.getValue(), page);
         }
+        lab.stopClusters();
       }
     }
-    return finished;
+    repeats.values().removeIf(finished -> finished.size() < sizes.runs);
+    return List.copyOf(repeats.keySet());
+  }
+
+  private void runOnce(Lab lab, Experiment experiment, List<Samples> repeats, PerformancePage page)
+      throws IOException {
+    try {
+      Samples samples = lab.run(experiment);
+      repeats.add(samples);
+      page.results().save(experiment, new SavedResults.Run(repeats, conditions()));
+      page.write();
+      experiment
+          .tables(samples)
+          .forEach(table -> spec.commandLine().getOut().println(table.toText()));
+    } catch (IOException e) {
+      if (Thread.currentThread().isInterrupted()) {
+        throw e;
+      }
+      say(experiment.name() + " broke, and its part of the page is unchanged: " + e.getMessage());
+      lab.stopClusters();
+    }
   }
 
   private String conditions() throws IOException {

@@ -31,6 +31,12 @@ final class BenchSizes {
   int rounds = 3;
 
   @Option(
+      names = "--runs",
+      paramLabel = "N",
+      description = "Repeats of it all on new clusters, which give each ratio a range. Default: 1.")
+  int runs = 1;
+
+  @Option(
       names = "--uber",
       paramLabel = "RATE",
       split = ",",
@@ -53,9 +59,10 @@ final class BenchSizes {
     if (fileBytes < MIN_FILE_BYTES || fileBytes > MAX_FILE_BYTES || fileBytes % (1 << 20) != 0) {
       throw new IllegalArgumentException("--file-size must be whole MiB, from 4m to 1g");
     }
-    if (List.of(files, readers, rounds, crowd).stream().anyMatch(n -> n < 1 || n > MAX_COUNT)) {
+    if (List.of(files, readers, rounds, runs, crowd).stream()
+        .anyMatch(n -> n < 1 || n > MAX_COUNT)) {
       throw new IllegalArgumentException(
-          "--files, --readers, --rounds and --crowd must be from 1 to " + MAX_COUNT);
+          "--files, --readers, --rounds, --runs and --crowd must be from 1 to " + MAX_COUNT);
     }
     if (!ubers.stream().allMatch(uber -> uber >= 0 && uber <= MAX_UBER)) {
       throw new IllegalArgumentException("--uber must be from 0 to " + MAX_UBER);

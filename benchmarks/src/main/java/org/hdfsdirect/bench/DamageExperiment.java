@@ -107,10 +107,15 @@ interface DamageExperiment extends Experiment {
         lostShare <= share && wrongBytes == 0);
   }
 
-  /** Our speed in one case, over that of stock before it was damaged in another or the same. */
-  static double firstReadRatio(String ours, String stock, Samples samples) {
-    return samples.of(ours, DIRECT).median(BenchMetric.MB_PER_SECOND)
-        / samples.of(stock, STOCK).median(BenchMetric.UNDAMAGED_MB_PER_SECOND);
+  static TargetVerdict readsAtLeast(double floor, String name, Samples samples) {
+    return TargetVerdict.atLeast(
+        "first read of " + name, floor, "undamaged stock", firstReadRatio(name, samples));
+  }
+
+  /** Our speed in a case, over that of stock before it was damaged. */
+  static double firstReadRatio(String name, Samples samples) {
+    return samples.of(name, DIRECT).median(BenchMetric.MB_PER_SECOND)
+        / samples.of(name, STOCK).median(BenchMetric.UNDAMAGED_MB_PER_SECOND);
   }
 
   private static String lost(Series series) {

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.util.ArrayList;
 import java.util.List;
+import org.apache.hadoop.fs.FileChecksum;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.client.HdfsDataInputStream;
@@ -68,6 +69,10 @@ record DataSet(
       double seconds = streams.readAll(readers, tally);
       return tally.requireFlawless().deliveredMegabytes() / seconds;
     }
+  }
+
+  FileChecksum checksum(int file) throws IOException {
+    return fileSystem.getFileChecksum(pathOf(file));
   }
 
   ReadTally newTally() {

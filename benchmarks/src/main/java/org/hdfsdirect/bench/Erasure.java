@@ -31,6 +31,12 @@ final class Erasure implements DamageExperiment {
   }
 
   @Override
+  public List<TargetVerdict> verdicts(Samples samples) {
+    return List.of(
+        DamageExperiment.readsAtLeast(0.5, BenchCase.nameOf(ClusterShape.STRIPED, 1e-6), samples));
+  }
+
+  @Override
   public List<Headline> headlines(Samples samples) {
     String name = BenchCase.nameOf(ClusterShape.STRIPED, 1e-6);
     return List.of(Headline.losses(name, samples), Headline.firstRead(name, samples));

@@ -11,6 +11,9 @@ record FirstRead(Lab lab, Testbed testbed) {
   static final double DENSE_UBER = 1e-4;
   private static final double SPARSE_UBER = 1e-6;
 
+  /** One read lasts a fraction of a second, and every ratio divides by this figure. */
+  private static final int UNDAMAGED_READS = 3;
+
   /** Has the JIT compile the healthy path and, on our jar, repair and healing. */
   static FirstRead warmedUp(Lab lab, Contender contender, BenchCase first) throws IOException {
     Testbed testbed = lab.testbed(contender, first.dataNodes());
@@ -18,13 +21,17 @@ record FirstRead(Lab lab, Testbed testbed) {
     if (testbed.claimWarmUp()) {
       lab.say("warming up " + contender.label());
       ClusterShape shape = first.shape().isStriped() ? first.shape() : lab.sizes().replicated(3);
-      DataSet files = testbed.files(shape);
-      Parallel.repeatFor(lab.sizes().warmUpNanos(), pass -> files.readWhole(lab.sizes().readers));
+      trial.warmUpReads(shape);
       if (contender == Contender.DIRECT) {
         trial.warmUpRepair(shape);
       }
     }
     return trial;
+  }
+
+  void warmUpReads(ClusterShape shape) throws IOException {
+    DataSet files = testbed.files(shape);
+    Parallel.repeatFor(lab.sizes().warmUpNanos(), pass -> files.readWhole(lab.sizes().readers));
   }
 
   private void warmUpRepair(ClusterShape shape) throws IOException {
@@ -35,10 +42,7 @@ record FirstRead(Lab lab, Testbed testbed) {
         pass -> {
           DataSet files = testbed.files(shape);
           lab.injector().inject(dense, testbed.replicaFiles());
-          double mbPerSecond = files.readWhole(lab.sizes().readers);
-          if (pass == 0) {
-            testbed.noteFirstRepairs(mbPerSecond);
-          }
+          files.readWhole(lab.sizes().readers);
           // Most of the damage is still there, on the other replicas.
           files.readWhole(lab.sizes().readers);
           files.readWhole(lab.sizes().readers);
@@ -49,8 +53,10 @@ record FirstRead(Lab lab, Testbed testbed) {
 
   void runUndamaged(BenchCase trial, Series series) throws IOException {
     DataSet files = testbed.files(trial.shape());
-    evictIfCold(trial);
-    series.add(BenchMetric.UNDAMAGED_MB_PER_SECOND, files.readWhole(lab.sizes().readers));
+    for (int read = 0; read < UNDAMAGED_READS; read++) {
+      evictIfCold(trial);
+      series.add(BenchMetric.UNDAMAGED_MB_PER_SECOND, files.readWhole(lab.sizes().readers));
+    }
   }
 
   void run(BenchCase trial, Series series) throws IOException {

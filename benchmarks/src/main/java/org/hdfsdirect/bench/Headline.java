@@ -3,11 +3,14 @@ package org.hdfsdirect.bench;
 import static org.hdfsdirect.faults.report.Figures.number;
 
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * A figure for the short page. It is a ratio or a share, so that the full tables do not repeat it.
+ *
+ * @param ratio NaN for a figure of another kind
  */
-record Headline(Topic topic, List<String> cells) {
+record Headline(Topic topic, List<String> cells, double ratio) {
   enum Topic {
     /** The damage, what stock lost, and what we lost. */
     FILES_LOST,
@@ -18,12 +21,14 @@ record Headline(Topic topic, List<String> cells) {
   }
 
   static Headline ratio(Topic topic, String work, double ratio, String reference) {
-    return of(topic, work, ratio, number(ratio) + " × " + reference);
+    return new Headline(
+        topic, of(topic, work, ratio, number(ratio) + " × " + reference).cells(), ratio);
   }
 
   /** The figure is NaN where its case did not run. */
   static Headline of(Topic topic, String work, double figure, String text) {
-    return new Headline(topic, List.of(work, Double.isNaN(figure) ? "not measured" : text));
+    return new Headline(
+        topic, List.of(work, Double.isNaN(figure) ? "not measured" : text), Double.NaN);
   }
 
   static Headline losses(String name, Samples samples) {
@@ -32,7 +37,8 @@ record Headline(Topic topic, List<String> cells) {
         List.of(
             name,
             lostShare(samples.of(name, Contender.STOCK)),
-            lostShare(samples.of(name, Contender.DIRECT))));
+            lostShare(samples.of(name, Contender.DIRECT))),
+        Double.NaN);
   }
 
   /** The speed of our first read of the damage, over stock's where there is none. */
@@ -40,8 +46,15 @@ record Headline(Topic topic, List<String> cells) {
     return ratio(
         Topic.DAMAGED_DATA,
         "first read of " + name,
-        DamageExperiment.firstReadRatio(name, name, samples),
+        DamageExperiment.firstReadRatio(name, samples),
         "the speed of undamaged stock");
+  }
+
+  /** The cells, and the range for a rerun, given this headline's ratio in each separate run. */
+  List<String> cellsWithRange(List<Double> ratios) {
+    boolean known = ratios.size() > 1 && ratios.stream().allMatch(each -> each > 0);
+    return Stream.concat(cells.stream(), Stream.of(known ? RerunRange.of(ratios).toString() : "-"))
+        .toList();
   }
 
   private static String lostShare(Samples.Series series) {

@@ -75,10 +75,10 @@ final class Healthy implements Experiment {
   @Override
   public List<TargetVerdict> verdicts(Samples samples) {
     return List.of(
-        verdict(samples, STREAM, BenchMetric.MB_PER_SECOND, 1.3, STOCK),
-        verdict(samples, STREAM, BenchMetric.MB_PER_SECOND, 0.85, TUNED_STOCK),
+        verdict(samples, STREAM, BenchMetric.MB_PER_SECOND, 1.5, STOCK),
+        verdict(samples, STREAM, BenchMetric.MB_PER_SECOND, 0.9, TUNED_STOCK),
         verdict(samples, PAGES, BenchMetric.READS_PER_SECOND, 0.97, STOCK),
-        verdict(samples, WRITE, BenchMetric.MB_PER_SECOND, 0.97, STOCK),
+        verdict(samples, WRITE, BenchMetric.MB_PER_SECOND, 0.98, STOCK),
         verdict(samples, HSYNC, BenchMetric.CALLS_PER_SECOND, 0.97, STOCK));
   }
 

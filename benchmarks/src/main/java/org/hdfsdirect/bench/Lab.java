@@ -64,11 +64,18 @@ final class Lab implements Closeable {
       stopClusters();
     }
     Testbed testbed = running.get(contender);
-    if (testbed == null) {
-      say("starting " + contender.label());
-      testbed = new Testbed(plan(contender).dataNodes(dataNodes).start(), sizes.readers);
-      running.put(contender, testbed);
-    }
+    return testbed != null ? testbed : startAnew(contender, dataNodes, Map.of());
+  }
+
+  /** In place of the contender's cluster. If that is unlike the usual one, stop it after use. */
+  Testbed startAnew(Contender contender, int dataNodes, Map<String, String> settings)
+      throws IOException {
+    stop(contender);
+    say("starting " + contender.label());
+    ClusterBuilder plan = plan(contender).dataNodes(dataNodes);
+    settings.forEach(plan::set);
+    Testbed testbed = new Testbed(plan.start(), sizes.readers);
+    running.put(contender, testbed);
     return testbed;
   }
 
@@ -78,7 +85,14 @@ final class Lab implements Closeable {
   }
 
   void stopClusters() throws IOException {
-    for (Testbed testbed : running.values()) {
+    for (Contender contender : Contender.values()) {
+      stop(contender);
+    }
+  }
+
+  void stop(Contender contender) throws IOException {
+    Testbed testbed = running.remove(contender);
+    if (testbed != null) {
       try (LocalCluster cluster = testbed.cluster()) {
         if (tuning.profileDirectory() != null) {
           // A recording is written only at an orderly exit.
@@ -87,7 +101,6 @@ final class Lab implements Closeable {
       }
       FileUtils.deleteDirectory(testbed.cluster().directory().toFile());
     }
-    running.clear();
   }
 
   private ClusterBuilder plan(Contender contender) {

@@ -6,9 +6,12 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.hdfsdirect.faults.report.TextTable;
 
@@ -50,11 +53,20 @@ record PerformancePage(Path docs, List<Experiment> experiments) {
 
   void write() throws IOException {
     Files.createDirectories(results().directory());
-    List<Headline> headlines = new ArrayList<>();
+    Map<Headline.Topic, TextTable> headlines = new EnumMap<>(Headline.Topic.class);
     StringBuilder sections = new StringBuilder();
     for (Experiment experiment : experiments) {
       Optional<SavedResults.Run> run = results().load(experiment);
-      headlines.addAll(experiment.headlines(samplesOf(experiment)));
+      List<Headline> pooled = experiment.headlines(samplesOf(experiment));
+      for (int row = 0; row < pooled.size(); row++) {
+        Headline headline = pooled.get(row);
+        headlines
+            .computeIfAbsent(headline.topic(), PerformancePage::tableOf)
+            .row(
+                headline.topic() == Headline.Topic.FILES_LOST
+                    ? headline.cells()
+                    : headline.cellsWithRange(ratiosOf(experiment, run, row)));
+      }
       sections.append("\n## ").append(experiment.title()).append("\n\n");
       sections.append(experiment.method()).append('\n');
       sections.append(
@@ -63,29 +75,30 @@ record PerformancePage(Path docs, List<Experiment> experiments) {
               : "Not measured. Run `bin/direct bench " + experiment.name() + "`.\n");
     }
     Files.writeString(tablesFile(), template(TABLES).formatted(sections));
+    Stream<String> tables = headlines.values().stream().map(TextTable::toMarkdown);
     Files.writeString(
         file(),
         template("performance.md")
-            .formatted(
-                table(
-                    headlines,
-                    Headline.Topic.FILES_LOST,
-                    "Damage",
-                    "Files that stock lost",
-                    "Files that we lost"),
-                table(headlines, Headline.Topic.HEALTHY_DATA, "Work", "HDFS-DIRECT"),
-                table(headlines, Headline.Topic.DAMAGED_DATA, "Work", "HDFS-DIRECT"),
-                otherPages()));
+            .formatted(Stream.concat(tables, Stream.of(otherPages())).toArray()));
   }
 
   private Samples samplesOf(Experiment experiment) throws IOException {
     return results().load(experiment).map(SavedResults.Run::samples).orElseGet(Samples::new);
   }
 
-  private static String table(List<Headline> headlines, Headline.Topic topic, String... columns) {
-    TextTable table = new TextTable(columns);
-    headlines.stream().filter(row -> row.topic() == topic).forEach(row -> table.row(row.cells()));
-    return table.toMarkdown();
+  private static TextTable tableOf(Headline.Topic topic) {
+    return topic == Headline.Topic.FILES_LOST
+        ? new TextTable("Damage", "Files that stock lost", "Files that we lost")
+        : new TextTable("Work", "HDFS-DIRECT", "Expect on a rerun");
+  }
+
+  /** One headline's ratio in each separate run. */
+  private static List<Double> ratiosOf(
+      Experiment experiment, Optional<SavedResults.Run> run, int row) {
+    return run.stream()
+        .flatMap(saved -> saved.repeats().stream())
+        .map(samples -> experiment.headlines(samples).get(row).ratio())
+        .toList();
   }
 
   private static String template(String name) throws IOException {
@@ -106,15 +119,18 @@ record PerformancePage(Path docs, List<Experiment> experiments) {
         text.append("![").append(plot.title()).append("](").append(image).append(")\n\n");
       }
     }
-    String name = experiment.name();
+    int repeats = run.repeats().size();
+    String links =
+        IntStream.range(0, repeats)
+            .mapToObj(
+                repeat ->
+                    "[%s](%s)"
+                        .formatted(
+                            repeats == 1 ? "Samples" : "Run " + (repeat + 1),
+                            SavedResults.csvName(experiment, repeat)))
+            .collect(Collectors.joining(", "));
     return text
-        + "`bin/direct bench "
-        + name
-        + "`, "
-        + run.conditions()
-        + ". [Samples]("
-        + name
-        + ".csv).\n";
+        + "`bin/direct bench %s`, %s. %s.\n".formatted(experiment.name(), run.conditions(), links);
   }
 
   /** Links, and not copies, so that each figure stands in one place. */

@@ -91,6 +91,12 @@ final class Samples {
     return new Series(name, contender);
   }
 
+  static Samples pooled(List<Samples> runs) {
+    Samples all = new Samples();
+    runs.forEach(run -> all.samples.addAll(run.samples));
+    return all;
+  }
+
   /** In the order first measured. */
   List<String> cases() {
     return samples.stream().map(Sample::name).distinct().toList();

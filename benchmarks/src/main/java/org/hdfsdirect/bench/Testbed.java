@@ -27,7 +27,6 @@ final class Testbed {
   private List<Path> replicaFiles = List.of();
   private int dataSets;
   private boolean warm;
-  private double firstRepairsMbPerSecond = Double.NaN;
 
   Testbed(LocalCluster cluster, int writers) {
     this.cluster = cluster;
@@ -43,15 +42,6 @@ final class Testbed {
     boolean wasCold = !warm;
     warm = true;
     return wasCold;
-  }
-
-  void noteFirstRepairs(double mbPerSecond) {
-    firstRepairsMbPerSecond = mbPerSecond;
-  }
-
-  /** Of the read that first met damage here, before any repair code was compiled. */
-  double firstRepairsMbPerSecond() {
-    return firstRepairsMbPerSecond;
   }
 
   /** Undamaged files of this shape, in place of any others. */

@@ -12,6 +12,7 @@ import static org.hdfsdirect.bench.TargetVerdict.Result.NOT_MEASURED;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import org.apache.commons.io.FileUtils;
 import org.junit.jupiter.api.Test;
@@ -23,12 +24,12 @@ class PerformancePageTest {
 
   @Test
   void aRatioIsOfMediansAndIsJudgedAgainstItsTarget() {
-    firstReads(1e-7, 1000, 10, 900, 5000);
-    firstReads(1e-4, 1000, 249, 249, 5000);
+    firstReads(1e-7, 1000, 10, 1200, 5000);
+    firstReads(1e-4, 1000, 349, 349, 5000);
 
     assertThat(new ErrorRateSweep().verdicts(samples).subList(0, 2))
         .extracting(TargetVerdict::measured, TargetVerdict::result)
-        .containsExactly(tuple("0.9 ×", MET), tuple("0.249 ×", MISSED));
+        .containsExactly(tuple("1.2 ×", MET), tuple("0.349 ×", MISSED));
   }
 
   @Test
@@ -66,7 +67,7 @@ class PerformancePageTest {
     BenchRun run = direct("bench", "--page-only", "--out", docs);
 
     assertThat(run.exitCode()).isZero();
-    assertThat(run.out()).containsPattern("0.95 × +met +sweep");
+    assertThat(run.out()).containsPattern("0.95 × +MISSED +sweep");
     assertThat(page.file())
         .content()
         .contains(
@@ -78,6 +79,31 @@ class PerformancePageTest {
         .content()
         .contains("on an abacus", "Run `bin/direct bench healthy`", "(sweep-throughput.png)");
     assertThat(docs.resolve("performance/sweep-throughput.png")).isNotEmptyFile();
+  }
+
+  @Test
+  void separateRunsGiveARangeAndFewerRunsReplaceThemAll() throws IOException {
+    List<Samples> runs = new ArrayList<>();
+    for (double ours : new double[] {900, 1000, 1100}) {
+      Samples run = new Samples();
+      run.of(BenchCase.nameOf(3, 1e-7), STOCK).add(BenchMetric.UNDAMAGED_MB_PER_SECOND, 1000);
+      run.of(BenchCase.nameOf(3, 1e-7), DIRECT).add(BenchMetric.MB_PER_SECOND, ours);
+      runs.add(run);
+    }
+    PerformancePage page = new PerformancePage(docs, BenchCommand.experiments());
+
+    page.results().save(new ErrorRateSweep(), new SavedResults.Run(runs, "thrice"));
+    page.write();
+
+    // The logarithms have a mean of -0.003 and a deviation of 0.1004, and Student's t is 2.92.
+    assertThat(page.file())
+        .content()
+        .contains("| 1 × the speed of undamaged stock | 0.71 to 1.4 |");
+
+    page.results().save(new ErrorRateSweep(), new SavedResults.Run(runs.get(0), "once"));
+    page.write();
+
+    assertThat(page.file()).content().contains("| 0.9 × the speed of undamaged stock | - |");
   }
 
   @Test
