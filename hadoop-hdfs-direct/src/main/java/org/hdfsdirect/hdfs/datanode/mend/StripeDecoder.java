@@ -3,12 +3,15 @@ package org.hdfsdirect.hdfs.datanode.mend;
 import java.io.IOException;
 import java.util.BitSet;
 import java.util.HashSet;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.common.ladder.DecodedSector;
+import org.hdfsdirect.common.ladder.StripeCoder;
 import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
@@ -23,6 +26,9 @@ final class StripeDecoder {
   private final PeerClient peers;
   private final Configuration conf;
   private final boolean mayGuess;
+
+  /** Making one takes far longer than decoding a sector. */
+  private final Map<ErasureCodingPolicy, HadoopStripeCoder> coders = new ConcurrentHashMap<>();
 
   StripeDecoder(PeerClient peers, Configuration conf, boolean mayGuess) {
     this.peers = peers;
@@ -46,24 +52,22 @@ final class StripeDecoder {
     ChunkCopy copy = ChunkCopy.absent(local.sectorBytes(), local.data().length, local.crc());
     Set<PeerHolder> odd = new HashSet<>();
     BitSet unproven = (BitSet) wanted.clone();
-    try (HadoopStripeCoder coder = new HadoopStripeCoder(conf, policy)) {
-      // As few sources as a decode needs come first, and all the others only if that proves
-      // nothing.
-      for (boolean all : new boolean[] {false, true}) {
-        sources.gather(unproven, all, mayGuess);
-        for (int sector : unproven.stream().toArray()) {
-          DecodedSector decoded =
-              sources
-                  .row(sector)
-                  .decode(coder, sources.ownUnit(), local.sector(sector), local.lengthOf(sector))
-                  .orElse(null);
-          if (decoded != null) {
-            copy.putData(sector, decoded.data());
-            if (decoded.proof() == DecodedSector.Proof.PROVEN) {
-              copy.putChecksum(sector, local.crc().of(decoded.data()));
-              unproven.clear(sector);
-              odd.addAll(sources.holdersOf(sector, decoded.oddUnits()));
-            }
+    StripeCoder coder = coders.computeIfAbsent(policy, any -> new HadoopStripeCoder(conf, policy));
+    // As few sources as a decode needs come first, and the others only if that proves nothing.
+    for (boolean all : new boolean[] {false, true}) {
+      sources.gather(unproven, all, mayGuess);
+      for (int sector : unproven.stream().toArray()) {
+        DecodedSector decoded =
+            sources
+                .row(sector)
+                .decode(coder, sources.ownUnit(), local.sector(sector), local.lengthOf(sector))
+                .orElse(null);
+        if (decoded != null) {
+          copy.putData(sector, decoded.data());
+          if (decoded.proof() == DecodedSector.Proof.PROVEN) {
+            copy.putChecksum(sector, local.crc().of(decoded.data()));
+            unproven.clear(sector);
+            odd.addAll(sources.holdersOf(sector, decoded.oddUnits()));
           }
         }
       }

@@ -3,7 +3,9 @@ package org.hdfsdirect.hdfs.datanode.peer;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
+import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.List;
 import org.apache.hadoop.thirdparty.protobuf.ByteString;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
@@ -12,12 +14,48 @@ import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkResponseProto;
 
 /**
- * The range that a peer asked for, as it is on this disk.
+ * The checksums of the range that a peer asked for, and the sectors that it wants, as they are on
+ * this disk.
  *
+ * @param data of the whole range, but filled only in the runs
  * @param checksums as stored, with zeros where they cannot be read
- * @param absent the sectors that cannot be read
+ * @param absent the sectors of the runs that cannot be read
  */
-record DonorRange(ChunkRequest request, ByteBuffer data, ByteBuffer checksums, BitSet absent) {
+record DonorRange(
+    ChunkRequest request, List<Run> runs, ByteBuffer data, ByteBuffer checksums, BitSet absent) {
+  /** Reading through a gap of this size costs about as much as another system call. */
+  private static final int BRIDGED_BYTES = 8 * 1024;
+
+  /** Sectors that are read together, up to but not including the end. */
+  record Run(int first, int end) {
+    static List<Run> covering(BitSet sectors, int bridgedSectors) {
+      List<Run> runs = new ArrayList<>();
+      int next = sectors.nextSetBit(0);
+      while (next >= 0) {
+        int first = next;
+        int end;
+        do {
+          end = sectors.nextClearBit(next);
+          next = sectors.nextSetBit(end);
+        } while (next >= 0 && next - end <= bridgedSectors);
+        runs.add(new Run(first, end));
+      }
+      return runs;
+    }
+
+    ByteBuffer in(ByteBuffer range, int unitBytes) {
+      int start = first * unitBytes;
+      return range.slice(start, Math.min(range.limit(), end * unitBytes) - start);
+    }
+
+    void note(BitSet absentInRun, BitSet absent) {
+      absent.clear(first, end);
+      for (int at = absentInRun.nextSetBit(0); at >= 0; at = absentInRun.nextSetBit(at + 1)) {
+        absent.set(first + at);
+      }
+    }
+  }
+
   /**
    * Reads the range.
    *
@@ -29,36 +67,37 @@ record DonorRange(ChunkRequest request, ByteBuffer data, ByteBuffer checksums, B
         scratch.capacity() >= request.length()
             ? scratch.slice(0, request.length())
             : ByteBuffer.allocate(request.length());
-    BitSet absent = replica.data().salvage(data, request.offset(), request.sectorBytes());
-    if (replica.data().isShunned()) {
-      probeWanted(replica.data(), request, data, absent);
-    }
-    return new DonorRange(
-        request, data, replica.readChecksums(request.offset(), request.length()), absent);
-  }
-
-  /** Pages that are only presumed bad may be the last copies. */
-  private static void probeWanted(
-      ReplicaFile file, ChunkRequest request, ByteBuffer data, BitSet absent)
-      throws ClosedChannelException {
-    BitSet wanted = (BitSet) absent.clone();
-    wanted.and(request.wanted());
+    ReplicaFile file = replica.data();
     int sectorBytes = request.sectorBytes();
-    for (int first = wanted.nextSetBit(0);
-        first >= 0;
-        first = wanted.nextSetBit(wanted.nextClearBit(first))) {
-      int end = wanted.nextClearBit(first);
-      int start = first * sectorBytes;
-      ByteBuffer run = data.slice(start, Math.min(request.length(), end * sectorBytes) - start);
-      BitSet stillAbsent = file.probe(run, request.offset() + start, sectorBytes);
-      for (int sector = first; sector < end; sector++) {
-        absent.set(sector, stillAbsent.get(sector - first));
+    BitSet absent = new BitSet();
+    List<Run> runs = Run.covering(request.wanted(), BRIDGED_BYTES / sectorBytes);
+    for (Run run : runs) {
+      long offset = request.offset() + (long) run.first() * sectorBytes;
+      run.note(file.salvage(run.in(data, sectorBytes), offset, sectorBytes), absent);
+    }
+    if (file.isShunned()) {
+      // Pages that are only presumed bad may be the last copies.
+      BitSet presumed = (BitSet) absent.clone();
+      presumed.and(request.wanted());
+      for (Run run : Run.covering(presumed, 0)) {
+        long offset = request.offset() + (long) run.first() * sectorBytes;
+        run.note(file.probe(run.in(data, sectorBytes), offset, sectorBytes), absent);
       }
     }
+    return new DonorRange(
+        request, runs, data, replica.readChecksums(request.offset(), request.length()), absent);
   }
 
+  /** As far as it was read. */
   boolean isIntact(Crc crc) {
-    return absent.isEmpty() && crc.failedSectors(data, checksums, request.sectorBytes()).isEmpty();
+    int sectorBytes = request.sectorBytes();
+    for (Run run : runs) {
+      if (!crc.failedSectors(run.in(data, sectorBytes), run.in(checksums, Crc.BYTES), sectorBytes)
+          .isEmpty()) {
+        return false;
+      }
+    }
+    return absent.isEmpty();
   }
 
   /** Leaves out what a writer may still change. */

@@ -6,6 +6,7 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.apache.hadoop.thirdparty.com.google.common.cache.Cache;
 import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Remembers where reads failed, because a real disk can take seconds over each failure. Errors that
@@ -27,13 +28,19 @@ final class ReadFailures {
   private final Cache<File, FailingFile> files =
       CacheBuilder.newBuilder().maximumSize(MAX_FILES).expireAfterWrite(FILE_REMEMBERED).build();
 
+  /**
+   * Even a miss in the cache costs a packet one per cent, and most DataNodes never see a failure.
+   */
+  private volatile boolean anyFailed;
+
   void failed(File file, ByteRange range, long tookNanos) {
+    anyFailed = true;
     files.asMap().computeIfAbsent(file, key -> new FailingFile()).failed(pagesOf(range), tookNanos);
   }
 
   /** Lifts the presumption from pages that were just written, or are about to be tried. */
   void acquit(File file, ByteRange range) {
-    FailingFile known = files.getIfPresent(file);
+    FailingFile known = find(file);
     if (known != null) {
       known.acquit(pagesOf(range));
     }
@@ -44,19 +51,23 @@ final class ReadFailures {
   }
 
   boolean isShunned(File file) {
-    FailingFile known = files.getIfPresent(file);
+    FailingFile known = find(file);
     return known != null && known.isShunned();
   }
 
   boolean isPresumedBad(File file, ByteRange range) {
-    FailingFile known = files.getIfPresent(file);
+    FailingFile known = find(file);
     return known != null && known.isPresumedBad(pagesOf(range));
   }
 
   /** Whether this very page has failed slowly of late. */
   boolean isKnownBad(File file, long position) {
-    FailingFile known = files.getIfPresent(file);
+    FailingFile known = find(file);
     return known != null && known.isKnownBad(position - position % PAGE_BYTES);
+  }
+
+  private @Nullable FailingFile find(File file) {
+    return anyFailed ? files.getIfPresent(file) : null;
   }
 
   private static ByteRange pagesOf(ByteRange range) {

@@ -10,7 +10,7 @@ import org.apache.hadoop.io.erasurecode.ErasureCoderOptions;
 import org.apache.hadoop.io.erasurecode.rawcoder.RawErasureDecoder;
 import org.hdfsdirect.common.ladder.StripeCoder;
 
-/** Hadoop's raw decoder for one erasure coding policy. Not thread-safe. */
+/** Hadoop's raw decoder for one erasure coding policy. */
 public final class HadoopStripeCoder implements StripeCoder, AutoCloseable {
   private final RawErasureDecoder decoder;
 
@@ -23,7 +23,7 @@ public final class HadoopStripeCoder implements StripeCoder, AutoCloseable {
   }
 
   @Override
-  public byte[] decode(byte[][] sources, int unit) throws IOException {
+  public synchronized byte[] decode(byte[][] sources, int unit) throws IOException {
     int length = Arrays.stream(sources).filter(Objects::nonNull).findFirst().orElseThrow().length;
     byte[][] output = {new byte[length]};
     decoder.decode(sources, new int[] {unit}, output);
