@@ -50,7 +50,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <!-- Cluster tests wait a lot. -->
-          <forkCount>2</forkCount>
+          <forkCount>3</forkCount>
         </configuration>
       </plugin>
       <plugin>
