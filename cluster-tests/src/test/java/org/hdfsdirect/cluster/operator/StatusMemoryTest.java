@@ -22,6 +22,8 @@ class StatusMemoryTest {
   void aLossStaysListedAndCountsOnceThroughRestartsAndDoesNotBlockARetirement() throws Exception {
     Configuration conf = QuickSettings.withBlocksOf(Site.BLOCK);
     conf.set("dfs.namenode.redundancy.interval.seconds", "1");
+    // A NameNode that has only just restarted may order a copy of the lost block, which then fails.
+    conf.set("dfs.namenode.reconstruction.pending.timeout-sec", "3");
     conf.set("dfs.direct.report-deadline", "2s");
     conf.set("dfs.direct.namenode.mend-timeout", "1s");
     try (Site site = Site.start(conf, 2)) {
