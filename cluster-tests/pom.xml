@@ -192,6 +192,14 @@
         <upstream.included>${repository.root}/dev-support/upstream-tests/included.txt</upstream.included>
         <upstream.forks>3</upstream.forks>
       </properties>
+      <dependencies>
+        <!-- Before Hadoop 3.5 they are written for JUnit 4. -->
+        <dependency>
+          <groupId>org.junit.vintage</groupId>
+          <artifactId>junit-vintage-engine</artifactId>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
       <build>
         <plugins>
           <plugin>
@@ -246,6 +254,7 @@
                   <goal>test</goal>
                 </goals>
                 <configuration>
+                  <failIfNoTests>true</failIfNoTests>
                   <includesFile>${upstream.included}</includesFile>
                   <excludesFile>${repository.root}/dev-support/upstream-tests/excluded.txt</excludesFile>
                 </configuration>

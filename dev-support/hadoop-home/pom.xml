@@ -37,6 +37,11 @@
       <artifactId>hadoop-hdfs</artifactId>
       <version>${hadoop.version}</version>
     </dependency>
+    <!-- Hadoop ships it, but its list of versions takes it out of hadoop-common. -->
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-reload4j</artifactId>
+    </dependency>
   </dependencies>
 
   <build>
