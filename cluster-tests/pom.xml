@@ -29,6 +29,11 @@
       <version>${hadoop.version}</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.junit.platform</groupId>
+      <artifactId>junit-platform-launcher</artifactId>
+      <scope>test</scope>
+    </dependency>
     <!-- Before 3.5, MiniDFSCluster and Hadoop's tests are written against JUnit 4. -->
     <dependency>
       <groupId>junit</groupId>

@@ -16,8 +16,9 @@ import net.bytebuddy.dynamic.loading.ClassReloadingStrategy;
 import net.bytebuddy.pool.TypePool;
 import org.apache.hadoop.hdfs.UpgradeUtilities;
 import org.apache.hadoop.hdfs.server.namenode.FSImageTestUtil;
-import org.junit.jupiter.api.extension.BeforeAllCallback;
-import org.junit.jupiter.api.extension.ExtensionContext;
+import org.junit.platform.engine.support.descriptor.ClassSource;
+import org.junit.platform.launcher.TestExecutionListener;
+import org.junit.platform.launcher.TestIdentifier;
 
 /**
  * Two of Hadoop's test helpers compare whole storage directories, and skip the files that they know
@@ -26,7 +27,7 @@ import org.junit.jupiter.api.extension.ExtensionContext;
  * comparisons. A helper that corrupts VERSION, so that a start must fail, takes its sidecar away
  * too.
  */
-public final class HideSidecars implements BeforeAllCallback {
+public final class HideSidecars implements TestExecutionListener {
   /** Inlined into Hadoop's {@code corruptFile}. */
   static final class BeyondRepair {
     private BeyondRepair() {}
@@ -42,9 +43,14 @@ public final class HideSidecars implements BeforeAllCallback {
   }
 
   @Override
-  public void beforeAll(ExtensionContext context) throws NoSuchMethodException {
-    if (context.getRequiredTestClass().getName().startsWith("org.apache.hadoop.")) {
-      install();
+  public void executionStarted(TestIdentifier test) {
+    if (test.getSource().orElse(null) instanceof ClassSource source
+        && source.getClassName().startsWith("org.apache.hadoop.")) {
+      try {
+        install();
+      } catch (NoSuchMethodException renamed) {
+        throw new IllegalStateException(renamed);
+      }
     }
   }
 
