@@ -85,6 +85,15 @@ final class FileBlocks {
     return somewhere.get(block);
   }
 
+  /** Whether the last block is whole on no disk, and the NameNode has marked all its replicas. */
+  boolean endsInKnownLoss() throws IOException {
+    int last = blocks.size() - 1;
+    return last >= 0
+        && isLocated(last)
+        && offered.get(last).isEmpty()
+        && !judge(last, stage.replicas(), "").intact();
+  }
+
   void noteForged(ReplicaOnDisk replica) {
     everForged.set(blockOf(replica));
   }
@@ -121,7 +130,7 @@ final class FileBlocks {
             block.getBlockId() == id && block.getGenerationStamp() <= replica.generationStamp());
   }
 
-  /** The replica that was first placed as this one, or else a copy that was made since. */
+  /** The replica that was first placed as this one, or else a copy that has taken its place. */
   Optional<ReplicaOnDisk> find(int block, int replica, ReplicaFault fault) throws IOException {
     int home = stage.homeOf(shape, replica);
     Set<Integer> otherHomes = new HashSet<>();
@@ -134,9 +143,10 @@ final class FileBlocks {
         .filter(found -> blockOf(found) == Math.min(block, blocks.size() - 1))
         .filter(found -> !shape.layout().isStriped() || unitOf(found) == replica)
         .filter(found -> found.node() == home || !otherHomes.contains(found.node()))
-        // A power cut can leave the two files in different directories.
         .min(
-            Comparator.comparing((ReplicaOnDisk found) -> found.node() != home)
+            Comparator.comparing((ReplicaOnDisk found) -> !isOffered(found))
+                .thenComparing(found -> found.node() != home)
+                // A power cut can leave the two files in different directories.
                 .thenComparing(found -> !Files.exists(fault.fileOf(found))));
   }
 
@@ -196,7 +206,7 @@ final class FileBlocks {
       }
       if (condition != Condition.DAMAGED
           && inService.contains(replica.node())
-          && offered.getOrDefault(block, Set.of()).contains(replica.node())) {
+          && isOffered(replica)) {
         plausible.add(identity);
         if (condition == Condition.WHOLE) {
           whole.add(identity);
@@ -219,6 +229,10 @@ final class FileBlocks {
         onDisk.size() >= needed,
         !condemned,
         everForged.get(block));
+  }
+
+  private boolean isOffered(ReplicaOnDisk replica) {
+    return offered.getOrDefault(blockOf(replica), Set.of()).contains(replica.node());
   }
 
   private Condition conditionOf(ReplicaOnDisk replica) throws IOException {

@@ -12,9 +12,7 @@ import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.EnumSet;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
@@ -49,8 +47,7 @@ public final class SimulatedFile {
   private final FileTruth truth = new FileTruth();
   final FileBlocks blocks;
   private final Set<String> strikes = new TreeSet<>();
-  private final Map<String, Boolean> operations = new LinkedHashMap<>();
-  private final Set<String> unjudgedSteps = new HashSet<>();
+  private final OperationRecord operations;
   private final Set<Integer> blocksThatLostMeta = new HashSet<>();
   private final WrongBytes served = new WrongBytes();
   private final WrongBytes servable = new WrongBytes();
@@ -69,6 +66,7 @@ public final class SimulatedFile {
   SimulatedFile(FilePlan shape, SimulationStage stage) throws IOException {
     this.shape = shape;
     this.stage = stage;
+    operations = new OperationRecord(stage);
     dfs = stage.client.clientFor(shape);
     blocks = new FileBlocks(shape, truth, stage);
   }
@@ -115,8 +113,9 @@ public final class SimulatedFile {
       stage.cluster.keepDamageOn(target.get().node());
       strikes.add(stage.step());
       if (appender != null) {
-        // Where an append failed the same fault meets a closed replica, which risks less.
-        strikes.add(stage.step() + " under a writer");
+        // Where an append failed the same fault meets a closed replica, which risks less. And on
+        // another node it meets another place in the pipeline.
+        strikes.add(stage.step() + " under a writer on " + target.get().node());
       }
       uninspected = true;
       if (fault.kind().isForgery() && shape.layout() != Layout.THREE_REPLICAS) {
@@ -164,6 +163,10 @@ public final class SimulatedFile {
   public void append(int length) throws IOException {
     blocks.refresh();
     excuseIfUnprovable();
+    if (blocks.endsInKnownLoss()) {
+      // Either side refuses to append to a block that it knows to be lost. We may know sooner.
+      operations.excuseThisStep();
+    }
     meantToBeOpen = true;
     write(
         "appends",
@@ -344,13 +347,14 @@ public final class SimulatedFile {
     BitSet lost = (BitSet) truth.dropped().clone();
     lost.set(0, end);
     lost.andNot(readable);
-    operations.keySet().removeAll(unjudgedSteps);
+
     if (forfeitedAt >= 0) {
       int page = forfeitedAt - forfeitedAt % PAGE_BYTES;
       lost.clear(page, page + PAGE_BYTES);
       compared = compared.subList(0, Math.min(judged.size(), forfeitedAt / shape.blockSpan()));
     }
-    return new FileOutcome(strikes, operations, readable, lost, served, servable, compared);
+    return new FileOutcome(
+        strikes, operations.judged(), readable, lost, served, servable, compared);
   }
 
   private void salvage(boolean verify, int start, int end, boolean inPieces, BitSet readable) {
@@ -384,7 +388,7 @@ public final class SimulatedFile {
   private void excuseIfUnprovable() throws IOException {
     for (int block : blocksThatLostMeta) {
       if (isUnprovable(block)) {
-        unjudgedSteps.add(stage.step());
+        operations.excuseThisStep();
       }
     }
   }
@@ -427,13 +431,13 @@ public final class SimulatedFile {
               .formatted(shape.path(), wrong.cardinality(), wrong.nextSetBit(0)));
       served.to(verify).or(wrong);
       // That is no success to hold the other side to, and the rule on wrong bytes judges it.
-      unjudgedSteps.add(stage.step());
+      operations.excuseThisStep();
     }
     return wrong;
   }
 
   /** After a failure it gives up the stream and has the lease recovered, as applications do. */
-  private void write(String kind, Operation operation) {
+  private void write(String kind, OperationRecord.Operation operation) {
     if (!attempt(kind, operation) && appender != null) {
       IOUtils.closeStream(appender);
       appender = null;
@@ -468,29 +472,14 @@ public final class SimulatedFile {
     }
   }
 
-  /** Returns false if it was tried and failed. Nothing is tried without a NameNode. */
-  private boolean attempt(String kind, Operation operation) {
-    if (stage.cluster.active() == SimulatedCluster.NONE) {
-      return true;
+  private boolean attempt(String kind, OperationRecord.Operation operation) {
+    if (forfeitedAt >= 0) {
+      operations.excuseThisStep();
     }
-    // When safe mode ends is a race. Whether it ends has a rule of its own.
-    if (stage.cluster.inSafeMode() || forfeitedAt >= 0) {
-      unjudgedSteps.add(stage.step());
+    boolean succeeded = operations.attempt(kind, operation);
+    if (stage.cluster.active() != SimulatedCluster.NONE) {
+      blocks.refresh();
     }
-    boolean succeeded = true;
-    try {
-      operation.run();
-    } catch (IOException | RuntimeException failure) {
-      ProcessScope.log("failed: " + failure);
-      succeeded = false;
-    }
-    operations.merge(stage.step(), succeeded, Boolean::logicalAnd);
-    stage.tally().count(succeeded ? kind : kind + " that failed");
-    blocks.refresh();
     return succeeded;
-  }
-
-  private interface Operation {
-    void run() throws IOException;
   }
 }
