@@ -1,6 +1,7 @@
 package org.hdfsdirect.cluster.blocks;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
@@ -44,6 +45,18 @@ class ForgedReplicaTest extends SharedCluster {
 
     replica.assertServesWhole();
     replica.awaitHealed();
+  }
+
+  @Test
+  void oneThatStockCouldNotServeStaysUnservedWhileItsOnlyPeerDiffers() throws IOException {
+    TestFile file = cluster.write(LENGTH, 2);
+    TestReplica replica = file.replicas().get(0);
+    replica.forge(CHUNK, TestCluster.randomBytes(512));
+    replica.damageMeta(Fault.overwrite(2, new byte[] {77}));
+
+    assertThatIOException().isThrownBy(() -> replica.read(CHUNK, 512));
+    file.assertReadsWhole();
+    file.awaitWholeReplicas(2);
   }
 
   @Test

@@ -118,6 +118,25 @@ class RestartDamageTest {
   }
 
   @Test
+  void aStaleReplicaThatIsKeptThroughATruncateStillMakesRoomForACopy() throws IOException {
+    try (TestCluster cluster =
+        new TestCluster(
+            3,
+            "dfs.client.block.write.replace-datanode-on-failure.policy=NEVER",
+            "dfs.namenode.reconstruction.pending.timeout-sec=2",
+            // The stale one is kept for as long as the others' sweeps take.
+            "dfs.direct.sweep.bytes-per-second=1m")) {
+      TestFile file = cluster.write(3 << 20, 3);
+      DataNodeProperties away = cluster.stop(file.replicas().get(2).node());
+      TestFile appended = file.append(1000);
+      cluster.start(away);
+      TestCluster.eventually().until(() -> cluster.nameNodeCounter("DeletionsHeldBack") > 0);
+
+      appended.truncate(5000).awaitWholeReplicas(3);
+    }
+  }
+
+  @Test
   void aLiveWriterKeepsItsLeaseAndItsReadersTheirBytesWhenOneReplicaRestartsCut()
       throws IOException {
     try (TestCluster cluster = new TestCluster(2)) {

@@ -99,7 +99,8 @@ public final class DataNodeRepair implements Closeable {
   private DataNodeRepair(DataNode datanode, RepairSettings settings) throws IOException {
     Configuration conf = datanode.getConf();
     replicas = new Replicas(datanode);
-    MetaInspector inspector = new MetaInspector(replicas, conf);
+    disagreements = new Disagreements(replicas);
+    MetaInspector inspector = new MetaInspector(replicas, conf, disagreements::has);
     BufferPool buffers = new BufferPool(settings.readBufferBytes());
     ReaderPriority readers = new ReaderPriority();
 
@@ -124,7 +125,7 @@ public final class DataNodeRepair implements Closeable {
             settings.peerTimeout());
 
     RangeVerifier verifier = new RangeVerifier(replicas, mender, heals, healer, buffers, wear);
-    disagreements = new Disagreements(replicas);
+
     WindowSigner signer = new WindowSigner(replicas, buffers);
     comparison =
         new CopyComparison(

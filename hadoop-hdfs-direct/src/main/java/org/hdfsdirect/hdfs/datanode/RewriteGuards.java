@@ -7,6 +7,7 @@ import java.util.Optional;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.protocol.HdfsConstants;
 import org.apache.hadoop.hdfs.server.datanode.LocalReplica;
 import org.apache.hadoop.hdfs.server.datanode.Replica;
 import org.apache.hadoop.hdfs.server.protocol.BlockRecoveryCommand;
@@ -126,6 +127,22 @@ public final class RewriteGuards {
       }
     } catch (IOException failure) {
       LOG.warn("Cannot sync the name of {}; going on as stock does", replica, failure);
+    }
+  }
+
+  /**
+   * A NameNode names a stale replica by the block's stamp once an append or a truncate has passed
+   * over it. Stock would refuse that order, and the node could take no copy until its next block
+   * report. We keep stale replicas for longer than stock, so we must also let them go.
+   */
+  public void beforeDelete(String poolId, Block[] ordered) {
+    for (Block block : ordered) {
+      Replica held = replicas.inMemory(new ExtendedBlockId(block.getBlockId(), poolId));
+      if (held != null
+          && held.getGenerationStamp() != HdfsConstants.GRANDFATHER_GENERATION_STAMP
+          && held.getGenerationStamp() < block.getGenerationStamp()) {
+        block.setGenerationStamp(held.getGenerationStamp());
+      }
     }
   }
 

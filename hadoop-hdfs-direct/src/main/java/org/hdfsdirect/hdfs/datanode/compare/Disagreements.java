@@ -59,7 +59,7 @@ public final class Disagreements implements Closeable {
     return listed;
   }
 
-  boolean has(StoredReplica replica) {
+  public boolean has(StoredReplica replica) {
     return files.on(replica.volume()).get().getBlocksList().stream()
         .anyMatch(block -> isOf(replica.id().key(), block));
   }

@@ -206,6 +206,9 @@ public final class ShapeRepair {
     if (headerDamaged && hasPeers) {
       // Stock serves nothing of such a replica, so it must be right before its header lets it out.
       vote.holdOn(replica.id());
+      if (inspector.examine(replica).header() == null) {
+        return;
+      }
     }
     List<String> restored = new ArrayList<>();
     replicas.changeIfCurrent(

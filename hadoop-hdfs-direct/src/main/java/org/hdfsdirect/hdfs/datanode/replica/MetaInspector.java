@@ -5,6 +5,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.ClosedByInterruptException;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Options;
@@ -19,8 +20,13 @@ public final class MetaInspector {
 
   private final Replicas replicas;
   private final MetaHeader usual;
+  private final Predicate<StoredReplica> isDisputed;
 
-  public MetaInspector(Replicas replicas, Configuration conf) {
+  /**
+   * @param isDisputed whether a peer holds other bytes, and nothing tells whose are right
+   */
+  public MetaInspector(Replicas replicas, Configuration conf, Predicate<StoredReplica> isDisputed) {
+    this.isDisputed = isDisputed;
     this.replicas = replicas;
     Options.ChecksumOpt configured = DfsClientConf.getChecksumOptFromConf(conf);
     usual =
@@ -86,7 +92,10 @@ public final class MetaInspector {
       return new MetaShape(stored.get(), MetaShape.Condition.SOUND);
     }
     if (proven.isPresent()) {
-      return new MetaShape(proven.get(), MetaShape.Condition.PROVEN);
+      // Stock serves nothing under a damaged header, and so never this version of the block.
+      return !proven.equals(stored) && isDisputed.test(replica)
+          ? MetaShape.UNKNOWN
+          : new MetaShape(proven.get(), MetaShape.Condition.PROVEN);
     } else if (stored.isEmpty()) {
       return MetaShape.UNKNOWN;
     } else if (stored.get().crc() != null) {
