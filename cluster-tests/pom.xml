@@ -244,6 +244,12 @@
                   <artifactId>assertj-core</artifactId>
                   <version>3.12.2</version>
                 </dependency>
+                <!-- Hadoop 3.3's tests make their certificates with it. -->
+                <dependency>
+                  <groupId>org.bouncycastle</groupId>
+                  <artifactId>bcprov-jdk15on</artifactId>
+                  <version>1.68</version>
+                </dependency>
               </additionalClasspathDependencies>
               <!-- They spend most of their time asleep. -->
               <forkCount>${upstream.forks}</forkCount>

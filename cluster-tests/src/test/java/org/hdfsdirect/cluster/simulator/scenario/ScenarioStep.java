@@ -119,7 +119,7 @@ public sealed interface ScenarioStep {
   record StopDataNode(int node, boolean crash) implements ScenarioStep {
     @Override
     public void play(SimulationStage stage) throws IOException {
-      stage.cluster.stopDataNode(node, crash);
+      stage.stopDataNode(node, crash);
     }
   }
 

@@ -31,18 +31,15 @@ final class OperationRecord {
       return true;
     }
     // When safe mode ends is a race. Whether it ends has a rule of its own.
-    boolean metSafeMode = stage.cluster.inSafeMode();
+    if (stage.cluster.inSafeMode()) {
+      excuseThisStep();
+    }
     boolean succeeded = true;
     try {
       operation.run();
     } catch (IOException | RuntimeException failure) {
       ProcessScope.log("failed: " + failure);
       succeeded = false;
-      // A writer may have met it earlier, while it rebuilt its pipeline.
-      metSafeMode |= failure.toString().contains("SafeModeException");
-    }
-    if (metSafeMode) {
-      excuseThisStep();
     }
     outcomes.merge(stage.step(), succeeded, Boolean::logicalAnd);
     stage.tally().count(succeeded ? kind : kind + " that failed");

@@ -9,6 +9,7 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.EnumSet;
 import java.util.HashSet;
@@ -24,6 +25,8 @@ import org.apache.hadoop.fs.Options.ChecksumOpt;
 import org.apache.hadoop.hdfs.CannotObtainBlockLengthException;
 import org.apache.hadoop.hdfs.DFSClient;
 import org.apache.hadoop.hdfs.DFSInputStream;
+import org.apache.hadoop.hdfs.DFSOutputStream;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.io.IOUtils;
 import org.hdfsdirect.cluster.simulator.daemons.JarDaemons.RunningDataNode;
@@ -276,6 +279,16 @@ public final class SimulatedFile {
     blocks.replicasOf(stage.replicas()).stream()
         .filter(replica -> replica.node() == node)
         .forEach(replica -> strikes.add(stage.step() + " block " + blocks.blockOf(replica)));
+  }
+
+  /** Notes that the current step breaks the writer's pipeline, if this node is in it. */
+  void strikePipelineOn(int node) {
+    DatanodeInfo[] pipeline =
+        appender == null ? null : ((DFSOutputStream) appender.getWrappedStream()).getPipeline();
+    if (pipeline != null
+        && Arrays.stream(pipeline).anyMatch(at -> stage.site.nodeAt(at.getXferPort()) == node)) {
+      strikes.add(stage.step() + " under a writer");
+    }
   }
 
   /** The writer dies. */

@@ -117,6 +117,11 @@ public final class SimulationStage implements Closeable {
     tally().count("clusters that never came to rest");
   }
 
+  public void stopDataNode(int node, boolean crash) throws IOException {
+    files.values().forEach(file -> file.strikePipelineOn(node));
+    cluster.stopDataNode(node, crash);
+  }
+
   public void lose(int node) throws IOException {
     strikeReplicasOn(node);
     cluster.lose(node);
