@@ -11,8 +11,11 @@ import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.Options.ChecksumOpt;
 import org.apache.hadoop.hdfs.MiniDFSCluster.DataNodeProperties;
 import org.apache.hadoop.hdfs.MiniDFSNNTopology;
+import org.apache.hadoop.hdfs.protocol.Block;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.util.DataChecksum;
 import org.hdfsdirect.faults.inject.Fault;
+import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -68,6 +71,24 @@ class KnownDamageTest {
 
     assertThat(replicas.get(0).read(0, 100)).isEqualTo(replicas.get(0).file().slice(0, 100));
     replicas.forEach(TestReplica::awaitHealed);
+  }
+
+  @Test
+  void anOrderedDeleteLeavesNoDamageForANewCopyToInherit() throws IOException {
+    TestReplica replica = cluster.write(LENGTH, 1).replicas().get(0);
+    replica.damageData(Fault.zeroedPages(1));
+    replica.assertLost(4096);
+    ExtendedBlock block = replica.stored().id().toBlock();
+    DataNodeRepair repair = replica.node().direct;
+
+    Block[] refused = {new Block(block.getBlockId(), 0, block.getGenerationStamp() - 1)};
+    repair.guards().beforeDelete(block.getBlockPoolId(), refused);
+    assertThat(repair.ledger().isKnownDamaged(replica.stored())).isTrue();
+
+    Block[] ordered = {block.getLocalBlock()};
+    repair.guards().beforeDelete(block.getBlockPoolId(), ordered);
+    replica.node().getFSDataset().invalidate(block.getBlockPoolId(), ordered);
+    assertThat(repair.ledger().isKnownDamaged(replica.stored())).isFalse();
   }
 
   @Test

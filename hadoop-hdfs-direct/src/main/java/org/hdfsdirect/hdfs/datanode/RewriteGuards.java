@@ -133,15 +133,20 @@ public final class RewriteGuards {
   /**
    * A NameNode names a stale replica by the block's stamp once an append or a truncate has passed
    * over it. Stock would refuse that order, and the node could take no copy until its next block
-   * report. We keep stale replicas for longer than stock, so we must also let them go.
+   * report. We keep stale replicas for longer than stock, so we must also let them go. What is
+   * known of a deleted replica's damage goes with it.
    */
   public void beforeDelete(String poolId, Block[] ordered) {
     for (Block block : ordered) {
-      Replica held = replicas.inMemory(new ExtendedBlockId(block.getBlockId(), poolId));
-      if (held != null
-          && held.getGenerationStamp() != HdfsConstants.GRANDFATHER_GENERATION_STAMP
-          && held.getGenerationStamp() < block.getGenerationStamp()) {
-        block.setGenerationStamp(held.getGenerationStamp());
+      ExtendedBlockId key = new ExtendedBlockId(block.getBlockId(), poolId);
+      Replica held = replicas.inMemory(key);
+      long stamp = held == null ? Long.MAX_VALUE : held.getGenerationStamp();
+      if (stamp != HdfsConstants.GRANDFATHER_GENERATION_STAMP
+          && stamp < block.getGenerationStamp()) {
+        block.setGenerationStamp(stamp);
+      }
+      if (stamp == block.getGenerationStamp()) {
+        ledger.forget(key);
       }
     }
   }

@@ -52,6 +52,14 @@ public final class DamageLedger {
     unsavedVolumes.add(entry.storageId());
   }
 
+  /** For a replica that is about to be deleted. Its successor may arrive before the next review. */
+  public void forget(ExtendedBlockId block) {
+    LedgerEntry entry = entries.remove(block);
+    if (entry != null) {
+      unsavedVolumes.add(entry.storageId());
+    }
+  }
+
   public boolean isKnownDamaged(StoredReplica replica) {
     return find(replica).filter(LedgerEntry::isOpen).isPresent();
   }
