@@ -3,6 +3,8 @@ package org.hdfsdirect.cluster.blocks;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.FutureTask;
@@ -11,6 +13,10 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FileChecksum;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.server.datanode.Replica;
+import org.apache.hadoop.util.functional.CallableRaisingIOE;
+import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.faults.inject.Fault;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -157,6 +163,33 @@ class RewriteTest extends SharedCluster {
     TestFile cut = file.truncate(5050);
     cut.replicas().forEach(replica -> replica.assertLost(5000));
     cut.fs().delete(cut.path(), false);
+  }
+
+  @Test
+  void noPeerLearnsTheChecksumThatATruncateStampsOnDamage() throws IOException {
+    TestFile file = cluster.write(5120, 2);
+    List<TestReplica> replicas = file.replicas();
+    for (TestReplica replica : replicas) {
+      replica.flipInByte(5000, 5001);
+    }
+    TestReplica cut = replicas.get(0);
+    byte[] damaged = Arrays.copyOfRange(Files.readAllBytes(cut.data()), 4608, 5120);
+    ExtendedBlock block = cut.stored().id().toBlock();
+    int fresh = Crc.CRC32C.of(damaged);
+    TestReplica peer = replicas.get(1);
+    // As if its own truncate were done.
+    peer.damageMeta(Fault.overwrite(7 + 9 * 4, new byte[] {-1, -1, -1, -1}));
+
+    CallableRaisingIOE<Replica> stampAndLinger =
+        () -> {
+          cut.damageMeta(Fault.overwrite(7 + 9 * 4, ByteBuffer.allocate(4).putInt(fresh).array()));
+          peer.assertLost(5000);
+          return cut.node().direct.replicas().inMemory(cut.stored().id().key());
+        };
+    cut.node().direct.guards().aroundCut(block, block.getBlockId(), 5050, stampAndLinger);
+
+    replicas.forEach(replica -> replica.assertLost(5000));
+    file.fs().delete(file.path(), false);
   }
 
   /** What the replicas hold on disk is right, with no reader's help. */

@@ -97,20 +97,20 @@ public final class RewriteGuards {
   /**
    * Runs a truncate. Stock computes a fresh checksum for the new last sector, whatever it holds. If
    * that sector is damaged past mending, its checksum is then spoilt, so the damage stays in view.
+   * Until then the replica is hidden, or a peer would take that fresh checksum for proof.
    */
   public Replica aroundCut(
       ExtendedBlock block, long newBlockId, long newLength, CallableRaisingIOE<Replica> cut)
       throws IOException {
     boolean damagedWhereCut = isDamagedWhereCut(block, newLength);
     boolean damaged = find(block).filter(ledger::isKnownDamaged).isPresent();
-    Replica result = cut.apply();
-    StoredReplica successor =
-        replicas.findSealed(new ExtendedBlockId(newBlockId, block.getBlockPoolId())).orElse(null);
-    if (successor != null && (damaged || damagedWhereCut)) {
-      damage.suspect(successor);
-    }
-    if (successor != null && damagedWhereCut) {
-      spoilLastChecksum(successor);
+    ExtendedBlockId successor = new ExtendedBlockId(newBlockId, block.getBlockPoolId());
+    Replica result =
+        damagedWhereCut
+            ? replicas.hidden(successor, () -> cutAndSpoil(cut, successor))
+            : cut.apply();
+    if (damaged || damagedWhereCut) {
+      replicas.findSealed(successor).ifPresent(damage::suspect);
     }
     keepStamp(result);
     return result;
@@ -202,6 +202,16 @@ public final class RewriteGuards {
               start, (int) Math.min(layout.sectorBytes(), replica.id().lengthBytes() - start))
           .isIntact(0);
     }
+  }
+
+  private Replica cutAndSpoil(CallableRaisingIOE<Replica> cut, ExtendedBlockId successor)
+      throws IOException {
+    Replica result = cut.apply();
+    Optional<StoredReplica> replica = replicas.findSealed(successor);
+    if (replica.isPresent()) {
+      spoilLastChecksum(replica.get());
+    }
+    return result;
   }
 
   /** It then counts as unknown, so a peer's copy can still mend the sector but no guess will. */

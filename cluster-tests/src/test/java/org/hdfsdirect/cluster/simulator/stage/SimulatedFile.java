@@ -6,7 +6,6 @@ import static org.hdfsdirect.cluster.simulator.stage.FilePlan.BLOCK_BYTES;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.nio.file.Files;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -28,6 +27,7 @@ import org.apache.hadoop.hdfs.DFSInputStream;
 import org.apache.hadoop.hdfs.DFSOutputStream;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.server.datanode.BlockMetadataHeader;
 import org.apache.hadoop.io.IOUtils;
 import org.hdfsdirect.cluster.simulator.daemons.JarDaemons.RunningDataNode;
 import org.hdfsdirect.cluster.simulator.daemons.ProcessScope;
@@ -127,7 +127,7 @@ public final class SimulatedFile {
         blocks.noteForged(target.get());
         blocks.inspect(servable, true);
       }
-      if (!Files.exists(target.get().meta())) {
+      if (target.get().meta().toFile().length() < BlockMetadataHeader.getHeaderSize()) {
         blocksThatLostMeta.add(blocks.blockOf(target.get()));
       }
       stage

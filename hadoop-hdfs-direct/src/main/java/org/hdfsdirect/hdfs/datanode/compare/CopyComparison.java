@@ -109,9 +109,10 @@ public final class CopyComparison {
     }
   }
 
-  /** For one that a reader is waiting for. */
-  public void compareDamaged(ReplicaId block) throws IOException {
+  /** For one that a reader is waiting for. Returns false if a dispute is left open. */
+  public boolean compareDamaged(ReplicaId block) throws IOException {
     compare(block, Occasion.WAS_DAMAGED, SweepPace.UNLIMITED);
+    return replicas.find(block.key()).filter(disagreements::has).isEmpty();
   }
 
   /** For a replica that passes its own checksums. One that changes meanwhile is not judged. */

@@ -46,7 +46,8 @@ public final class ShapeRepair {
 
   /** Lets the block's other copies correct a replica that is wrong under valid checksums. */
   public interface PeerVote {
-    void holdOn(ReplicaId replica) throws IOException;
+    /** Returns false if copies differ and nothing tells which is right. */
+    boolean holdOn(ReplicaId replica) throws IOException;
   }
 
   public ShapeRepair(
@@ -203,12 +204,9 @@ public final class ShapeRepair {
     boolean headerDamaged =
         !Arrays.equals(
             Arrays.copyOf(stored, Math.min(stored.length, MetaHeader.BYTES)), header.toBytes());
-    if (headerDamaged && hasPeers) {
-      // Stock serves nothing of such a replica, so it must be right before its header lets it out.
-      vote.holdOn(replica.id());
-      if (inspector.examine(replica).header() == null) {
-        return;
-      }
+    // Stock serves nothing of such a replica, so it must be right before its header lets it out.
+    if (headerDamaged && hasPeers && !vote.holdOn(replica.id())) {
+      return;
     }
     List<String> restored = new ArrayList<>();
     replicas.changeIfCurrent(

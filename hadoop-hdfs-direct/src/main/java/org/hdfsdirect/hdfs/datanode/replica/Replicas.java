@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.apache.hadoop.fs.StorageType;
@@ -28,6 +29,7 @@ import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.DirectDataset;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.FsVolumeImpl;
 import org.apache.hadoop.util.AutoCloseableLock;
+import org.apache.hadoop.util.functional.CallableRaisingIOE;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.support.compat.HadoopRelease;
@@ -37,6 +39,7 @@ import org.jspecify.annotations.Nullable;
 public final class Replicas {
   private final DataNode datanode;
   private final ReadFailures failures = new ReadFailures();
+  private final Map<ExtendedBlockId, Thread> hiddenBy = new ConcurrentHashMap<>();
   private volatile boolean keepsFiles;
 
   public Replicas(DataNode datanode) {
@@ -46,9 +49,23 @@ public final class Replicas {
   /** A replica that is being copied here is none yet, and says that any earlier one is gone. */
   public Optional<StoredReplica> find(ExtendedBlockId block) {
     Replica replica = inMemory(block);
-    return replica != null && replica.getState() == HdfsServerConstants.ReplicaState.TEMPORARY
-        ? Optional.empty()
-        : StoredReplica.of(block.getBlockPoolId(), replica);
+    Optional<StoredReplica> found =
+        replica != null && replica.getState() == HdfsServerConstants.ReplicaState.TEMPORARY
+            ? Optional.empty()
+            : StoredReplica.of(block.getBlockPoolId(), replica);
+    // Looked at last, or a change could begin between this and the lookup.
+    Thread hider = hiddenBy.get(block);
+    return hider == null || hider.equals(Thread.currentThread()) ? found : Optional.empty();
+  }
+
+  /** Runs a change that passes through a state which no peer or sweep may see. */
+  public <T> T hidden(ExtendedBlockId block, CallableRaisingIOE<T> change) throws IOException {
+    hiddenBy.put(block, Thread.currentThread());
+    try {
+      return change.apply();
+    } finally {
+      hiddenBy.remove(block, Thread.currentThread());
+    }
   }
 
   public Optional<StoredReplica> findSealed(ExtendedBlockId block) {
