@@ -51,9 +51,13 @@ public record TailSector(List<SectorCopy> copies, int sectorBytes) {
     return !hasChecksum() && !hasBytes();
   }
 
+  /** Whether no copy has anything but zeros from this byte on. */
+  public boolean isZerosFrom(int start) {
+    return copies.stream().allMatch(copy -> withoutTrailingZeros(copy.data()).length <= start);
+  }
+
   private boolean hasBytes() {
-    return copies.stream()
-        .anyMatch(copy -> copy.data() != null && !SectorCopy.isZeros(copy.data()));
+    return !isZerosFrom(0);
   }
 
   public boolean hasChecksum() {

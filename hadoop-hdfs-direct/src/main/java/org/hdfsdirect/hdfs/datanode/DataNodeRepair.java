@@ -125,7 +125,6 @@ public final class DataNodeRepair implements Closeable {
             settings.peerTimeout());
 
     RangeVerifier verifier = new RangeVerifier(replicas, mender, heals, healer, buffers, wear);
-
     WindowSigner signer = new WindowSigner(replicas, buffers);
     comparison =
         new CopyComparison(

@@ -17,6 +17,7 @@ import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
 import org.hdfsdirect.hdfs.datanode.mend.ShapeRepair;
+import org.hdfsdirect.hdfs.datanode.recovery.SyncedZeros;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
@@ -111,6 +112,9 @@ public final class RewriteGuards {
             : cut.apply();
     if (damaged || damagedWhereCut) {
       replicas.findSealed(successor).ifPresent(damage::suspect);
+    }
+    if (result instanceof LocalReplica local) {
+      SyncedZeros.forgetBeyond(local.getBlockFile(), newLength);
     }
     keepStamp(result);
     return result;

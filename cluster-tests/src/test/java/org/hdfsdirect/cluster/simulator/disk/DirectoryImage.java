@@ -88,11 +88,22 @@ public final class DirectoryImage {
 
   /** Undoes all that was written since, and leaves just these block and .meta files. */
   void restoreWith(Map<Path, byte[]> replicaFiles) throws IOException {
+    // Extended attributes are set only just before a sync, so none is lost.
+    Map<Path, Map<String, Object>> attributesByName = new HashMap<>();
+    boolean hasAttributes = Files.getFileStore(root).supportsFileAttributeView("user");
     for (Path file : stampsUnder(root).keySet()) {
+      if (hasAttributes) {
+        attributesByName.put(file.getFileName(), Files.readAttributes(file, "user:*"));
+      }
       Files.delete(file);
     }
     write(contents);
     write(replicaFiles);
+    for (Path file : replicaFiles.keySet()) {
+      for (var attribute : attributesByName.getOrDefault(file.getFileName(), Map.of()).entrySet()) {
+        Files.setAttribute(file, "user:" + attribute.getKey(), attribute.getValue());
+      }
+    }
   }
 
   boolean isCurrent() throws IOException {

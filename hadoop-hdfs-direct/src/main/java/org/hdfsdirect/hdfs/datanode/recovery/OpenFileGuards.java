@@ -6,14 +6,18 @@ import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.server.common.HdfsServerConstants;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.Replica;
+import org.apache.hadoop.hdfs.server.datanode.ReplicaBeingWritten;
 import org.apache.hadoop.hdfs.server.datanode.ReplicaUnderRecovery;
 import org.apache.hadoop.hdfs.server.datanode.ReplicaWaitingToBeRecovered;
 import org.apache.hadoop.hdfs.server.protocol.BlockRecoveryCommand;
 import org.apache.hadoop.hdfs.server.protocol.ReplicaRecoveryInfo;
+import org.apache.hadoop.util.DataChecksum;
 import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
+import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
@@ -44,6 +48,18 @@ public final class OpenFileGuards {
     this.locator = locator;
     this.tails = tails;
     this.sweeper = sweeper;
+  }
+
+  /** Called by a writer, when both files are flushed. */
+  public void beforeSync(Replica replica, DataChecksum onDisk) {
+    if (replica instanceof ReplicaBeingWritten open) {
+      MetaHeader.of(onDisk.getChecksumType(), onDisk.getBytesPerChecksum())
+          .layout()
+          .ifPresent(
+              layout ->
+                  SyncedZeros.noteIfNeeded(
+                      open.getBlockFile(), open.getMetaFile(), open.getNumBytes(), layout));
+    }
   }
 
   /**

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.common.ladder.ChunkCopy;
@@ -16,6 +17,7 @@ import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds where an unclosed block ends, and brings our files up to there. It ends with the last
@@ -34,6 +36,7 @@ final class TailWalk {
   private final TailCopies copies;
   private final boolean mayGuess;
   private final int sectorBytes;
+  private final List<SyncedZeros.Note> syncedZeros;
   private final long endNanos = System.nanoTime() + BUDGET.toNanos();
   private final ByteArrayOutputStream pendingData = new ByteArrayOutputStream();
   private final ByteArrayOutputStream pendingChecksums = new ByteArrayOutputStream();
@@ -50,6 +53,7 @@ final class TailWalk {
     this.copies = copies;
     this.mayGuess = mayGuess;
     sectorBytes = own.layout().sectorBytes();
+    syncedZeros = SyncedZeros.notesOn(own.stored().dataFile());
   }
 
   /** Returns the length, up to which both files are then synced. */
@@ -61,7 +65,7 @@ final class TailWalk {
     boolean goesOn = true;
     for (; goesOn && (offset < listed || System.nanoTime() - endNanos < 0); offset += sectorBytes) {
       TailSector sector = copies.at(offset);
-      byte[] proven = sector.prove(mayGuess).map(MendedSector::data).orElse(null);
+      byte[] proven = longestProven(offset, sector);
       if (proven != null) {
         put(offset, sector, proven, own.layout().crc().of(proven));
         end = offset + proven.length;
@@ -90,6 +94,19 @@ final class TailWalk {
   /** Whether sectors before the end are lost in every copy. */
   boolean passedDamage() {
     return passedDamage;
+  }
+
+  private byte @Nullable [] longestProven(long offset, TailSector sector) {
+    byte[] longest = sector.prove(mayGuess).map(MendedSector::data).orElse(null);
+    for (SyncedZeros.Note note : syncedZeros) {
+      byte[] noted = note.provenIn(sector, offset, own.layout().crc()).orElse(null);
+      // Unproven bytes after it may be of a later sync, and damaged. They must stay in view.
+      if (noted != null
+          && (longest == null ? sector.isZerosFrom(noted.length) : noted.length > longest.length)) {
+        longest = noted;
+      }
+    }
+    return longest;
   }
 
   /**
