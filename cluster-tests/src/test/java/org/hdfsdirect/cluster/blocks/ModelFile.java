@@ -98,7 +98,7 @@ final class ModelFile {
     DataNode node = nodes.get(random.nextInt(nodes.size()));
     StoredReplica replica =
         new Replicas(node).findSealed(ExtendedBlockId.fromExtendedBlock(block)).orElse(null);
-    if (replica == null) {
+    if (replica == null || replica.id().lengthBytes() == 0) {
       return 0;
     }
     long page = random.nextInt((int) (replica.id().lengthBytes() + 4095) / 4096);
