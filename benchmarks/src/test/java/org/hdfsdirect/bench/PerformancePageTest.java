@@ -24,8 +24,8 @@ class PerformancePageTest {
 
   @Test
   void aRatioIsOfMediansAndIsJudgedAgainstItsTarget() {
-    firstReads(1e-7, 1000, 10, 1200, 5000);
-    firstReads(1e-4, 1000, 349, 349, 5000);
+    firstReads(samples, 1e-7, 1000, 10, 1200, 5000);
+    firstReads(samples, 1e-4, 1000, 349, 349, 5000);
 
     assertThat(new ErrorRateSweep().verdicts(samples).subList(0, 2))
         .extracting(TargetVerdict::measured, TargetVerdict::result)
@@ -59,7 +59,7 @@ class PerformancePageTest {
 
   @Test
   void thePageIsMadeOfSavedRunsAndLinksOtherPages() throws IOException {
-    firstReads(1e-7, 1000, 950);
+    firstReads(samples, 1e-7, 1000, 950);
     PerformancePage page = new PerformancePage(docs, BenchCommand.experiments());
     page.results().save(new ErrorRateSweep(), new SavedResults.Run(samples, "on an abacus"));
     Files.writeString(docs.resolve("performance/edit-log.md"), "# The edit log\n\n100%s\n");
@@ -86,8 +86,7 @@ class PerformancePageTest {
     List<Samples> runs = new ArrayList<>();
     for (double ours : new double[] {900, 1000, 1100}) {
       Samples run = new Samples();
-      run.of(BenchCase.nameOf(3, 1e-7), STOCK).add(BenchMetric.UNDAMAGED_MB_PER_SECOND, 1000);
-      run.of(BenchCase.nameOf(3, 1e-7), DIRECT).add(BenchMetric.MB_PER_SECOND, ours);
+      firstReads(run, 1e-7, 1000, ours);
       runs.add(run);
     }
     PerformancePage page = new PerformancePage(docs, BenchCommand.experiments());
@@ -132,7 +131,7 @@ class PerformancePageTest {
     assertThat(run.exitCode()).isOne();
   }
 
-  private void firstReads(double uber, double stock, double... ours) {
+  private static void firstReads(Samples samples, double uber, double stock, double... ours) {
     samples.of(BenchCase.nameOf(3, uber), STOCK).add(BenchMetric.UNDAMAGED_MB_PER_SECOND, stock);
     for (double speed : ours) {
       samples
