@@ -4,15 +4,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
+import java.lang.reflect.Method;
 import java.nio.file.Files;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.Options.ChecksumOpt;
+import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.MiniDFSCluster.DataNodeProperties;
 import org.apache.hadoop.hdfs.MiniDFSNNTopology;
 import org.apache.hadoop.hdfs.protocol.Block;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.util.DataChecksum;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
@@ -71,6 +75,30 @@ class KnownDamageTest {
 
     assertThat(replicas.get(0).read(0, 100)).isEqualTo(replicas.get(0).file().slice(0, 100));
     replicas.forEach(TestReplica::awaitHealed);
+  }
+
+  @Test
+  void aReplicaThatIsTooDamagedToCopyEntersTheLedgerBeforeTheNameNodeAnswers() throws Exception {
+    TestReplica replica = cluster.write(LENGTH, 2).replicas().get(0);
+    replica.damageData(Fault.truncation(MIB));
+    Method transfer =
+        DataNode.class.getDeclaredMethod(
+            "transferBlock",
+            ExtendedBlock.class,
+            DatanodeInfo[].class,
+            StorageType[].class,
+            String[].class);
+    transfer.setAccessible(true);
+
+    transfer.invoke(
+        replica.node(),
+        replica.stored().id().toBlock(),
+        DatanodeInfo.EMPTY_ARRAY,
+        StorageType.EMPTY_ARRAY,
+        new String[0]);
+
+    assertThat(replica.node().direct.ledger().isKnownDamaged(replica.stored())).isTrue();
+    replica.awaitHealed();
   }
 
   @Test

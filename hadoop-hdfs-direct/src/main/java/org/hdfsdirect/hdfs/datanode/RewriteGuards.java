@@ -155,6 +155,11 @@ public final class RewriteGuards {
     }
   }
 
+  /** Stock reports such a replica once, and a NameNode that fails over or restarts forgets that. */
+  public void afterRefusedCopy(ExtendedBlock block) {
+    find(block).ifPresent(damage::suspect);
+  }
+
   /** What cannot be mended is copied with its stored checksums, as on stock. */
   public void beforeMove(ExtendedBlock block) {
     mend(block, ByteRange.ALL);
