@@ -9,18 +9,57 @@ import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import java.util.function.LongSupplier;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.hadoop.hdfs.protocol.Block;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.hdfsdirect.faults.inject.Fault;
+import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
 import org.hdfsdirect.hdfs.datanode.mend.ChunkMender;
+import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
+import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 /** Things that happen while a repair waits for its peer. */
 class RepairRaceTest extends SharedCluster {
+  @Test
+  void aMetaFileThatAnAppendIsRenamingIsNotTakenForLost() throws Exception {
+    TestReplica replica = cluster.write(100_000, 1).replicas().get(0);
+    DataNodeRepair repair = replica.node().direct;
+    ExtendedBlock block = replica.stored().id().toBlock();
+    FutureTask<SweepResult> sweep =
+        new FutureTask<>(
+            () -> repair.sweeper().sweepMedium(replica.stored().id(), SweepPace.UNLIMITED));
+    Thread sweeper = new Thread(sweep);
+
+    // An append renames the files under this lock, and only then lists the replica anew.
+    repair
+        .replicas()
+        .changeIfCurrent(
+            replica.stored(),
+            held -> {
+              java.nio.file.Path away =
+                  Files.move(replica.meta(), replica.meta().resolveSibling("away"));
+              sweeper.start();
+              TestCluster.eventually()
+                  .until(() -> sweep.isDone() || sweeper.getState() == Thread.State.WAITING);
+              Files.move(away, replica.meta());
+              replica
+                  .node()
+                  .getFSDataset()
+                  .append(block, block.getGenerationStamp() + 1, block.getNumBytes())
+                  .close();
+            });
+
+    assertThat(sweep.get().outcome()).isEqualTo(SweepResult.Outcome.SKIPPED);
+    assertThat(repair.ledger().isKnownDamaged(replica.stored())).isFalse();
+    replica.file().fs().delete(replica.file().path(), false);
+  }
+
   private final ExecutorService readers = Executors.newCachedThreadPool();
 
   @AfterEach

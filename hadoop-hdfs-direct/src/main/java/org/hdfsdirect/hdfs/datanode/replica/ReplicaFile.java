@@ -75,11 +75,14 @@ public final class ReplicaFile implements Closeable {
     return file;
   }
 
-  /** A missing .meta file reads as an empty one. */
+  /** A .meta file that the replica has lost reads as an empty one. */
   public static ReplicaFile openMeta(Replicas replicas, StoredReplica replica) throws IOException {
     try {
       return open(replicas, replica, replica.metaFile(), StandardOpenOption.READ);
     } catch (NoSuchFileException missing) {
+      if (!replicas.isCurrentOnceAtRest(replica)) {
+        throw new FileNotFoundException(replica.metaFile() + " was renamed or deleted");
+      }
       return new ReplicaFile(replicas, replica, replica.metaFile(), null);
     }
   }

@@ -100,6 +100,14 @@ public final class Replicas {
     }
   }
 
+  /**
+   * Like {@link #isCurrent}, for a caller who has missed one of its files. Stock renames them
+   * before it lists the replica anew, so this waits for whoever may be doing that.
+   */
+  public boolean isCurrentOnceAtRest(StoredReplica replica) throws IOException {
+    return changeIfCurrent(replica, held -> {});
+  }
+
   /** Whether the DataNode knows by now which replicas of this pool it has. */
   public boolean hasLoaded(String poolId) {
     return DirectDataNode.hasRegistered(datanode, poolId);
@@ -173,7 +181,7 @@ public final class Replicas {
 
   /** As stock does when it finds a block file gone: the NameNode hears that the replica is too. */
   public void dropIfFileIsGone(StoredReplica replica) throws IOException {
-    if (!replica.dataFile().exists() && isCurrent(replica)) {
+    if (!replica.dataFile().exists() && isCurrentOnceAtRest(replica)) {
       HadoopRelease.dropMissingReplica(datanode, replica.listed().toBlock(), replica.volume());
     }
   }
