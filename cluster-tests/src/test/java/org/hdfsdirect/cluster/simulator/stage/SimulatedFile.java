@@ -16,7 +16,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
-import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.FSDataOutputStream;
@@ -49,7 +48,7 @@ public final class SimulatedFile {
   private final DFSClient dfs;
   private final FileTruth truth = new FileTruth();
   final FileBlocks blocks;
-  private final Set<String> strikes = new TreeSet<>();
+  private final StrikeRecord strikes;
   private final OperationRecord operations;
   private final Set<Integer> blocksThatLostMeta = new HashSet<>();
   private final WrongBytes served = new WrongBytes();
@@ -70,6 +69,7 @@ public final class SimulatedFile {
     this.shape = shape;
     this.stage = stage;
     operations = new OperationRecord(stage);
+    strikes = new StrikeRecord(stage);
     dfs = stage.client.clientFor(shape);
     blocks = new FileBlocks(shape, truth, stage);
   }
@@ -114,11 +114,11 @@ public final class SimulatedFile {
         && fault.inflict(target.get(), shape.checksum(), random, stage::addBadPages)) {
       ProcessScope.log("struck " + target.get().data());
       stage.cluster.keepDamageOn(target.get().node());
-      strikes.add(stage.step());
+      strikes.addDamage();
       if (appender != null) {
         // Where an append failed the same fault meets a closed replica, which risks less. And on
         // another node it meets another place in the pipeline.
-        strikes.add(stage.step() + " under a writer on " + target.get().node());
+        strikes.add(" under a writer on " + target.get().node());
       }
       uninspected = true;
       if (fault.kind().isForgery() && shape.layout() != Layout.THREE_REPLICAS) {
@@ -249,6 +249,7 @@ public final class SimulatedFile {
             }
             Poll.until("the truncate", RECOVERY_LIMIT, () -> dfs.isFileClosed(shape.path()));
             truth.truncate(length);
+            strikes.truncated();
           });
     }
   }
@@ -278,7 +279,7 @@ public final class SimulatedFile {
     blocks.refresh();
     blocks.replicasOf(stage.replicas()).stream()
         .filter(replica -> replica.node() == node)
-        .forEach(replica -> strikes.add(stage.step() + " block " + blocks.blockOf(replica)));
+        .forEach(replica -> strikes.add(" block " + blocks.blockOf(replica)));
   }
 
   /** Notes that the current step breaks the writer's pipeline, if this node is in it. */
@@ -287,7 +288,7 @@ public final class SimulatedFile {
         appender == null ? null : ((DFSOutputStream) appender.getWrappedStream()).getPipeline();
     if (pipeline != null
         && Arrays.stream(pipeline).anyMatch(at -> stage.site.nodeAt(at.getXferPort()) == node)) {
-      strikes.add(stage.step() + " under a writer");
+      strikes.add(" under a writer");
     }
   }
 
@@ -367,7 +368,7 @@ public final class SimulatedFile {
       compared = compared.subList(0, Math.min(judged.size(), forfeitedAt / shape.blockSpan()));
     }
     return new FileOutcome(
-        strikes, operations.judged(), readable, lost, served, servable, compared);
+        strikes.all(), operations.judged(), readable, lost, served, servable, compared);
   }
 
   private void salvage(boolean verify, int start, int end, boolean inPieces, BitSet readable) {
