@@ -2,9 +2,12 @@ package org.hdfsdirect.hdfs.datanode.mend;
 
 import java.util.BitSet;
 import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.TreeMap;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.hdfsdirect.common.ladder.ChunkCopy;
@@ -24,6 +27,7 @@ final class StripeSources {
   private final Placement group;
   private final long offset;
   private final int sectorBytes;
+  private final int dataUnits;
   private final int units;
   private final int ownUnit;
   private final long rangeBytes;
@@ -41,7 +45,8 @@ final class StripeSources {
     this.group = group;
     this.offset = offset;
     sectorBytes = local.sectorBytes();
-    units = policy.getNumDataUnits() + policy.getNumParityUnits();
+    dataUnits = policy.getNumDataUnits();
+    units = dataUnits + policy.getNumParityUnits();
     ownUnit = (int) (replica.blockId() - group.recorded().blockId());
     rangeBytes = (long) local.sectors() * sectorBytes;
     for (int sector : wanted.stream().toArray()) {
@@ -75,12 +80,26 @@ final class StripeSources {
    * @param all whether to go on past the fewest that a decode needs
    */
   void gather(BitSet sectors, boolean all, boolean mayGuess) {
-    for (int unit = 0; unit < units; unit++) {
+    Map<PeerHolder, PeerClient.Fetch> wave = new LinkedHashMap<>();
+    // Those that are sure to be needed are asked together, and then one at a time.
+    int unitsLeftInWave = all ? units : dataUnits - paddedUnitsOf(sectors);
+    for (int unit = 0; unit < units && !sectors.isEmpty(); unit++) {
       for (PeerHolder holder :
           unit == ownUnit ? List.<PeerHolder>of() : group.holdersOf(blockOf(unit).blockId())) {
-        fetch(holder, unit, neededFrom(unit, sectors, all));
+        BitSet needed = neededFrom(unit, sectors, all);
+        if (!needed.isEmpty()) {
+          wave.put(
+              holder,
+              new PeerClient.Fetch(
+                  holder.node(),
+                  new ChunkRequest(blockOf(unit), offset, lengthOf(unit), sectorBytes, needed)));
+          if (--unitsLeftInWave <= 0) {
+            fetch(wave);
+          }
+        }
       }
     }
+    fetch(wave);
     sectors.stream().mapToObj(this::at).forEach(row -> row.fillUp(mayGuess));
   }
 
@@ -92,19 +111,30 @@ final class StripeSources {
     return needed;
   }
 
-  private void fetch(PeerHolder holder, int unit, BitSet needed) {
-    if (needed.isEmpty()) {
-      return;
+  /** In the first of these rows, which has the fewest. */
+  private int paddedUnitsOf(BitSet sectors) {
+    long start = (long) sectors.nextSetBit(0) * sectorBytes;
+    int padded = 0;
+    for (int unit = 0; unit < units; unit++) {
+      padded += unit != ownUnit && start >= lengthOf(unit) ? 1 : 0;
     }
-    ChunkRequest request =
-        new ChunkRequest(blockOf(unit), offset, lengthOf(unit), sectorBytes, needed);
-    peers
-        .fetch(holder.node(), request, true)
-        .map(ChunkReply::copy)
-        .ifPresent(
-            copy ->
-                needed.stream()
-                    .forEach(sector -> at(sector).add(holder, unit, copy.sector(sector))));
+    return padded;
+  }
+
+  /** Empties the wave. */
+  private void fetch(Map<PeerHolder, PeerClient.Fetch> wave) {
+    Iterator<Optional<ChunkReply>> replies = peers.fetchAll(List.copyOf(wave.values())).iterator();
+    for (Map.Entry<PeerHolder, PeerClient.Fetch> asked : wave.entrySet()) {
+      ChunkReply reply = replies.next().orElse(null);
+      int unit = (int) (asked.getKey().blockId() - group.recorded().blockId());
+      BitSet wanted = asked.getValue().request().wanted();
+      for (int sector = wanted.nextSetBit(0);
+          reply != null && sector >= 0;
+          sector = wanted.nextSetBit(sector + 1)) {
+        at(sector).add(asked.getKey(), unit, reply.copy().sector(sector));
+      }
+    }
+    wave.clear();
   }
 
   private ReplicaId blockOf(int unit) {

@@ -15,7 +15,7 @@ import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkStatusProto;
 /** Asks a patched peer, by the chunk op. */
 final class ChunkOpExchange implements Exchange {
   @Override
-  public Optional<ChunkReply> run(
+  public void send(
       PeerConnection connection, ChunkRequest request, Token<BlockTokenIdentifier> token)
       throws IOException {
     DataOutputStream out = connection.out();
@@ -23,6 +23,11 @@ final class ChunkOpExchange implements Exchange {
     out.writeByte(ChunkWire.OP_CODE);
     request.toProto(token).writeDelimitedTo(out);
     out.flush();
+  }
+
+  @Override
+  public Optional<ChunkReply> receive(PeerConnection connection, ChunkRequest request)
+      throws IOException {
 
     ChunkResponseProto response =
         ChunkResponseProto.parseFrom(

@@ -7,8 +7,9 @@ import org.apache.hadoop.security.token.Token;
 
 /** One way of asking a peer for a chunk. */
 interface Exchange {
-  /** Empty if the peer answered that it has nothing to give; the connection then stays usable. */
-  Optional<ChunkReply> run(
-      PeerConnection connection, ChunkRequest request, Token<BlockTokenIdentifier> token)
+  void send(PeerConnection connection, ChunkRequest request, Token<BlockTokenIdentifier> token)
       throws IOException;
+
+  /** Empty if the peer answered that it has nothing to give; the connection then stays usable. */
+  Optional<ChunkReply> receive(PeerConnection connection, ChunkRequest request) throws IOException;
 }

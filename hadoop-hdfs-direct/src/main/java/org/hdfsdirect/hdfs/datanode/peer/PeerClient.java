@@ -15,7 +15,6 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.protocol.DatanodeID;
-import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.net.ConnectTimeoutException;
@@ -40,6 +39,9 @@ public final class PeerClient implements Closeable {
   private final Duration timeout;
   private final RepairMetrics metrics;
   private final Map<String, PeerState> peers = new ConcurrentHashMap<>();
+
+  /** A request, and the peer that it is for. */
+  public record Fetch(DatanodeID node, ChunkRequest request) {}
 
   public PeerClient(DataNode datanode, Duration timeout, RepairMetrics metrics) {
     this.datanode = datanode;
@@ -71,6 +73,22 @@ public final class PeerClient implements Closeable {
       reply.map(ChunkReply::copy).ifPresent(raw -> raw.absentChecksums().set(0, raw.sectors()));
     }
     return reply;
+  }
+
+  /**
+   * Like {@link #fetch} of the latest generation, for each in turn. Where connections are open, all
+   * requests leave before an answer is read, so they take one round trip between them.
+   */
+  public List<Optional<ChunkReply>> fetchAll(List<Fetch> fetches) {
+    List<Optional<PeerConnection>> asked = new ArrayList<>();
+    for (Fetch fetch : fetches) {
+      asked.add(sendAhead(fetch.node(), fetch.request()));
+    }
+    List<Optional<ChunkReply>> replies = new ArrayList<>();
+    for (int at = 0; at < fetches.size(); at++) {
+      replies.add(ask(fetches.get(at).node(), fetches.get(at).request(), asked.get(at)));
+    }
+    return replies;
   }
 
   /** Empty if the peer has no replica of this generation or a later one that it would serve. */
@@ -121,13 +139,41 @@ public final class PeerClient implements Closeable {
     peers.values().forEach(PeerState::closeAll);
   }
 
+  /** Empty if the request has yet to be sent in the ordinary way. */
+  private Optional<PeerConnection> sendAhead(DatanodeID node, ChunkRequest request) {
+    PeerState peer = stateOf(node);
+    PeerConnection idle =
+        peer.isStock() || peer.isDownFor(request.replica().blockId())
+            ? null
+            : peer.takeIdle().orElse(null);
+    if (idle == null) {
+      return Optional.empty();
+    }
+    try {
+      CHUNK_OP.send(idle, request, tokenFor(request));
+      return Optional.of(idle);
+    } catch (IOException | RuntimeException failure) {
+      LOG.debug("Cannot ask {} ahead for {}", node, request.replica(), failure);
+      idle.close();
+      return Optional.empty();
+    }
+  }
+
   private Optional<ChunkReply> ask(DatanodeID node, ChunkRequest request) {
-    if (stateOf(node).isDownFor(request.replica().blockId())) {
+    return ask(node, request, Optional.empty());
+  }
+
+  private Optional<ChunkReply> ask(
+      DatanodeID node, ChunkRequest request, Optional<PeerConnection> askedOn) {
+    if (askedOn.isEmpty() && stateOf(node).isDownFor(request.replica().blockId())) {
       return Optional.empty();
     }
     long startNanos = System.nanoTime();
     try {
-      Optional<ChunkReply> reply = askEitherWay(node, request);
+      Optional<ChunkReply> reply =
+          askedOn.isPresent()
+              ? awaitAnswer(askedOn.get(), node, request)
+              : askEitherWay(node, request);
       reply.ifPresent(received -> metrics.fetched(received.receivedBytes()));
       long waitedNanos = System.nanoTime() - startNanos;
       if (waitedNanos > timeout.toNanos() / SLOW_DIVISOR) {
@@ -147,6 +193,18 @@ public final class PeerClient implements Closeable {
         stateOf(node).failedAfter(waitedNanos);
       }
       return Optional.empty();
+    }
+  }
+
+  private Optional<ChunkReply> awaitAnswer(
+      PeerConnection askedOn, DatanodeID node, ChunkRequest request) throws IOException {
+    try {
+      return receive(askedOn, CHUNK_OP, node, request);
+    } catch (IOException failure) {
+      if (!isHangUp(failure)) {
+        throw failure;
+      }
+      return askEitherWay(node, request);
     }
   }
 
@@ -170,13 +228,7 @@ public final class PeerClient implements Closeable {
 
   private Optional<ChunkReply> exchange(Exchange exchange, DatanodeID node, ChunkRequest request)
       throws IOException {
-    ExtendedBlock block = request.replica().toBlock();
-    Token<BlockTokenIdentifier> token =
-        datanode.getBlockAccessToken(
-            block,
-            EnumSet.of(BlockTokenIdentifier.AccessMode.READ),
-            StorageType.EMPTY_ARRAY,
-            new String[0]);
+    Token<BlockTokenIdentifier> token = tokenFor(request);
     Optional<PeerConnection> idle = stateOf(node).takeIdle();
     if (idle.isPresent()) {
       try {
@@ -188,7 +240,19 @@ public final class PeerClient implements Closeable {
       }
     }
     return exchangeOn(
-        PeerConnection.open(datanode, node, block, token, timeout), exchange, node, request, token);
+        PeerConnection.open(datanode, node, request.replica().toBlock(), token, timeout),
+        exchange,
+        node,
+        request,
+        token);
+  }
+
+  private Token<BlockTokenIdentifier> tokenFor(ChunkRequest request) throws IOException {
+    return datanode.getBlockAccessToken(
+        request.replica().toBlock(),
+        EnumSet.of(BlockTokenIdentifier.AccessMode.READ),
+        StorageType.EMPTY_ARRAY,
+        new String[0]);
   }
 
   private Optional<ChunkReply> exchangeOn(
@@ -199,8 +263,20 @@ public final class PeerClient implements Closeable {
       Token<BlockTokenIdentifier> token)
       throws IOException {
     try {
-      connection.beginExchange(timeout);
-      Optional<ChunkReply> reply = exchange.run(connection, request, token);
+      exchange.send(connection, request, token);
+    } catch (IOException | RuntimeException failure) {
+      connection.close();
+      throw failure;
+    }
+    return receive(connection, exchange, node, request);
+  }
+
+  private Optional<ChunkReply> receive(
+      PeerConnection connection, Exchange exchange, DatanodeID node, ChunkRequest request)
+      throws IOException {
+    try {
+      connection.awaitAnswerFor(timeout);
+      Optional<ChunkReply> reply = exchange.receive(connection, request);
       stateOf(node).keepIdle(connection);
       return reply;
     } catch (IOException | RuntimeException failure) {

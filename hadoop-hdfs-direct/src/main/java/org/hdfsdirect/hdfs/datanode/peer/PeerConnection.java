@@ -22,7 +22,7 @@ import org.apache.hadoop.io.IOUtils;
 import org.apache.hadoop.net.NetUtils;
 import org.apache.hadoop.security.token.Token;
 
-/** One connection to a peer, past SASL, on which each exchange has a deadline. */
+/** One connection to a peer, past SASL, on which each answer has a deadline. */
 final class PeerConnection implements Closeable {
   private static final int IN_BUFFER_BYTES = 64 * 1024;
   private static final int OUT_BUFFER_BYTES = 1024;
@@ -66,7 +66,7 @@ final class PeerConnection implements Closeable {
     }
   }
 
-  void beginExchange(Duration timeout) {
+  void awaitAnswerFor(Duration timeout) {
     deadlineNanos = System.nanoTime() + timeout.toNanos();
   }
 

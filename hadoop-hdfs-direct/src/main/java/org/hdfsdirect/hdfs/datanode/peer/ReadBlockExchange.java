@@ -33,7 +33,7 @@ public final class ReadBlockExchange implements Exchange {
   }
 
   @Override
-  public Optional<ChunkReply> run(
+  public void send(
       PeerConnection connection, ChunkRequest request, Token<BlockTokenIdentifier> token)
       throws IOException {
     new Sender(connection.out())
@@ -45,6 +45,11 @@ public final class ReadBlockExchange implements Exchange {
             request.length(),
             true,
             new CachingStrategy(null, RAW_MARK));
+  }
+
+  @Override
+  public Optional<ChunkReply> receive(PeerConnection connection, ChunkRequest request)
+      throws IOException {
     BlockOpResponseProto response =
         BlockOpResponseProto.parseFrom(
             ChunkWire.readMessage(connection.in(), ChunkWire.MAX_REQUEST_BYTES));
