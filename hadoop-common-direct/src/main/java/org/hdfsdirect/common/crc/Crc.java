@@ -62,20 +62,22 @@ public enum Crc {
    * @param stored four bytes a sector, likewise
    */
   public BitSet failedSectors(ByteBuffer data, ByteBuffer stored, int sectorBytes) {
-    BitSet failed = new BitSet(0);
+    int sectors = stored.limit() / BYTES;
+    long[] failed = new long[(sectors + Long.SIZE - 1) / Long.SIZE];
     Checksum checksum = newChecksum();
     ByteBuffer view = data.duplicate();
     int start = 0;
-    for (int sector = 0; sector < stored.limit() / BYTES; sector++) {
+    for (int sector = 0; sector < sectors; sector++) {
       int end = start + Math.min(sectorBytes, data.limit() - start);
       checksum.reset();
       checksum.update(view.limit(end).position(start));
-      if ((int) checksum.getValue() != stored.getInt(sector * BYTES)) {
-        failed.set(sector);
-      }
+      long syndrome =
+          Integer.toUnsignedLong((int) checksum.getValue() ^ stored.getInt(sector * BYTES));
+      // No branch, or the JVM would throw its compiled code away at the first damage that it meets.
+      failed[sector / Long.SIZE] |= (long) Long.signum(syndrome) << sector;
       start = end;
     }
-    return failed;
+    return BitSet.valueOf(failed);
   }
 
   /** How many bits a codeword has, which is how many candidates {@link #locateFlip} tries. */

@@ -1,8 +1,8 @@
 package org.hdfsdirect.common.ladder;
 
-import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.zip.Checksum;
 import org.hdfsdirect.common.crc.Crc;
 
 /**
@@ -96,10 +96,15 @@ public record ChunkCopy(
   }
 
   public BitSet damagedSectors() {
-    ByteBuffer stored = ByteBuffer.allocate(Crc.BYTES * sectors());
-    stored.asIntBuffer().put(checksums);
-    BitSet damaged = crc.failedSectors(ByteBuffer.wrap(data), stored, sectorBytes);
-    damaged.or(absentData);
+    BitSet damaged = (BitSet) absentData.clone();
+    Checksum checksum = crc.newChecksum();
+    for (int sector = 0; sector < checksums.length; sector++) {
+      checksum.reset();
+      checksum.update(data, sector * sectorBytes, lengthOf(sector));
+      if ((int) checksum.getValue() != checksums[sector]) {
+        damaged.set(sector);
+      }
+    }
     damaged.or(absentChecksums);
     return damaged;
   }

@@ -17,12 +17,11 @@ import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkResponseProto;
  * The checksums of the range that a peer asked for, and the sectors that it wants, as they are on
  * this disk.
  *
- * @param data of the whole range, but filled only in the runs
+ * @param data of the whole range, but filled only round the wanted sectors
  * @param checksums as stored, with zeros where they cannot be read
- * @param absent the sectors of the runs that cannot be read
+ * @param absent those of the filled sectors that cannot be read
  */
-record DonorRange(
-    ChunkRequest request, List<Run> runs, ByteBuffer data, ByteBuffer checksums, BitSet absent) {
+record DonorRange(ChunkRequest request, ByteBuffer data, ByteBuffer checksums, BitSet absent) {
   /** Reading through a gap of this size costs about as much as another system call. */
   private static final int BRIDGED_BYTES = 8 * 1024;
 
@@ -70,8 +69,7 @@ record DonorRange(
     ReplicaFile file = replica.data();
     int sectorBytes = request.sectorBytes();
     BitSet absent = new BitSet();
-    List<Run> runs = Run.covering(request.wanted(), BRIDGED_BYTES / sectorBytes);
-    for (Run run : runs) {
+    for (Run run : Run.covering(request.wanted(), BRIDGED_BYTES / sectorBytes)) {
       long offset = request.offset() + (long) run.first() * sectorBytes;
       run.note(file.salvage(run.in(data, sectorBytes), offset, sectorBytes), absent);
     }
@@ -85,19 +83,19 @@ record DonorRange(
       }
     }
     return new DonorRange(
-        request, runs, data, replica.readChecksums(request.offset(), request.length()), absent);
+        request, data, replica.readChecksums(request.offset(), request.length()), absent);
   }
 
-  /** As far as it was read. */
+  /** As far as the wanted sectors tell. The asker's warning has the rest swept. */
   boolean isIntact(Crc crc) {
-    int sectorBytes = request.sectorBytes();
-    for (Run run : runs) {
-      if (!crc.failedSectors(run.in(data, sectorBytes), run.in(checksums, Crc.BYTES), sectorBytes)
-          .isEmpty()) {
-        return false;
-      }
+    BitSet wanted = request.wanted();
+    byte[] sector = new byte[Math.min(request.sectorBytes(), request.length())];
+    boolean intact = absent.isEmpty();
+    for (int at = wanted.nextSetBit(0); intact && at >= 0; at = wanted.nextSetBit(at + 1)) {
+      data.get(at * request.sectorBytes(), sector, 0, request.lengthOf(at));
+      intact = crc.of(sector, 0, request.lengthOf(at)) == checksums.getInt(at * Crc.BYTES);
     }
-    return absent.isEmpty();
+    return intact;
   }
 
   /** Leaves out what a writer may still change. */
