@@ -7,6 +7,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.IntFunction;
 import org.hdfsdirect.build.BuildFiles;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.ClassWriter;
@@ -30,6 +31,7 @@ public final class Java8Rewriter {
       new ClassReader(Files.readAllBytes(file)).accept(node, 0);
       files.put(file, node);
     }
+    giveLambdasClasses(files);
     Map<String, ClassNode> classes = new HashMap<>();
     files.values().forEach(node -> classes.put(node.name, node));
     files.values().removeIf(node -> node.version <= Opcodes.V1_8);
@@ -51,6 +53,25 @@ public final class Java8Rewriter {
     }
     for (Map.Entry<Path, ClassNode> file : files.entrySet()) {
       Files.write(file.getKey(), bytesOf(file.getValue()));
+    }
+  }
+
+  private static void giveLambdasClasses(Map<Path, ClassNode> files) throws IOException {
+    for (Map.Entry<Path, ClassNode> holder : Map.copyOf(files).entrySet()) {
+      if (holder.getValue().version > Opcodes.V1_8) {
+        String prefix =
+            holder.getKey().getFileName().toString().replace(".class", LambdaRewrite.INFIX);
+        IntFunction<Path> fileOf =
+            number -> holder.getKey().resolveSibling(prefix + number + ".class");
+        int number = 0;
+        for (ClassNode lambda : LambdaRewrite.apply(holder.getValue())) {
+          files.put(fileOf.apply(number++), lambda);
+        }
+        // An earlier build may have made more.
+        while (Files.deleteIfExists(fileOf.apply(number))) {
+          files.remove(fileOf.apply(number++));
+        }
+      }
     }
   }
 

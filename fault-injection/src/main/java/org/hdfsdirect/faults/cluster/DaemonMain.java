@@ -8,20 +8,23 @@ import java.util.Arrays;
 /**
  * Runs a Hadoop main class, and halts when the process that owns the cluster ends, so that even
  * {@code kill -9} of a test leaves no daemon behind. Its class file is copied alone onto the
- * daemon's class path, so it can use nothing but what Java 8 has.
+ * daemon's class path, so it can use nothing but what Java 8 has, and no lambda, which the build
+ * would put in a file of its own.
  */
-public final class DaemonMain {
+public final class DaemonMain implements Runnable {
   /** In place of the owner's process id, for a daemon that outlives its starter. */
   static final long NO_OWNER = 0;
+
+  private final InputStream fromOwner = System.in;
 
   private DaemonMain() {}
 
   /** Takes the owner's process id, the main class, and its arguments. */
   public static void main(String[] args) throws ReflectiveOperationException {
-    InputStream fromOwner = System.in;
+    Thread watcher = new Thread(new DaemonMain(), "owner watcher");
     System.setIn(new ByteArrayInputStream(new byte[0]));
     if (Long.parseLong(args[0]) != NO_OWNER) {
-      Thread watcher = new Thread(() -> haltAtEndOf(fromOwner), "owner watcher");
+
       watcher.setDaemon(true);
       watcher.start();
     }
@@ -30,7 +33,8 @@ public final class DaemonMain {
   }
 
   /** The owner never writes to this pipe, and its end closes however it dies. */
-  private static void haltAtEndOf(InputStream fromOwner) {
+  @Override
+  public void run() {
     try {
       fromOwner.read();
     } catch (IOException broken) {
