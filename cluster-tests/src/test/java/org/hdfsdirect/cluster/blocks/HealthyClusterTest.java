@@ -30,10 +30,13 @@ import org.junit.jupiter.api.io.TempDir;
 class HealthyClusterTest extends SharedCluster {
   @Test
   void packetsStayAtStocksSizeForTheFirstMebibytes() throws IOException {
-    List<Integer> sizes = packetSizes(cluster.write(6 * MIB, 1).located());
+    try (TestCluster roomy = new TestCluster(1, "dfs.blocksize=16m")) {
+      List<Integer> sizes = packetSizes(roomy.write(16 * MIB, 1).located());
 
-    assertThat(sizes.subList(0, 64)).containsOnly(65_536);
-    assertThat(sizes.subList(64, sizes.size())).containsOnly(262_144);
+      assertThat(sizes.subList(0, 64)).containsOnly(65_536);
+      assertThat(sizes.subList(64, 80)).containsOnly(262_144);
+      assertThat(sizes.subList(80, sizes.size())).containsOnly(524_288);
+    }
   }
 
   @Test
@@ -66,6 +69,24 @@ class HealthyClusterTest extends SharedCluster {
       NativeIO.POSIX.setCacheManipulator(original);
     }
     assertThat(open).containsOnly(true);
+  }
+
+  @Test
+  void theClassesOfRepairAreLoadedBeforeAnyDamage(@TempDir java.nio.file.Path directory)
+      throws IOException {
+    try (LocalCluster idle =
+        LocalCluster.in(directory).dataNodes(1).jvmOptions("-verbose:class").start()) {
+      java.nio.file.Path log = idle.dataNodes().get(0).log();
+      TestCluster.eventually()
+          .untilAsserted(
+              () ->
+                  assertThat(Files.readString(log))
+                      .contains(
+                          "ladder.Ballot",
+                          "mend.ChunkDraft",
+                          "heal.ReplicaWriter$$Fn0",
+                          "ChunkTransferProtos$ChunkRequestProto$Builder"));
+    }
   }
 
   @Test

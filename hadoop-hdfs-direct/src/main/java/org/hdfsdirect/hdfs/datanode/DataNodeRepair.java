@@ -73,6 +73,10 @@ public final class DataNodeRepair implements Closeable {
   private static final Duration IDLE_PAUSE = Duration.ofSeconds(2);
   private static final Duration WEAR_SAVE_PAUSE = Duration.ofMinutes(1);
   private static final Duration MIN_CHECK_IN_PAUSE = Duration.ofMillis(100);
+
+  /** What can wait leaves the processors to the DataNode's own start for this long. */
+  private static final Duration START_UP = Duration.ofSeconds(5);
+
   private static final double UBER_GAUGE_BITS = 1e15;
 
   private final RepairMetrics metrics = new RepairMetrics();
@@ -191,7 +195,8 @@ public final class DataNodeRepair implements Closeable {
             "ledger timer", LEDGER_PAUSE, store::sync, keeper::review, healer::healQueued),
         DaemonThreads.repeat(
             "idle timer", IDLE_PAUSE, peers::closeIdleConnections, buffers::shrink),
-        DaemonThreads.repeat("wear", WEAR_SAVE_PAUSE, wear::save));
+        DaemonThreads.repeat("wear", WEAR_SAVE_PAUSE, wear::save),
+        DaemonThreads.later("class loading", START_UP, RepairClasses::load));
   }
 
   /** The last thing that a DataNode does for us, whether it shuts down or gets SIGTERM. */

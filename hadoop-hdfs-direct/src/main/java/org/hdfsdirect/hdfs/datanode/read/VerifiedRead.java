@@ -48,6 +48,9 @@ public final class VerifiedRead implements Closeable {
    */
   private static final long BYTES_AT_STOCK_SIZE = 4 << 20;
 
+  /** From then on packets double as the stream does, up to the limit. */
+  private static final int PACKETS_PER_DOUBLING = 16;
+
   private final VerifiedReads reads;
   private final StoredReplica stored;
   private final SectorLayout layout;
@@ -168,10 +171,11 @@ public final class VerifiedRead implements Closeable {
     if (endOffset > stored.id().lengthBytes()) {
       throw new IOException(stored.id() + " changed while it was being opened");
     }
-    int grownBytes =
+    long earnedBytes =
         bytesSent < BYTES_AT_STOCK_SIZE
-            ? Math.min(STOCK_PACKET_BYTES, reads.maxPacketBytes())
-            : reads.maxPacketBytes();
+            ? STOCK_PACKET_BYTES
+            : Long.highestOneBit(bytesSent) / PACKETS_PER_DOUBLING;
+    long grownBytes = Math.min(earnedBytes, reads.maxPacketBytes());
     long sectors = Math.min(next.maxSectors(), Math.max(1, grownBytes / layout.sectorBytes()));
     BitSet failed =
         next.load(from, offset, (int) Math.min(endOffset - offset, sectors * layout.sectorBytes()));

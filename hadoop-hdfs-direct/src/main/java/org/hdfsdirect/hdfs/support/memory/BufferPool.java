@@ -12,8 +12,8 @@ import java.util.concurrent.atomic.AtomicLong;
  * so that a crowd of readers slows down instead of failing.
  */
 public final class BufferPool {
-  /** A 256 KiB packet with its checksums and headers, or as much aligned to a page. */
-  private static final int DIRECT_BYTES = (256 + 8) * 1024;
+  /** A 512 KiB packet with its checksums and headers, or as much aligned to a page. */
+  private static final int DIRECT_BYTES = (512 + 8) * 1024;
 
   private static final int FALLBACK_BYTES = 17 * 1024;
 

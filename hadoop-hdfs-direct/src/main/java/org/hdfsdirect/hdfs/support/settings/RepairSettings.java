@@ -42,7 +42,7 @@ public record RepairSettings(
         settings.flag("dfs.direct.guess.enabled", true),
         settings.flag("dfs.direct.file-checksum.verify", true),
         settings.bytes("dfs.direct.read.buffer-memory", 128 * MIB, 0, TIB),
-        (int) settings.bytes("dfs.direct.read.max-packet-size", 256 * KIB, 4 * KIB, 256 * KIB),
+        (int) settings.bytes("dfs.direct.read.max-packet-size", 512 * KIB, 4 * KIB, 512 * KIB),
         settings.duration(
             "dfs.direct.peer.timeout",
             Duration.ofSeconds(2),

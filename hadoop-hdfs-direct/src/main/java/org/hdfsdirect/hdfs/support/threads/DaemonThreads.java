@@ -53,6 +53,15 @@ public final class DaemonThreads {
     return () -> stop(thread);
   }
 
+  /** Runs a step once, after a pause, on a thread that then ends. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The task catches its own failures.
+  public static Closeable later(String name, Duration pause, Step step) {
+    ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(named(name));
+    thread.schedule(() -> runLogged(name, step, thread), pause.toNanos(), TimeUnit.NANOSECONDS);
+    thread.shutdown();
+    return () -> stop(thread);
+  }
+
   static void runLogged(String name, Step step, ExecutorService threads) {
     try {
       step.run();
