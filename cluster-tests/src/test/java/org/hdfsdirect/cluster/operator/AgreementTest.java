@@ -188,16 +188,21 @@ class AgreementTest {
     Files.delete(replicas.get(1));
     scrub("/gone").exits(0);
     replicas.forEach(replica -> assertThat(replica).hasBinaryContent(bytes));
+  }
 
-    for (Path replica : replicas.subList(0, 2)) {
+  @Test
+  void replicasThatAreGoneAreCountedAndCopiedAgain() throws IOException {
+    // A file of its own: the sweeps that follow a repair could find them gone before the scrub.
+    byte[] bytes = site.write("/wholly-gone", MIB);
+    for (Path replica : site.replicas("/wholly-gone", 0, 0).subList(0, 2)) {
       Files.delete(Site.metaOf(replica));
       Files.delete(replica);
     }
-    assertThat(scrub("/gone").exits(2).json().get("replicasMissing").asInt()).isEqualTo(2);
+    assertThat(scrub("/wholly-gone").exits(2).json().get("replicasMissing").asInt()).isEqualTo(2);
     Site.eventually()
         .untilAsserted(
             () ->
-                assertThat(contentsOf(site.replicas("/gone", 0, 0)))
+                assertThat(contentsOf(site.replicas("/wholly-gone", 0, 0)))
                     .containsExactly(bytes, bytes, bytes));
   }
 
