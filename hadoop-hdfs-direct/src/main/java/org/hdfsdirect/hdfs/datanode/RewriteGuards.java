@@ -157,7 +157,7 @@ public final class RewriteGuards {
 
   /** Stock reports such a replica once, and a NameNode that fails over or restarts forgets that. */
   public void afterRefusedCopy(ExtendedBlock block) {
-    find(block).ifPresent(damage::suspect);
+    find(block).ifPresent(damage::reportedByStock);
   }
 
   /** What cannot be mended is copied with its stored checksums, as on stock. */

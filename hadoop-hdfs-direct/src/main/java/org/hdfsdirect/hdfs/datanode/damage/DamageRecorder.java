@@ -60,6 +60,11 @@ public final class DamageRecorder {
     update(replica, LedgerEntry::sighted);
   }
 
+  /** Like {@link #suspect}, for damage that stock is reporting itself. */
+  public void reportedByStock(StoredReplica replica) {
+    update(replica, LedgerEntry::sightedAndReported);
+  }
+
   /** Notes the mended sectors of one chunk. */
   public void mended(OpenReplica open, List<BadSector> sectors) throws IOException {
     StoredReplica replica = open.stored();

@@ -25,6 +25,7 @@ public final class LedgerEntry {
 
   private static final Duration LONGEST_RETRY = Duration.ofHours(6);
   private static final int FIRST_RETRIES_PER_DEADLINE = 60;
+  private static final int LATE_DIVISOR = 4;
 
   private final Duration deadline;
   private final Consumer<String> onVolumeChanged;
@@ -93,6 +94,17 @@ public final class LedgerEntry {
     sightings++;
     lastSightingNanos = System.nanoTime();
     reopen();
+  }
+
+  /**
+   * The NameNode will order a sweep if it hears. Ours is for when it does not, and waits until the
+   * entry is late, lest it drop the replica before the report has marked it.
+   */
+  synchronized void sightedAndReported() {
+    sighted();
+    if (sightings == 1 && lastSweep == LedgerRule.LastSweep.NONE) {
+      retryNanos = lastSightingNanos + deadline.toNanos() / LATE_DIVISOR;
+    }
   }
 
   /** Returns whether these are the first, which are worth a line in the log. */
@@ -223,7 +235,9 @@ public final class LedgerEntry {
     if (ageMillis >= deadline.toMillis()) {
       return LedgerRule.Age.OVERDUE;
     }
-    return ageMillis >= deadline.toMillis() / 4 ? LedgerRule.Age.LATE : LedgerRule.Age.YOUNG;
+    return ageMillis >= deadline.toMillis() / LATE_DIVISOR
+        ? LedgerRule.Age.LATE
+        : LedgerRule.Age.YOUNG;
   }
 
   private void reopen() {
