@@ -260,14 +260,13 @@ class KvRepairTest {
   @Test
   void logsDamagedOnEveryReplicaAreMendedFromEachOther() throws IOException {
     for (String id : EmbeddedStore.IDS) {
+      store.makeLeader(id);
       client.put(bytes(id), bytes("marker of " + id));
     }
     store.awaitHealthy();
     store.close();
     for (String id : EmbeddedStore.IDS) {
-      Path segment = TestStores.lastSegment(store, id);
-      new Injector(1)
-          .inject(Fault.bits(8L * TestStores.offsetOf(segment, "marker of " + id)), segment);
+      TestStores.firstInLog(store, id, "marker of " + id).flipOneBit();
     }
 
     store.startAll();
@@ -308,9 +307,7 @@ class KvRepairTest {
     store.replica("c").snapshot();
     store.close();
     for (String id : EmbeddedStore.IDS) {
-      Path segment = TestStores.lastSegment(store, id);
-      new Injector(1)
-          .inject(Fault.bits(8L * TestStores.offsetOf(segment, "applied on c")), segment);
+      TestStores.firstInLog(store, id, "applied on c").flipOneBit();
     }
     store.startAll();
     assertThat(client.get(bytes("k"))).contains(bytes("applied on c"));
@@ -329,9 +326,7 @@ class KvRepairTest {
       store.makeLeader(store.follower());
     }
     assertThat(store.leader()).isEqualTo(leader);
-    Path log = RaftFiles.foundIn(store.directory(leader)).current();
-    Path first = log.resolve(SegmentName.listIn(log).get(0).toString());
-    new Injector(1).inject(Fault.bits(8L * TestStores.offsetOf(first, "value of round 0")), first);
+    TestStores.firstInLog(store, leader, "value of round 0").flipOneBit();
 
     store.start(absent);
     TestStores.assertReplicasEqual(store);
@@ -346,9 +341,9 @@ class KvRepairTest {
     String forgetful = store.follower();
     client.put(bytes("k"), bytes("acknowledged"));
     store.close();
-    Path segment = TestStores.lastSegment(store, forgetful);
+    TestStores.LogPlace last = TestStores.firstInLog(store, forgetful, "acknowledged");
     // A cut in the middle of the last record, which Ratis alone would take for a torn write.
-    new Injector(1).inject(Fault.truncation(TestStores.offsetOf(segment, "acknowledged")), segment);
+    new Injector(1).inject(Fault.truncation(last.offset()), last.segment());
 
     store.start(behind);
     store.start(forgetful);

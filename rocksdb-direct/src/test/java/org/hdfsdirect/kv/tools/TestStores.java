@@ -14,6 +14,8 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import org.hdfsdirect.faults.inject.Fault;
+import org.hdfsdirect.faults.inject.Injector;
 import org.hdfsdirect.kv.data.Bytes;
 import org.hdfsdirect.kv.data.KeyRange;
 import org.hdfsdirect.kv.data.Pair;
@@ -98,11 +100,23 @@ final class TestStores {
     return directory.resolve(names.get(names.size() - 1).toString());
   }
 
-  /** Where a marker that was written as a value lies in a file. */
-  static int offsetOf(Path file, String marker) throws IOException {
-    int offset = Files.readString(file, ISO_8859_1).indexOf(marker);
-    assertThat(offset).as(marker + " in " + file).isPositive();
-    return offset;
+  record LogPlace(Path segment, int offset) {
+    void flipOneBit() throws IOException {
+      new Injector(1).inject(Fault.bits(8L * offset), segment);
+    }
+  }
+
+  /** Any election begins a segment, and a busy machine holds some that no test asked for. */
+  static LogPlace firstInLog(EmbeddedStore store, String id, String marker) throws IOException {
+    Path directory = RaftFiles.foundIn(store.directory(id)).current();
+    for (SegmentName name : SegmentName.listIn(directory)) {
+      Path segment = directory.resolve(name.toString());
+      int offset = Files.readString(segment, ISO_8859_1).indexOf(marker);
+      if (offset >= 0) {
+        return new LogPlace(segment, offset);
+      }
+    }
+    throw new AssertionError(marker + " is not in " + directory);
   }
 
   static byte[] bytes(String text) {
