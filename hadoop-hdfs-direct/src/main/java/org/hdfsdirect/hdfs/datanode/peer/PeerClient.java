@@ -142,19 +142,22 @@ public final class PeerClient implements Closeable {
   /** Empty if the request has yet to be sent in the ordinary way. */
   private Optional<PeerConnection> sendAhead(DatanodeID node, ChunkRequest request) {
     PeerState peer = stateOf(node);
-    PeerConnection idle =
-        peer.isStock() || peer.isDownFor(request.replica().blockId())
-            ? null
-            : peer.takeIdle().orElse(null);
-    if (idle == null) {
-      return Optional.empty();
-    }
+    return peer.isStock() || peer.isDownFor(request.replica().blockId())
+        ? Optional.empty()
+        : sendIfConnected(CHUNK_OP, node, request);
+  }
+
+  private Optional<PeerConnection> sendIfConnected(
+      Exchange exchange, DatanodeID node, ChunkRequest request) {
+    Optional<PeerConnection> idle = stateOf(node).takeIdle();
     try {
-      CHUNK_OP.send(idle, request, tokenFor(request));
-      return Optional.of(idle);
+      if (idle.isPresent()) {
+        exchange.send(idle.get(), request, tokenFor(request));
+      }
+      return idle;
     } catch (IOException | RuntimeException failure) {
-      LOG.debug("Cannot ask {} ahead for {}", node, request.replica(), failure);
-      idle.close();
+      LOG.debug("Cannot ask {} for {} on an open connection", node, request.replica(), failure);
+      idle.ifPresent(PeerConnection::close);
       return Optional.empty();
     }
   }
@@ -170,10 +173,7 @@ public final class PeerClient implements Closeable {
     }
     long startNanos = System.nanoTime();
     try {
-      Optional<ChunkReply> reply =
-          askedOn.isPresent()
-              ? awaitAnswer(askedOn.get(), node, request)
-              : askEitherWay(node, request);
+      Optional<ChunkReply> reply = askEitherWay(node, request, askedOn);
       reply.ifPresent(received -> metrics.fetched(received.receivedBytes()));
       long waitedNanos = System.nanoTime() - startNanos;
       if (waitedNanos > timeout.toNanos() / SLOW_DIVISOR) {
@@ -196,55 +196,49 @@ public final class PeerClient implements Closeable {
     }
   }
 
-  private Optional<ChunkReply> awaitAnswer(
-      PeerConnection askedOn, DatanodeID node, ChunkRequest request) throws IOException {
-    try {
-      return receive(askedOn, CHUNK_OP, node, request);
-    } catch (IOException failure) {
-      if (!isHangUp(failure)) {
-        throw failure;
-      }
-      return askEitherWay(node, request);
-    }
-  }
-
-  private Optional<ChunkReply> askEitherWay(DatanodeID node, ChunkRequest request)
-      throws IOException {
-    if (stateOf(node).isStock()) {
-      return exchange(READ_BLOCK, node, request);
+  private Optional<ChunkReply> askEitherWay(
+      DatanodeID node, ChunkRequest request, Optional<PeerConnection> askedOn) throws IOException {
+    if (askedOn.isEmpty() && stateOf(node).isStock()) {
+      return exchange(READ_BLOCK, node, request, Optional.empty());
     }
     try {
-      return exchange(CHUNK_OP, node, request);
+      return exchange(CHUNK_OP, node, request, askedOn);
     } catch (IOException failure) {
       if (!isHangUp(failure)) {
         throw failure;
       }
       // Hanging up is all that stock does about an op that it does not know.
-      Optional<ChunkReply> reply = exchange(READ_BLOCK, node, request);
+      Optional<ChunkReply> reply = exchange(READ_BLOCK, node, request, Optional.empty());
       stateOf(node).provedStock();
       return reply;
     }
   }
 
-  private Optional<ChunkReply> exchange(Exchange exchange, DatanodeID node, ChunkRequest request)
+  /** The peer may have closed a connection that lay idle, so only a new one's hang-up counts. */
+  private Optional<ChunkReply> exchange(
+      Exchange exchange, DatanodeID node, ChunkRequest request, Optional<PeerConnection> askedOn)
       throws IOException {
-    Token<BlockTokenIdentifier> token = tokenFor(request);
-    Optional<PeerConnection> idle = stateOf(node).takeIdle();
-    if (idle.isPresent()) {
+    Optional<PeerConnection> reused =
+        askedOn.isPresent() ? askedOn : sendIfConnected(exchange, node, request);
+    if (reused.isPresent()) {
       try {
-        return exchangeOn(idle.get(), exchange, node, request, token);
+        return receive(reused.get(), exchange, node, request);
       } catch (IOException failure) {
         if (!isHangUp(failure)) {
           throw failure;
         }
       }
     }
-    return exchangeOn(
-        PeerConnection.open(datanode, node, request.replica().toBlock(), token, timeout),
-        exchange,
-        node,
-        request,
-        token);
+    Token<BlockTokenIdentifier> token = tokenFor(request);
+    PeerConnection opened =
+        PeerConnection.open(datanode, node, request.replica().toBlock(), token, timeout);
+    try {
+      exchange.send(opened, request, token);
+    } catch (IOException | RuntimeException failure) {
+      opened.close();
+      throw failure;
+    }
+    return receive(opened, exchange, node, request);
   }
 
   private Token<BlockTokenIdentifier> tokenFor(ChunkRequest request) throws IOException {
@@ -253,22 +247,6 @@ public final class PeerClient implements Closeable {
         EnumSet.of(BlockTokenIdentifier.AccessMode.READ),
         StorageType.EMPTY_ARRAY,
         new String[0]);
-  }
-
-  private Optional<ChunkReply> exchangeOn(
-      PeerConnection connection,
-      Exchange exchange,
-      DatanodeID node,
-      ChunkRequest request,
-      Token<BlockTokenIdentifier> token)
-      throws IOException {
-    try {
-      exchange.send(connection, request, token);
-    } catch (IOException | RuntimeException failure) {
-      connection.close();
-      throw failure;
-    }
-    return receive(connection, exchange, node, request);
   }
 
   private Optional<ChunkReply> receive(
