@@ -45,6 +45,7 @@ import org.hdfsdirect.hdfs.datanode.recovery.TailRecovery;
 import org.hdfsdirect.hdfs.datanode.replica.CutLog;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
+import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.WindowSigner;
 import org.hdfsdirect.hdfs.datanode.sweep.CheckIns;
 import org.hdfsdirect.hdfs.datanode.sweep.DamageReports;
@@ -105,7 +106,7 @@ public final class DataNodeRepair implements Closeable {
     replicas = new Replicas(datanode);
     disagreements = new Disagreements(replicas);
     MetaInspector inspector = new MetaInspector(replicas, conf, disagreements::has);
-    BufferPool buffers = new BufferPool(settings.readBufferBytes());
+    BufferPool buffers = buffersFor(settings);
     ReaderPriority readers = new ReaderPriority();
 
     wear = new WearLedger(replicas, metrics);
@@ -202,6 +203,13 @@ public final class DataNodeRepair implements Closeable {
   /** The last thing that a DataNode does for us, whether it shuts down or gets SIGTERM. */
   public void saveCounts() {
     IOUtils.cleanupWithLogger(LOG, store, wear, disagreements);
+  }
+
+  /** A buffer holds a packet, or a stretch for a peer or a sweep. */
+  private static BufferPool buffersFor(RepairSettings settings) {
+    return new BufferPool(
+        Math.max(settings.maxPacketBytes(), SectorLayout.STRETCH_BYTES),
+        settings.readBufferBytes());
   }
 
   private void registerMetrics(HealQueue heals, BufferPool buffers) {

@@ -12,8 +12,8 @@ import java.util.concurrent.atomic.AtomicLong;
  * so that a crowd of readers slows down instead of failing.
  */
 public final class BufferPool {
-  /** A 512 KiB packet with its checksums and headers, or as much aligned to a page. */
-  private static final int DIRECT_BYTES = (512 + 8) * 1024;
+  /** For a packet's checksums and headers, or for aligning its data to a page. */
+  private static final int SPARE_BYTES = 8 * 1024;
 
   private static final int FALLBACK_BYTES = 17 * 1024;
 
@@ -24,9 +24,11 @@ public final class BufferPool {
 
   private final AtomicLong allocatedBytes = new AtomicLong();
   private final DirectMemory jvm = new DirectMemory();
+  private final int directBytes;
   private volatile long maxBytes;
 
-  public BufferPool(long maxBytes) {
+  public BufferPool(int dataBytes, long maxBytes) {
+    directBytes = dataBytes + SPARE_BYTES;
     this.maxBytes = maxBytes;
   }
 
@@ -46,17 +48,17 @@ public final class BufferPool {
         free.addLast(oldest);
         return;
       }
-      allocatedBytes.addAndGet(-DIRECT_BYTES);
+      allocatedBytes.addAndGet(-directBytes);
       DirectMemory.free(oldest.buffer());
     }
   }
 
   private synchronized ByteBuffer allocate() {
-    if (allocatedBytes.get() + DIRECT_BYTES <= maxBytes
-        && jvm.leavesThreeQuartersAfter(DIRECT_BYTES)) {
+    if (allocatedBytes.get() + directBytes <= maxBytes
+        && jvm.leavesThreeQuartersAfter(directBytes)) {
       try {
-        ByteBuffer buffer = ByteBuffer.allocateDirect(DIRECT_BYTES);
-        allocatedBytes.addAndGet(DIRECT_BYTES);
+        ByteBuffer buffer = ByteBuffer.allocateDirect(directBytes);
+        allocatedBytes.addAndGet(directBytes);
         return buffer;
       } catch (OutOfMemoryError jvmLimitIsLower) {
         maxBytes = 0;
