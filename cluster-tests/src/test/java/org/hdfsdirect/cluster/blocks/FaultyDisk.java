@@ -28,6 +28,8 @@ public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
   private final Set<File> heldUp = ConcurrentHashMap.newKeySet();
   private final CountDownLatch released = new CountDownLatch(1);
   private volatile Runnable beforeError = () -> {};
+  private volatile boolean clientsPass;
+  final AtomicInteger readsForClients = new AtomicInteger();
   final AtomicInteger errors = new AtomicInteger();
   final AtomicInteger droppedWrites = new AtomicInteger();
   final AtomicInteger waiting = new AtomicInteger();
@@ -62,6 +64,12 @@ public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
     heldUp.add(file);
   }
 
+  /** Which keeps sweeps and healing from the file, and no client. */
+  void holdUpBackgroundReadsOf(File file) {
+    clientsPass = true;
+    holdUpReadsOf(file);
+  }
+
   void holdUpNoMoreReads() {
     heldUp.clear();
   }
@@ -89,6 +97,8 @@ public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
           page ->
               position <= page * 4096
                   && position + length >= Math.min(file.length(), (page + 1) * 4096));
+    } else if (clientsPass && Thread.currentThread().getName().startsWith("DataXceiver")) {
+      readsForClients.incrementAndGet();
     } else if (heldUp.contains(file)) {
       waitForRelease();
     }

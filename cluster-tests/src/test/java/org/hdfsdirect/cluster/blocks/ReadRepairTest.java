@@ -83,6 +83,37 @@ class ReadRepairTest extends SharedCluster {
   }
 
   @Test
+  void aShortStreamTakesDenseDamageAStretchAtATime() throws IOException {
+    TestReplica replica = cluster.write(3 * MIB, 2).replicas().get(0);
+    replica.flipInByte(LongStream.range(0, 41).map(chunk -> 65_536 * chunk).toArray());
+    LongSupplier repairs = cluster.growthOf("RepairMicrosNumOps");
+    replica.assertServesWhole();
+    // The first chunk and ten stretches, unless a sweep cuts in.
+    assertThat(repairs.getAsLong()).isBetween(11L, 22L);
+    replica.awaitHealed();
+  }
+
+  @Test
+  void sectorsThatWaitToBeHealedCostNoSecondRead() throws IOException {
+    TestReplica replica = cluster.write(MIB, 2).replicas().get(0);
+    byte[] range = replica.file().slice(1000, 20_000);
+    try (FaultyDisk disk = new FaultyDisk(replica.node())) {
+      disk.holdUpBackgroundReadsOf(replica.data().toFile());
+      replica.read(1000, 20_000);
+      int healthyReads = disk.readsForClients.getAndSet(0);
+      replica.flipInByte(1000, 20_999);
+      replica.flipChecksumBit(7, 0);
+      assertThat(replica.read(1000, 20_000)).isEqualTo(range);
+      assertThat(disk.readsForClients.getAndSet(0)).isGreaterThan(healthyReads);
+
+      assertThat(replica.read(1000, 20_000)).isEqualTo(range);
+      assertThat(disk.readsForClients).hasValue(healthyReads);
+      assertThat(replica.isWholeOnDisk()).isFalse();
+    }
+    replica.awaitHealed();
+  }
+
+  @Test
   void aDonorThatIsSeenDamagedHealsAllOverWithoutBeingRead() throws IOException {
     List<TestReplica> replicas = cluster.write(3 * MIB, 2).replicas();
     replicas.get(0).damageData(Fault.zeroedPages(0));

@@ -26,6 +26,13 @@ import org.junit.jupiter.api.Test;
 
 /** Things that happen while a repair waits for its peer. */
 class RepairRaceTest extends SharedCluster {
+  private final ExecutorService readers = Executors.newCachedThreadPool();
+
+  @AfterEach
+  void stopReaders() {
+    readers.shutdownNow();
+  }
+
   @Test
   void aMetaFileThatAnAppendIsRenamingIsNotTakenForLost() throws Exception {
     TestReplica replica = cluster.write(100_000, 1).replicas().get(0);
@@ -58,13 +65,6 @@ class RepairRaceTest extends SharedCluster {
     assertThat(sweep.get().outcome()).isEqualTo(SweepResult.Outcome.SKIPPED);
     assertThat(repair.ledger().isKnownDamaged(replica.stored())).isFalse();
     replica.file().fs().delete(replica.file().path(), false);
-  }
-
-  private final ExecutorService readers = Executors.newCachedThreadPool();
-
-  @AfterEach
-  void stopReaders() {
-    readers.shutdownNow();
   }
 
   @Test

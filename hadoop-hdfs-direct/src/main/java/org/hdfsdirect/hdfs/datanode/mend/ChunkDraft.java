@@ -1,7 +1,7 @@
 package org.hdfsdirect.hdfs.datanode.mend;
 
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Objects;
@@ -187,19 +187,9 @@ final class ChunkDraft {
   }
 
   private int bitsApart(int sector, byte[] proven) {
-    byte[] found = copy.data();
-    int start = sector * copy.sectorBytes();
-    int bits = 0;
-    int at = 0;
-    while (true) {
-      int distance =
-          Arrays.mismatch(found, start + at, start + proven.length, proven, at, proven.length);
-      if (distance < 0) {
-        return bits;
-      }
-      at += distance;
-      bits += Integer.bitCount((found[start + at] ^ proven[at]) & 0xFF);
-      at++;
-    }
+    BitSet differing =
+        BitSet.valueOf(ByteBuffer.wrap(copy.data(), sector * copy.sectorBytes(), proven.length));
+    differing.xor(BitSet.valueOf(proven));
+    return differing.cardinality();
   }
 }

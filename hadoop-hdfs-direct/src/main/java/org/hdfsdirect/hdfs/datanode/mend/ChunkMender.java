@@ -3,6 +3,7 @@ package org.hdfsdirect.hdfs.datanode.mend;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -12,6 +13,9 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.hdfsdirect.hdfs.datanode.heal.HealQueue;
+import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
+import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
+import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 
 /**
  * Lets those who come for one chunk at once share one repair, and bounds how many are under way.
@@ -39,6 +43,11 @@ public final class ChunkMender {
     waitNanos = PEER_TIMEOUTS_WAITED * peerTimeout.toNanos();
   }
 
+  /** The sectors of a range that were mended before, and are still wrong on disk. */
+  public List<SectorFix> queuedFixes(OpenReplica replica, ByteRange range) {
+    return stretches.queuedFixes(replica, range);
+  }
+
   /**
    * The result tells how far the repair got. It may be shared, so callers must not change it.
    *
@@ -50,8 +59,7 @@ public final class ChunkMender {
     CompletableFuture<Optional<MendedChunk>> own = new CompletableFuture<>();
     try {
       // Round slow pages each caller gets only what it asked for, which is of no use to another.
-      // And
-      // a writer cannot afford to wait for a repair that may be stuck on a peer.
+      // And a writer cannot afford to wait for a repair that may be stuck on a peer.
       if (request.replica().isShunned() || request.caller() == MendRequest.Caller.WRITER) {
         return mendInSlots(request, chunks);
       }

@@ -40,11 +40,15 @@ public final class StretchMender {
     this.metrics = metrics;
   }
 
+  List<SectorFix> queuedFixes(OpenReplica replica, ByteRange range) {
+    return heals.within(HealQueue.Target.of(replica), range);
+  }
+
   MendedChunk mend(MendRequest request, ByteRange range) throws IOException {
     long startNanos = System.nanoTime();
     OpenReplica replica = request.replica();
     // Looked up before the read: a fix leaves the queue only after it has reached the file.
-    List<SectorFix> queued = heals.within(HealQueue.Target.of(replica), range);
+    List<SectorFix> queued = queuedFixes(replica, range);
     int length = (int) range.length();
     ChunkDraft draft =
         new ChunkDraft(

@@ -7,6 +7,7 @@ import java.util.BitSet;
 import org.apache.hadoop.hdfs.protocol.datatransfer.PacketHeader;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.common.ladder.ChunkCopy;
+import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 
@@ -56,7 +57,7 @@ final class Packet {
       return salvage(replica.readSparingly(offset, length));
     }
     try {
-      ByteBuffer data = buffer.clear().slice(dataStart, length);
+      ByteBuffer data = buffer.slice(dataStart, length);
       ByteBuffer stored = buffer.slice(checksumsStart(), sectors() * Crc.BYTES);
       replica.data().read(data, offset);
       replica.meta().read(stored, layout.checksumPosition(offset));
@@ -83,6 +84,11 @@ final class Packet {
     buffer.putInt(checksumsStart() + sector * Crc.BYTES, chunk.checksums()[sectorOfChunk]);
   }
 
+  void replace(int sector, SectorFix fix) {
+    buffer.put(dataStart + sector * layout.sectorBytes(), fix.data());
+    buffer.putInt(checksumsStart() + sector * Crc.BYTES, fix.checksum());
+  }
+
   /** Returns whether the last sector passes this checksum, which it is then sent with. */
   boolean adoptLastChecksum(int checksum) {
     int start = (sectors() - 1) * layout.sectorBytes();
@@ -107,6 +113,7 @@ final class Packet {
   }
 
   void clear() {
+    buffer.clear();
     dataBytes = 0;
   }
 

@@ -18,8 +18,10 @@ import org.apache.hadoop.hdfs.util.DataTransferThrottler;
 import org.apache.hadoop.util.DataChecksum;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.common.ladder.ChunkCopy;
+import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
 import org.hdfsdirect.hdfs.datanode.mend.MendRequest;
 import org.hdfsdirect.hdfs.datanode.mend.MendedChunk;
+import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
@@ -61,6 +63,7 @@ public final class VerifiedRead implements Closeable {
   private @Nullable Packet packet;
   private BufferPool.@Nullable Lease lease;
   private long bytesSent;
+  private boolean metDamage;
   private boolean closingSent;
 
   /**
@@ -171,12 +174,7 @@ public final class VerifiedRead implements Closeable {
     if (endOffset > stored.id().lengthBytes()) {
       throw new IOException(stored.id() + " changed while it was being opened");
     }
-    long earnedBytes =
-        bytesSent < BYTES_AT_STOCK_SIZE
-            ? STOCK_PACKET_BYTES
-            : Long.highestOneBit(bytesSent) / PACKETS_PER_DOUBLING;
-    long grownBytes = Math.min(earnedBytes, reads.maxPacketBytes());
-    long sectors = Math.min(next.maxSectors(), Math.max(1, grownBytes / layout.sectorBytes()));
+    long sectors = Math.min(next.maxSectors(), Math.max(1, packetBytes() / layout.sectorBytes()));
     BitSet failed =
         next.load(from, offset, (int) Math.min(endOffset - offset, sectors * layout.sectorBytes()));
     int last = ChunkCopy.sectorsIn(next.dataBytes(), layout.sectorBytes()) - 1;
@@ -190,6 +188,13 @@ public final class VerifiedRead implements Closeable {
       return;
     }
     reads.sawDamage(stored);
+    metDamage = true;
+    for (SectorFix fix :
+        reads.mender().queuedFixes(from, new ByteRange(offset, offset + next.dataBytes()))) {
+      int fixed = (int) ((fix.offset() - offset) / layout.sectorBytes());
+      next.replace(fixed, fix);
+      failed.clear(fixed);
+    }
     int sector = failed.nextSetBit(0);
     while (sector >= 0) {
       long sectorOffset = offset + (long) sector * layout.sectorBytes();
@@ -211,6 +216,16 @@ public final class VerifiedRead implements Closeable {
         }
       }
     }
+  }
+
+  private long packetBytes() {
+    long earnedBytes =
+        bytesSent < BYTES_AT_STOCK_SIZE
+            ? STOCK_PACKET_BYTES
+            : Long.highestOneBit(bytesSent) / PACKETS_PER_DOUBLING;
+    // More damage is likely, and a stretch of it takes no more round trips than a chunk.
+    long leastBytes = metDamage ? SectorLayout.STRETCH_BYTES : 0;
+    return Math.min(Math.max(earnedBytes, leastBytes), reads.maxPacketBytes());
   }
 
   private MendedChunk mend(
