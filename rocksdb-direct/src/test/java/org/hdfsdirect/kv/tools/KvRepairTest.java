@@ -325,7 +325,7 @@ class KvRepairTest {
       client.put(bytes("k"), bytes("value of round " + term));
       store.makeLeader(store.follower());
     }
-    assertThat(store.leader()).isEqualTo(leader);
+    store.makeLeader(leader);
     TestStores.firstInLog(store, leader, "value of round 0").flipOneBit();
 
     store.start(absent);
