@@ -19,12 +19,15 @@ public record Scenario(ClusterPlan cluster, List<FilePlan> files, List<ScenarioS
       stage.cluster.watchSyncs();
     }
     for (ScenarioStep step : steps) {
-      if (!(step instanceof ScenarioStep.Damage)) {
+      boolean damages = step instanceof ScenarioStep.Damage;
+      if (!damages) {
         stage.inspectDamage();
       }
       stage.begin(
           ScenarioText.lineOf((Record) step),
-          step instanceof ScenarioStep.StopDataNode || step instanceof ScenarioStep.StopNameNode);
+          damages
+              || step instanceof ScenarioStep.StopDataNode
+              || step instanceof ScenarioStep.StopNameNode);
       step.play(stage);
     }
     return stage.finish(!cutsPower());

@@ -231,6 +231,10 @@ final class FileBlocks {
         everForged.get(block));
   }
 
+  boolean isOverlong(ReplicaOnDisk replica) {
+    return replica.data().toFile().length() > truthOf(replica).length;
+  }
+
   private boolean isOffered(ReplicaOnDisk replica) {
     return offered.getOrDefault(blockOf(replica), Set.of()).contains(replica.node());
   }

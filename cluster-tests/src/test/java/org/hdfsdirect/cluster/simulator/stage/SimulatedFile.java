@@ -110,11 +110,12 @@ public final class SimulatedFile {
     blocks.refresh();
     Optional<ReplicaOnDisk> target = blocks.find(block, replica, fault);
     Random random = new Random(stage.step().hashCode());
+    boolean missedATruncate = target.filter(blocks::isOverlong).isPresent();
     if (target.isPresent()
         && fault.inflict(target.get(), shape.checksum(), random, stage::addBadPages)) {
       ProcessScope.log("struck " + target.get().data());
       stage.cluster.keepDamageOn(target.get().node());
-      strikes.addDamage();
+      strikes.addDamage(missedATruncate);
       if (appender != null) {
         // Where an append failed the same fault meets a closed replica, which risks less. And on
         // another node it meets another place in the pipeline.

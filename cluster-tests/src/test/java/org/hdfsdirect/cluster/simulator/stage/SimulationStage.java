@@ -74,10 +74,10 @@ public final class SimulationStage implements Closeable {
   }
 
   /**
-   * @param stopsDaemon daemons that stop in a row do so at once, as far as writers can tell
+   * @param isFault stops and damage in a row happen at once, as far as writers can tell
    */
-  public void begin(String name, boolean stopsDaemon) {
-    client.holdPipelineRecoveries(stopsDaemon);
+  public void begin(String name, boolean isFault) {
+    client.holdPipelineRecoveries(isFault);
     int times = timesPlayed.merge(name, 1, Integer::sum);
     step = times == 1 ? name : name + " (time " + times + ")";
     ProcessScope.log("==== " + step);

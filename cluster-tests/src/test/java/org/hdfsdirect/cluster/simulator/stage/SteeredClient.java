@@ -101,7 +101,7 @@ final class SteeredClient implements Closeable {
     firstNode = node;
   }
 
-  /** Or luck would decide whether a writer gets a new pipeline between two daemons' deaths. */
+  /** Or luck would decide whether a writer gets a new pipeline between two faults. */
   void holdPipelineRecoveries(boolean held) {
     recoveriesHeld = held;
   }

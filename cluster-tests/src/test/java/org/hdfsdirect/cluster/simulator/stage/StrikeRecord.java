@@ -20,10 +20,15 @@ final class StrikeRecord {
     strikes.add(stage.step() + circumstance);
   }
 
-  /** Offsets wrap round, so damage meets other bytes in a file that one side alone could cut. */
-  void addDamage() {
+  /**
+   * Offsets wrap round, so damage meets other bytes in a file that one side alone could cut. And a
+   * replica that could not be cut is lost already, so damage to it costs nothing.
+   */
+  void addDamage(boolean missedATruncate) {
     add("");
-    truncates.forEach(truncate -> add(" after " + truncate));
+    if (!missedATruncate) {
+      truncates.forEach(truncate -> add(" after " + truncate));
+    }
   }
 
   void truncated() {
