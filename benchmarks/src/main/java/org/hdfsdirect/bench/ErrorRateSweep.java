@@ -21,7 +21,7 @@ final class ErrorRateSweep implements DamageExperiment {
   public String method() {
     return """
         The paper's experiment. At UBER 1e-3 our jar runs three times the rounds, since a loss is
-        rare even there.
+        rare even there. Further runs may take only some of the rates (`--uber`).
         """;
   }
 
