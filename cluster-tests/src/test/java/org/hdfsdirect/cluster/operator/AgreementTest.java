@@ -136,6 +136,23 @@ class AgreementTest {
   }
 
   @Test
+  void aCorrectionIsCountedThoughOtherBytesStayInDispute() throws IOException {
+    byte[] bytes = site.write("/both", MIB);
+    List<Path> replicas = site.replicas("/both", 0, 0);
+    site.forge(replicas.get(0), 0, 512);
+    site.forge(replicas.get(0), 4096, 512);
+    site.forge(replicas.get(1), 4096, 512);
+
+    JsonNode summary = scrub("/both").exits(2).json();
+    byte[] healed = Files.readAllBytes(replicas.get(0));
+    site.delete("/both");
+
+    assertThat(healed).startsWith(Arrays.copyOf(bytes, 4096));
+    assertThat(summary.get("replicasCorrected").asInt()).isEqualTo(1);
+    assertThat(summary.get("replicasDisagreeing").asInt()).isEqualTo(3);
+  }
+
+  @Test
   void zerosDoNotOutvoteData() throws IOException {
     site.write("/zeros", MIB);
     List<Path> replicas = site.replicas("/zeros", 0, 0);

@@ -5,8 +5,6 @@ public enum Agreement {
   /** It is being written, has no checksums, or is checked by another member of its group. */
   NOT_DUE,
   AGREES,
-  /** It was outvoted, and has been rewritten. */
-  CORRECTED,
   /** Some copy could not be had, or was damaged. The others agree. */
   UNCOMPARED,
   /** Another block of its group is wrong, and has been asked to correct itself. */

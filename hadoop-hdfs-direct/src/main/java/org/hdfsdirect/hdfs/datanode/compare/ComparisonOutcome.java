@@ -70,7 +70,6 @@ final class ComparisonOutcome {
       return;
     }
     if (healer.test(List.copyOf(fixes))) {
-      note(Agreement.CORRECTED);
       correctedBytes += fixes.stream().mapToLong(fix -> fix.data().length).sum();
     } else {
       fixes.forEach(

@@ -116,14 +116,15 @@ public final class CopyComparison {
   }
 
   /** For a replica that passes its own checksums. One that changes meanwhile is not judged. */
-  public Agreement compare(ReplicaId block, Occasion occasion, SweepPace pace) throws IOException {
+  public ComparisonResult compare(ReplicaId block, Occasion occasion, SweepPace pace)
+      throws IOException {
     StoredReplica replica =
         replicas
             .find(block.key())
             .filter(held -> held.stage() == StoredReplica.Stage.FINALIZED)
             .orElse(null);
     if (replica == null) {
-      return Agreement.NOT_DUE;
+      return ComparisonResult.NOT_DUE;
     }
     Placement placement =
         (occasion == Occasion.SCRUB
@@ -131,19 +132,20 @@ public final class CopyComparison {
                 : locator.locateAfresh(replica.id()))
             .orElse(null);
     if (placement == null || !placement.confirms(replica.id())) {
-      return placement == null ? Agreement.UNCOMPARED : Agreement.NOT_DUE;
+      return new ComparisonResult(
+          placement == null ? Agreement.UNCOMPARED : Agreement.NOT_DUE, false);
     }
     try {
       SectorLayout layout = inspector.examine(replica).layout().orElse(null);
       return layout == null
-          ? Agreement.NOT_DUE
+          ? ComparisonResult.NOT_DUE
           : compare(replica, layout, placement, occasion, pace);
     } catch (FileNotFoundException | NoSuchFileException movedOrDeleted) {
-      return Agreement.NOT_DUE;
+      return ComparisonResult.NOT_DUE;
     }
   }
 
-  private Agreement compare(
+  private ComparisonResult compare(
       StoredReplica replica,
       SectorLayout layout,
       Placement placement,
@@ -160,18 +162,20 @@ public final class CopyComparison {
         // After damage the group is left to the scrub, since checking it reads all of its blocks.
         if (occasion == Occasion.WAS_DAMAGED
             || (occasion == Occasion.SCRUB && !check.isOurTurn() && !disagreements.has(replica))) {
-          return Agreement.NOT_DUE;
+          return ComparisonResult.NOT_DUE;
         }
         check.run(conf);
       }
-      return replicas.isCurrent(replica) ? conclude(own, outcome, occasion) : Agreement.NOT_DUE;
+      return replicas.isCurrent(replica)
+          ? conclude(own, outcome, occasion)
+          : ComparisonResult.NOT_DUE;
     }
   }
 
-  private Agreement conclude(OpenReplica own, ComparisonOutcome outcome, Occasion occasion)
+  private ComparisonResult conclude(OpenReplica own, ComparisonOutcome outcome, Occasion occasion)
       throws IOException {
-    if (outcome.correctedBytes() > 0) {
-
+    boolean corrected = outcome.correctedBytes() > 0;
+    if (corrected) {
       own.keepLastChecksumInMemory(replicas);
       metrics.corrected();
       LOG.error(
@@ -193,6 +197,6 @@ public final class CopyComparison {
         && (outcome.agreement() != Agreement.AWAITS_PEER || occasion == Occasion.SCRUB)) {
       disagreements.record(own.stored(), outcome.doubted());
     }
-    return outcome.agreement();
+    return new ComparisonResult(outcome.agreement(), corrected);
   }
 }

@@ -91,7 +91,6 @@ public final class Sweeper {
       if (mode.readsMedium()
           && result.outcome() == SweepResult.Outcome.WHOLE
           && (wasDamaged || mode == SweepMode.ACCUSED)) {
-
         peers.compare(
             replica.id(),
             mode == SweepMode.ACCUSED

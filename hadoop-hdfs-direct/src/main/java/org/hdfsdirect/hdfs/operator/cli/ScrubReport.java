@@ -77,7 +77,7 @@ record ScrubReport(CommandConsole console, boolean json) {
         "Found ",
         summary.replicasDisagreeing(),
         "replica",
-        " in disagreement with other copies, and overwrote nothing.");
+        " in disagreement with other copies, and overwrote nothing that is in dispute.");
     printIfAny(
         "Could not compare ", summary.replicasUncompared(), "replica", " with every other copy.");
   }

@@ -1,6 +1,6 @@
 package org.hdfsdirect.hdfs.operator.scrub;
 
-import org.hdfsdirect.hdfs.datanode.compare.Agreement;
+import org.hdfsdirect.hdfs.datanode.compare.ComparisonResult;
 import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
 
@@ -9,7 +9,7 @@ import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
  *
  * @param missing whether its block file was gone and could not be put back, so that it was dropped
  */
-record ScrubFinding(SweepResult sweep, Agreement agreement, boolean missing) {
+record ScrubFinding(SweepResult sweep, ComparisonResult comparison, boolean missing) {
   void addTo(ScrubProgressProto.Builder progress) {
     progress.setSectorsMended(progress.getSectorsMended() + sweep.sectorsMended());
     if (missing) {
@@ -20,14 +20,16 @@ record ScrubFinding(SweepResult sweep, Agreement agreement, boolean missing) {
       case DAMAGED -> progress.setReplicasDamaged(progress.getReplicasDamaged() + 1);
       case SKIPPED, UNCHECKABLE -> progress.setReplicasSkipped(progress.getReplicasSkipped() + 1);
     }
-    count(agreement, 1, progress);
+    count(comparison, 1, progress);
   }
 
   /** A negative step takes back what a second look has outdated. */
-  static void count(Agreement agreement, int step, ScrubProgressProto.Builder progress) {
-    switch (agreement) {
+  static void count(ComparisonResult comparison, int step, ScrubProgressProto.Builder progress) {
+    if (comparison.corrected()) {
+      progress.setReplicasCorrected(progress.getReplicasCorrected() + step);
+    }
+    switch (comparison.agreement()) {
       case NOT_DUE, AGREES -> {}
-      case CORRECTED -> progress.setReplicasCorrected(progress.getReplicasCorrected() + step);
       case UNCOMPARED -> progress.setReplicasUncompared(progress.getReplicasUncompared() + step);
       case AWAITS_PEER, DISAGREES ->
           progress.setReplicasDisagreeing(progress.getReplicasDisagreeing() + step);

@@ -5,7 +5,7 @@ import java.util.Optional;
 import java.util.PriorityQueue;
 import java.util.Queue;
 import java.util.function.LongSupplier;
-import org.hdfsdirect.hdfs.datanode.compare.Agreement;
+import org.hdfsdirect.hdfs.datanode.compare.ComparisonResult;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 
 /**
@@ -23,17 +23,17 @@ final class SecondLooks {
   private final Queue<Look> waiting =
       new PriorityQueue<>((one, other) -> Long.signum(one.dueNanos - other.dueNanos));
 
-  /** A replica, and what the look before found. */
-  record Look(ReplicaId replica, Agreement found, int looksSoFar, long dueNanos) {}
+  /** A replica, and what the looks before found. */
+  record Look(ReplicaId replica, ComparisonResult found, int looksSoFar, long dueNanos) {}
 
   SecondLooks(LongSupplier nanoClock) {
     this.nanoClock = nanoClock;
   }
 
-  void consider(ReplicaId replica, Agreement found, int looksSoFar) {
+  void consider(ReplicaId replica, ComparisonResult found, int looksSoFar) {
     int allowed =
-        switch (found) {
-          case NOT_DUE, AGREES, CORRECTED -> 0;
+        switch (found.agreement()) {
+          case NOT_DUE, AGREES -> 0;
           case UNCOMPARED, DISAGREES -> 1;
           case AWAITS_PEER -> LOOKS_FOR_A_CORRECTION;
         };

@@ -11,17 +11,21 @@ import java.util.Queue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.hdfsdirect.hdfs.datanode.compare.Agreement;
+import org.hdfsdirect.hdfs.datanode.compare.ComparisonResult;
 import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class ScrubJobTest {
   private final Queue<Runnable> threads = new ArrayDeque<>();
   private final AtomicLong clockNanos = new AtomicLong();
   private final List<Long> swept = new ArrayList<>();
   private final AtomicInteger reports = new AtomicInteger();
+  private final Queue<ComparisonResult> comparisons = new ArrayDeque<>();
   private final ScrubJob job =
       new ScrubJob(
           new ScrubJob.Plan(
@@ -36,17 +40,21 @@ class ScrubJobTest {
               }
               return new ScrubFinding(
                   new SweepResult(replica, SweepResult.Outcome.WHOLE, 100, 2, List.of()),
-                  Agreement.AGREES,
+                  comparisons.isEmpty()
+                      ? new ComparisonResult(Agreement.AGREES, false)
+                      : comparisons.remove(),
                   false);
             }
 
             @Override
-            public Agreement compare(ReplicaId replica, SweepPace pace) {
-              throw new AssertionError("Copies that agree need no second look");
+            public ComparisonResult compare(ReplicaId replica, SweepPace pace) {
+              assertThat(comparisons).as("Copies that agree need no second look").isNotEmpty();
+              return comparisons.remove();
             }
           },
           threads::add,
-          clockNanos::get,
+          // No second look is waited for.
+          () -> clockNanos.addAndGet(comparisons.isEmpty() ? 0 : 1_000_000_000),
           ended -> reports.incrementAndGet());
 
   @Test
@@ -67,6 +75,36 @@ class ScrubJobTest {
     assertThat(job.progress().getSectorsMended()).isEqualTo(4);
     assertThat(job.progress().getFirstFailure()).endsWith("Input/output error");
     assertThat(reports).hasValue(1);
+  }
+
+  /** A plus marks a look that corrects. */
+  @ParameterizedTest
+  @CsvSource({
+    "AGREES+, 1, 0, 0",
+    "UNCOMPARED+ AGREES, 1, 0, 0",
+    "UNCOMPARED+ AGREES+, 1, 0, 0",
+    "UNCOMPARED+ NOT_DUE, 1, 0, 0",
+    "UNCOMPARED UNCOMPARED+, 1, 1, 0",
+    "DISAGREES+ DISAGREES, 1, 0, 1",
+    "DISAGREES UNCOMPARED, 0, 0, 1",
+    "DISAGREES AGREES, 0, 0, 0",
+    "AWAITS_PEER UNCOMPARED AGREES, 1, 0, 0"
+  })
+  void aCorrectionCountsOnceWhateverElseTheLooksFind(
+      String looks, int corrected, int uncompared, int disagreeing) {
+    for (String look : looks.split(" ")) {
+      comparisons.add(
+          new ComparisonResult(Agreement.valueOf(look.replace("+", "")), look.endsWith("+")));
+    }
+    job.add("a", replica(1));
+    job.endInput();
+
+    runThreads();
+
+    assertThat(comparisons).isEmpty();
+    assertThat(job.progress().getReplicasCorrected()).isEqualTo(corrected);
+    assertThat(job.progress().getReplicasUncompared()).isEqualTo(uncompared);
+    assertThat(job.progress().getReplicasDisagreeing()).isEqualTo(disagreeing);
   }
 
   @Test
