@@ -86,7 +86,7 @@ final class StoreFinder {
               seed,
               report.storeId() == null ? report.status().reason() : "store " + report.storeId());
         } catch (Rejection e) {
-          reports.remove(seed);
+          // An earlier report still counts, or a stray store could win while its rivals restart.
           reasons.put(seed, String.valueOf(e.getMessage()));
         }
       }
