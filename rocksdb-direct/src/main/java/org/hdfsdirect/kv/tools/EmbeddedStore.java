@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.net.BindException;
+import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Path;
@@ -43,6 +44,12 @@ final class EmbeddedStore implements AutoCloseable {
 
   private static final int PORTS = 10_000;
 
+  /**
+   * The port of a stopped replica looks free. So each is claimed, against this process and others
+   * like it, by holding the UDP port of the same number.
+   */
+  private static final List<DatagramSocket> CLAIMS = new CopyOnWriteArrayList<>();
+
   interface Condition {
     boolean holds() throws IOException;
   }
@@ -81,6 +88,7 @@ final class EmbeddedStore implements AutoCloseable {
     for (int attempt = 1; ; attempt++) {
       int port = FIRST_PORT + ThreadLocalRandom.current().nextInt(PORTS);
       try (ServerSocket probe = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
+        CLAIMS.add(new DatagramSocket(port, probe.getInetAddress()));
         return new Address(ReplicaSettings.LOOPBACK, probe.getLocalPort());
       } catch (BindException taken) {
         if (attempt == 100) {
@@ -109,9 +117,6 @@ final class EmbeddedStore implements AutoCloseable {
 
   Member addMember(String id) throws IOException {
     Member member = new Member(id, freeAddress());
-    if (addresses().contains(member.address().toString())) {
-      return addMember(id);
-    }
     members.add(member);
     return member;
   }
@@ -222,10 +227,17 @@ final class EmbeddedStore implements AutoCloseable {
     }
   }
 
+  /** The leader goes last, or the others would begin a term that only some of them record. */
   @Override
   public void close() throws IOException {
+    String leader = leaderIn(statuses()).orElse(null);
     for (String id : running.keySet()) {
-      kill(id);
+      if (!id.equals(leader)) {
+        kill(id);
+      }
+    }
+    if (leader != null) {
+      kill(leader);
     }
   }
 

@@ -115,9 +115,14 @@ class KvCommandTest {
   @Test
   void statusAndScrubReachEveryReplicaFromOne() throws IOException {
     store.awaitHealthy();
-    Run status = run("", "status");
-    assertThat(status.out()).startsWith("healthy:").contains("leader", "follower");
-    assertThat(status.exitCode()).isZero();
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .untilAsserted(
+            () -> {
+              Run status = run("", "status");
+              assertThat(status.out()).startsWith("healthy:").contains("leader", "follower");
+              assertThat(status.exitCode()).isZero();
+            });
     assertThat(run("", "scrub").out().lines())
         .hasSize(3)
         .allMatch(line -> line.endsWith("found: 0"));

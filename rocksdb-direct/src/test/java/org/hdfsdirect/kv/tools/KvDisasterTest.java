@@ -124,7 +124,7 @@ class KvDisasterTest {
         client.put(KEY, bytes("by d and e"));
         DATA.verify(client);
       }
-      assertThat(TestStores.status(left).out()).startsWith("healthy:").doesNotContain("a=");
+      TestStores.awaitStatus(left, out -> out.startsWith("healthy:").doesNotContain("a="));
     }
   }
 

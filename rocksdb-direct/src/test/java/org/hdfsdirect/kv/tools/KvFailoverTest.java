@@ -109,9 +109,11 @@ class KvFailoverTest {
     store.replica(follower).partition().cutOffFrom(EmbeddedStore.IDS);
     try (KvClient client = store.client()) {
       client.put(KEY, bytes("unseen"));
-      assertThat(TestStores.status(store.addresses()).out())
-          .startsWith("degraded:")
-          .containsPattern(follower + ": .*it lags by \\d+ entries");
+      TestStores.awaitStatus(
+          store.addresses(),
+          out ->
+              out.startsWith("degraded:")
+                  .containsPattern(follower + ": .*it lags by \\d+ entries"));
     } finally {
       store.replica(follower).partition().cutOffFrom(List.of());
     }

@@ -50,10 +50,10 @@ class KvIdentityTest {
       TestStores.assertReplicasEqual(first);
       assertThat(ofFirst.scan(new byte[0], null, 9))
           .containsExactly(new KeyValue(KEY, bytes("first")));
-      assertThat(TestStores.status(first.addresses()).out()).startsWith("healthy:");
-      assertThat(TestStores.status(second.addresses().subList(0, 1)).out())
-          .startsWith("degraded:")
-          .contains("is c of another store");
+      TestStores.awaitStatus(first.addresses(), out -> out.startsWith("healthy:"));
+      TestStores.awaitStatus(
+          second.addresses().subList(0, 1),
+          out -> out.startsWith("degraded:").contains("is c of another store"));
 
       Address stranger = first.address("c");
       KvProtocol.FetchLog fetch = new KvProtocol.FetchLog(new Position(1, 0), 9);
@@ -95,9 +95,8 @@ class KvIdentityTest {
       store.start("b");
       client.put(KEY, bytes("v"));
       assertThat(TestStores.contents(store, "c")).isEmpty();
-      assertThat(TestStores.status(store.addresses()).out())
-          .startsWith("degraded:")
-          .contains("is c of another store");
+      TestStores.awaitStatus(
+          store.addresses(), out -> out.startsWith("degraded:").contains("is c of another store"));
       String two = "--servers=" + store.address("c") + "," + store.address("a");
       assertThat(TestStores.kv("", "get", two, "k").err()).contains("belong to different stores");
     }

@@ -13,6 +13,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -117,8 +118,8 @@ class KvRepairTest {
                 .filter(i -> !range.contains(Bytes.wrap(Dataset.key(i))))
                 .mapToObj(i -> new KeyValue(Dataset.key(i), DATA.value(i)))
                 .toList());
-    TestStores.Run status = TestStores.kv("", "status", "-s", store.addresses().get(0));
-    assertThat(status.out()).startsWith("damaged:");
+    TestStores.Run status =
+        TestStores.awaitStatus(store.addresses().subList(0, 1), out -> out.startsWith("damaged:"));
     Matcher printed = Pattern.compile("unreadable: '(.*)' --to '(.*)'").matcher(status.out());
     assertThat(printed.find()).as(status.out()).isTrue();
     assertThat(status.exitCode()).isEqualTo(1);
@@ -281,13 +282,11 @@ class KvRepairTest {
 
   @Test
   void theOnlyEntryOfATermIsMendedOnTwoReplicasFromTheThird() throws IOException {
-    for (String id : EmbeddedStore.IDS) {
-      store.stop(id);
-    }
+    long loggedBefore = stopAllWithTheLeaderLast();
     store.startAll();
     EmbeddedStore.waitUntil(
         "the new term is logged",
-        () -> store.statuses().stream().allMatch(status -> status.appliedIndex() > 1));
+        () -> store.statuses().stream().allMatch(status -> status.appliedIndex() > loggedBefore));
     store.awaitHealthy();
     store.close();
     for (String id : List.of("a", "b")) {
@@ -331,6 +330,18 @@ class KvRepairTest {
     store.start(absent);
     TestStores.assertReplicasEqual(store);
     assertThat(store.replica(leader).metrics().get(ReplicaMetric.LOG_SEGMENTS_MENDED)).isPositive();
+  }
+
+  /** Returns the highest index that any of them had applied. */
+  private long stopAllWithTheLeaderLast() throws IOException {
+    List<String> order = new ArrayList<>(EmbeddedStore.IDS);
+    order.sort(Comparator.comparing(store.leader()::equals));
+    long applied = 0;
+    for (String id : order) {
+      applied = Math.max(applied, store.replica(id).status().appliedIndex());
+      store.stop(id);
+    }
+    return applied;
   }
 
   @Test

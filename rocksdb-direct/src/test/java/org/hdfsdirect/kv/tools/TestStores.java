@@ -14,6 +14,9 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
+import org.assertj.core.api.AbstractStringAssert;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.faults.inject.Injector;
 import org.hdfsdirect.kv.data.Bytes;
@@ -53,8 +56,17 @@ final class TestStores {
     return new Run(exitCode, out.toString(UTF_8), err.toString(UTF_8));
   }
 
-  static Run status(List<String> addresses) {
-    return kv("", "status", "-s", String.join(",", addresses));
+  /** Polls, since a late heartbeat shows for a moment as a store in poorer health. */
+  static Run awaitStatus(List<String> addresses, Consumer<AbstractStringAssert<?>> expected) {
+    AtomicReference<Run> status = new AtomicReference<>();
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .untilAsserted(
+            () -> {
+              status.set(kv("", "status", "-s", String.join(",", addresses)));
+              expected.accept(assertThat(status.get().out()));
+            });
+    return status.get();
   }
 
   /** Three directories that have had {@code init}, and no server yet. */
