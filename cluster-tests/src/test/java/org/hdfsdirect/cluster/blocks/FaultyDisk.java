@@ -65,7 +65,7 @@ public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
   }
 
   /** Which keeps sweeps and healing from the file, and no client. */
-  void holdUpBackgroundReadsOf(File file) {
+  public void holdUpBackgroundReadsOf(File file) {
     clientsPass = true;
     holdUpReadsOf(file);
   }

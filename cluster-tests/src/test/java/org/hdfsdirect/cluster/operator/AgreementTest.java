@@ -20,6 +20,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.hdfsdirect.cluster.QuickSettings;
+import org.hdfsdirect.cluster.blocks.FaultyDisk;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
@@ -100,6 +101,27 @@ class AgreementTest {
 
     scrub("/all wrong").exits(0);
 
+    replicas.forEach(replica -> assertThat(replica).hasBinaryContent(bytes));
+  }
+
+  @Test
+  void aTieWaitsForTheReplicaThatIsSlowToHeal() throws Exception {
+    byte[] bytes = site.write("/slow", MIB);
+    List<Path> replicas = site.replicas("/slow", 0, 0);
+    site.forge(replicas.get(0), 600 * 1024, 512);
+    Site.damage(Fault.garbledPages(1L), List.of(Site.metaOf(replicas.get(1))));
+    long before = site.counter("VersionConflicts");
+
+    CompletableFuture<AdminRun> scrub;
+    try (FaultyDisk disk = new FaultyDisk(site.holderOf(replicas.get(1)))) {
+      disk.holdUpBackgroundReadsOf(replicas.get(1).toFile());
+      scrub = CompletableFuture.supplyAsync(() -> scrub("/slow"));
+      Site.eventually()
+          .alias("both other holders have looked twice")
+          .until(() -> site.counter("VersionConflicts") >= before + 4);
+    }
+
+    scrub.get().exits(0);
     replicas.forEach(replica -> assertThat(replica).hasBinaryContent(bytes));
   }
 
@@ -187,6 +209,25 @@ class AgreementTest {
     assertThat(site.status().get("disagreements")).isEmpty();
   }
 
+  /** Of two blocks, at least one is not that of the member whose turn it is. */
+  @Test
+  void aHolderThatWasRightlyAccusedHeedsTheNextAccusationAtOnce() throws IOException {
+    String path = "/RS-3-2-1024k/twice";
+    site.write(path, 13 * MIB + 300, 5);
+    List<Path> group = internalBlocks(path);
+    List<byte[]> right = contentsOf(group);
+
+    for (int round = 0; round < 2; round++) {
+      site.awaitIdle();
+      site.forge(group.get(0), 4 * MIB, 512);
+      site.forge(group.get(1), 0, 512);
+
+      scrub(path).exits(0);
+
+      assertThat(contentsOf(group)).containsExactlyElementsOf(right);
+    }
+  }
+
   @Test
   void oneParityShowsThatSomethingIsWrongButNotWhat() throws IOException {
     site.write("/XOR-2-1-1024k/file", 2 * MIB, 3);
@@ -215,7 +256,9 @@ class AgreementTest {
       Files.delete(Site.metaOf(replica));
       Files.delete(replica);
     }
-    assertThat(scrub("/wholly-gone").exits(2).json().get("replicasMissing").asInt()).isEqualTo(2);
+    // So could a comparison, which asks each holder.
+    AdminRun scrub = site.direct("scrub", "--json", "--no-compare", "/wholly-gone");
+    assertThat(scrub.exits(2).json().get("replicasMissing").asInt()).isEqualTo(2);
     Site.eventually()
         .untilAsserted(
             () ->

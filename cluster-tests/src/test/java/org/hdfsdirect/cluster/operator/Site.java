@@ -21,6 +21,7 @@ import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.MiniDFSCluster;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.FsDatasetUtil;
 import org.apache.hadoop.test.MetricsAsserts;
 import org.awaitility.core.ConditionFactory;
@@ -66,6 +67,25 @@ record Site(MiniDFSCluster mini, Configuration conf) implements AutoCloseable {
                     == mini.getDataNodes().size());
     eventually()
         .until(() -> !status().get("dataNodes").findValuesAsText("software").contains("STOCK"));
+  }
+
+  /** Until the sweeps that damage sets off, here and at the block's other holders, are over. */
+  void awaitIdle() {
+    eventually()
+        .until(
+            () ->
+                mini.getDataNodes().stream()
+                    .map(node -> MetricsAsserts.getMetrics(node.direct.metrics()))
+                    .allMatch(
+                        metrics -> MetricsAsserts.getLongGauge("HealsPending", metrics) == 0));
+  }
+
+  DataNode holderOf(java.nio.file.Path replica) {
+    String volume = volumeOf(replica).toString();
+    return mini.getDataNodes().stream()
+        .filter(node -> node.getConf().get("dfs.datanode.data.dir").contains(volume))
+        .findAny()
+        .orElseThrow();
   }
 
   DistributedFileSystem fs() throws IOException {

@@ -108,7 +108,6 @@ public final class DataNodeRepair implements Closeable {
     MetaInspector inspector = new MetaInspector(replicas, conf, disagreements::has);
     BufferPool buffers = buffersFor(settings);
     ReaderPriority readers = new ReaderPriority();
-
     wear = new WearLedger(replicas, metrics);
     ledger = new DamageLedger(replicas, settings.reportDeadline());
     store = new LedgerStore(ledger, replicas);
@@ -138,7 +137,8 @@ public final class DataNodeRepair implements Closeable {
     ShapeRepair shapes = new ShapeRepair(replicas, inspector, locator, donors, damage, cuts, vote);
     sweeper =
         new Sweeper(replicas, inspector, shapes, verifier, comparison, ledger, damage, metrics);
-    sweeps = new SweepQueue(replicas, sweeper, nameNodes, settings.sweepBytesPerSecond());
+    sweeps =
+        new SweepQueue(replicas, sweeper, comparison, nameNodes, settings.sweepBytesPerSecond());
     DamageReports reports = new DamageReports(datanode, ledger, metrics);
     LedgerKeeper keeper = new LedgerKeeper(ledger, replicas, sweeps, reports, readers);
     checkIns = new CheckIns(datanode, nameNodes, sweeps);

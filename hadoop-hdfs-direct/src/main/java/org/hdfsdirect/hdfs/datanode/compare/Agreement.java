@@ -7,12 +7,23 @@ public enum Agreement {
   AGREES,
   /** Some copy could not be had, or was damaged. The others agree. */
   UNCOMPARED,
+  /** Copies differ, and one that might tell which is right could not be had. */
+  UNDECIDED,
   /** Another block of its group is wrong, and has been asked to correct itself. */
   AWAITS_PEER,
   /** Copies differ, and nothing tells which is right. */
   DISAGREES;
 
   public boolean isDisagreement() {
-    return this == AWAITS_PEER || this == DISAGREES;
+    return compareTo(UNDECIDED) >= 0;
+  }
+
+  boolean lacksACopy() {
+    return this == UNCOMPARED || this == UNDECIDED;
+  }
+
+  /** For copies that differ, with no verdict. */
+  static Agreement ofDispute(boolean allHeard) {
+    return allHeard ? DISAGREES : UNDECIDED;
   }
 }

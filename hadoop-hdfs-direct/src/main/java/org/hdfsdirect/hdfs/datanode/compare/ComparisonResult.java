@@ -13,7 +13,7 @@ public record ComparisonResult(Agreement agreement, boolean corrected) {
   /** The sum of this comparison and a later one. */
   public ComparisonResult followedBy(ComparisonResult later) {
     // While a peer rewrites its block, that block cannot be compared.
-    boolean stands = agreement.isDisagreement() && later.agreement == Agreement.UNCOMPARED;
+    boolean stands = agreement.isDisagreement() && later.agreement.lacksACopy();
     boolean peerCorrected =
         agreement == Agreement.AWAITS_PEER && later.agreement == Agreement.AGREES;
     return new ComparisonResult(

@@ -184,7 +184,7 @@ public final class CopyComparison {
           own.stored().volume(),
           outcome.correctedBytes());
     }
-    if (outcome.agreement() == Agreement.DISAGREES) {
+    if (outcome.agreement() == Agreement.DISAGREES || outcome.agreement() == Agreement.UNDECIDED) {
       metrics.versionConflict();
       LOG.error(
           "{} and its block's other copies pass their checksums, but differ in {}. Nothing tells which is right; compare the file with its source.",

@@ -100,7 +100,7 @@ final class ParityCheck {
         if (misfit != ownUnit) {
           blame(misfit, window);
         } else if (signatures.spareUnits() < 2) {
-          outcome.doubt(Agreement.DISAGREES, window);
+          outcome.doubt(Agreement.ofDispute(isComplete(signatures)), window);
         } else {
           examine(window, coder);
         }
@@ -153,7 +153,7 @@ final class ParityCheck {
     ByteRange range = new ByteRange(start, start + sectorBytes);
     ParityRow.Misfit misfit = row.misfit(coder).orElse(null);
     if (misfit == null) {
-      outcome.doubt(Agreement.DISAGREES, range);
+      outcome.doubt(Agreement.ofDispute(isComplete(row)), range);
     } else if (misfit.unit() != ownUnit) {
       blame(misfit.unit(), range);
     } else {
@@ -170,10 +170,14 @@ final class ParityCheck {
 
   /** Also true where too little is known to tell. */
   private boolean isSound(ParityRow row, StripeCoder coder) throws IOException {
-    if (row.spareUnits() < policy.getNumParityUnits()) {
+    if (!isComplete(row)) {
       outcome.note(Agreement.UNCOMPARED);
     }
     return row.spareUnits() < 1 || row.fits(coder);
+  }
+
+  private boolean isComplete(ParityRow row) {
+    return row.spareUnits() >= policy.getNumParityUnits();
   }
 
   private void blame(int unit, ByteRange range) {

@@ -86,7 +86,8 @@ final class ReplicaVote {
         ByteBuffer winner = poll.winner().orElse(null);
         if (winner == null) {
           outcome.doubt(
-              Agreement.DISAGREES, new ByteRange(start, start + stretch.lengthOf(sector)));
+              Agreement.ofDispute(poll.unknown() == 0),
+              new ByteRange(start, start + stretch.lengthOf(sector)));
         } else if (!winner.equals(poll.ours())) {
           outcome.correct(start, SectorPoll.bytesOf(winner), stretch.sector(sector), Rung.PEER);
         }

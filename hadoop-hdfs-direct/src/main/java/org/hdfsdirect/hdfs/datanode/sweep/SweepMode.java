@@ -13,9 +13,7 @@ enum SweepMode {
   /**
    * The ledger or a NameNode asks. The NameNode may see what we cannot: that the replica is short.
    */
-  ON_SUSPICION,
-  /** A member of its erasure-coded group finds that it does not fit. */
-  ACCUSED;
+  ON_SUSPICION;
 
   boolean readsMedium() {
     return this != BEFORE_A_READ;

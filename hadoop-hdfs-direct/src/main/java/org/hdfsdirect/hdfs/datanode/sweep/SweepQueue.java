@@ -13,6 +13,9 @@ import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.util.DataTransferThrottler;
 import org.apache.hadoop.thirdparty.com.google.common.cache.Cache;
 import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
+import org.hdfsdirect.hdfs.datanode.compare.Agreement;
+import org.hdfsdirect.hdfs.datanode.compare.ComparisonResult;
+import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
 import org.hdfsdirect.hdfs.datanode.lookup.NameNodeLinks;
 import org.hdfsdirect.hdfs.datanode.peer.ChunkRequest;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
@@ -40,6 +43,7 @@ public final class SweepQueue implements Closeable {
 
   private final Replicas replicas;
   private final Sweeper sweeper;
+  private final CopyComparison comparison;
   private final NameNodeLinks nameNodes;
   private final DataTransferThrottler throttler;
   private final WorkLanes lanes = new WorkLanes("sweeper");
@@ -62,9 +66,14 @@ public final class SweepQueue implements Closeable {
   }
 
   public SweepQueue(
-      Replicas replicas, Sweeper sweeper, NameNodeLinks nameNodes, long bytesPerSecond) {
+      Replicas replicas,
+      Sweeper sweeper,
+      CopyComparison comparison,
+      NameNodeLinks nameNodes,
+      long bytesPerSecond) {
     this.replicas = replicas;
     this.sweeper = sweeper;
+    this.comparison = comparison;
     this.nameNodes = nameNodes;
     throttler = new DataTransferThrottler(bytesPerSecond);
   }
@@ -116,10 +125,7 @@ public final class SweepQueue implements Closeable {
   private void drain(VolumeQueue queue) throws IOException {
     for (Due due = queue.take(); due != null; due = queue.take()) {
       try {
-        SweepResult result =
-            sweep(
-                due.block(),
-                due.reason() == Reason.ACCUSED ? SweepMode.ACCUSED : SweepMode.ON_SUSPICION);
+        SweepResult result = sweep(due);
         // Besides a NameNode that asked, one that was told of the damage wants the good news.
         if (due.reason() == Reason.ORDERED
             || (due.reason() == Reason.RETRY && result.outcome() == SweepResult.Outcome.WHOLE)) {
@@ -131,15 +137,30 @@ public final class SweepQueue implements Closeable {
     }
   }
 
-  private SweepResult sweep(ReplicaId block, SweepMode mode) throws IOException {
+  private SweepResult sweep(Due due) throws IOException {
+    ReplicaId block = due.block();
     try {
-      return sweeper.sweep(block, ByteRange.ALL, mode, throttler::throttle);
+      SweepResult result =
+          sweeper.sweep(block, ByteRange.ALL, SweepMode.ON_SUSPICION, throttler::throttle);
+      if (due.reason() == Reason.ACCUSED && result.outcome() == SweepResult.Outcome.WHOLE) {
+        checkAccusation(due);
+      }
+      return result;
     } catch (IOException | RuntimeException failure) {
       if (Thread.currentThread().isInterrupted()) {
         throw failure;
       }
       LOG.warn("Cannot sweep {}", block, failure);
       return SweepResult.skipped(block);
+    }
+  }
+
+  /** One that proves true, or that a missing block keeps from being settled, may be made again. */
+  private void checkAccusation(Due due) throws IOException {
+    ComparisonResult found =
+        comparison.compare(due.block(), CopyComparison.Occasion.ACCUSED, throttler::throttle);
+    if (found.corrected() || found.agreement() == Agreement.UNDECIDED) {
+      precautions.invalidate(due);
     }
   }
 

@@ -88,15 +88,8 @@ public final class Sweeper {
       if (replicas.isCurrent(replica)) {
         result = mode.readsMedium() ? concluded(replica, found, sightings) : found;
       }
-      if (mode.readsMedium()
-          && result.outcome() == SweepResult.Outcome.WHOLE
-          && (wasDamaged || mode == SweepMode.ACCUSED)) {
-        peers.compare(
-            replica.id(),
-            mode == SweepMode.ACCUSED
-                ? CopyComparison.Occasion.ACCUSED
-                : CopyComparison.Occasion.WAS_DAMAGED,
-            pace);
+      if (mode.readsMedium() && result.outcome() == SweepResult.Outcome.WHOLE && wasDamaged) {
+        peers.compare(replica.id(), CopyComparison.Occasion.WAS_DAMAGED, pace);
       }
     } catch (FileNotFoundException | NoSuchFileException gone) {
       replicas.dropIfFileIsGone(held);

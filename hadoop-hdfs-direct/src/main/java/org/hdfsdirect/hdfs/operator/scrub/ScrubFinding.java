@@ -31,7 +31,7 @@ record ScrubFinding(SweepResult sweep, ComparisonResult comparison, boolean miss
     switch (comparison.agreement()) {
       case NOT_DUE, AGREES -> {}
       case UNCOMPARED -> progress.setReplicasUncompared(progress.getReplicasUncompared() + step);
-      case AWAITS_PEER, DISAGREES ->
+      case UNDECIDED, AWAITS_PEER, DISAGREES ->
           progress.setReplicasDisagreeing(progress.getReplicasDisagreeing() + step);
     }
   }

@@ -19,6 +19,9 @@ final class SecondLooks {
   /** With the pause doubled each time, a peer has about a minute to correct its block. */
   private static final int LOOKS_FOR_A_CORRECTION = 5;
 
+  /** A peer has 14 seconds to heal the copy that would break a tie. */
+  private static final int LOOKS_FOR_A_DECIDING_VOTE = 3;
+
   private final LongSupplier nanoClock;
   private final Queue<Look> waiting =
       new PriorityQueue<>((one, other) -> Long.signum(one.dueNanos - other.dueNanos));
@@ -35,6 +38,7 @@ final class SecondLooks {
         switch (found.agreement()) {
           case NOT_DUE, AGREES -> 0;
           case UNCOMPARED, DISAGREES -> 1;
+          case UNDECIDED -> LOOKS_FOR_A_DECIDING_VOTE;
           case AWAITS_PEER -> LOOKS_FOR_A_CORRECTION;
         };
     if (looksSoFar < allowed && waiting.size() < MAX_WAITING) {

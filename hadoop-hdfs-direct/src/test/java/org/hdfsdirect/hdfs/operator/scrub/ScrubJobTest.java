@@ -88,7 +88,9 @@ class ScrubJobTest {
     "DISAGREES+ DISAGREES, 1, 0, 1",
     "DISAGREES UNCOMPARED, 0, 0, 1",
     "DISAGREES AGREES, 0, 0, 0",
-    "AWAITS_PEER UNCOMPARED AGREES, 1, 0, 0"
+    "UNDECIDED UNDECIDED UNDECIDED AGREES+, 1, 0, 0",
+    "UNDECIDED UNDECIDED UNDECIDED UNDECIDED, 0, 0, 1",
+    "AWAITS_PEER UNCOMPARED UNDECIDED AGREES, 1, 0, 0"
   })
   void aCorrectionCountsOnceWhateverElseTheLooksFind(
       String looks, int corrected, int uncompared, int disagreeing) {
