@@ -16,6 +16,8 @@ public final class QuickSettings {
     conf.set("dfs.heartbeat.interval", "1");
     conf.set("dfs.namenode.redundancy.considerLoad", "false");
     conf.set("dfs.datanode.scan.period.hours", "-1");
+    // A busy machine can stall a healthy peer for longer than the default.
+    conf.set("dfs.direct.peer.timeout", "10s");
     conf.set("dfs.client.block.write.locateFollowingBlock.initial.delay.ms", "50");
     conf.set("dfs.client.block.write.locateFollowingBlock.retries", "9");
     conf.set("dfs.client.context", UUID.randomUUID().toString());

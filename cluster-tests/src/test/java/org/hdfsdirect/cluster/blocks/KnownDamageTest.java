@@ -157,6 +157,7 @@ class KnownDamageTest {
       open.damageData(Fault.zeroedPages(9));
       open.scan();
       open.awaitHealed();
+      cluster.awaitIdle();
 
       List<TestReplica> replicas = file.replicas();
       for (TestReplica replica : replicas) {

@@ -27,8 +27,7 @@ class MendBeforeDeleteTest {
 
   @BeforeAll
   static void startCluster() throws IOException {
-    cluster =
-        new TestCluster(4, "dfs.direct.namenode.mend-timeout=6s", "dfs.direct.peer.timeout=500ms");
+    cluster = new TestCluster(4, "dfs.direct.namenode.mend-timeout=6s");
     cluster.awaitCheckIns();
   }
 

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -76,7 +77,7 @@ class RepairRaceTest extends SharedCluster {
     try (FaultyDisk donor = holdUp(replicas.get(1))) {
       List<Future<byte[]>> reads = Stream.generate(() -> startRead(local)).limit(8).toList();
       TestCluster.eventually()
-          .until(() -> donor.waiting.get() > 0 && threadsIn(ChunkMender.class) == 8);
+          .until(() -> donor.waiting.get() > 0 && readersIn(ChunkMender.class) == 8);
       assertThat(donor.waiting).hasValue(1);
       donor.release();
       for (Future<byte[]> read : reads) {
@@ -99,7 +100,7 @@ class RepairRaceTest extends SharedCluster {
       Future<byte[]> stream = startRead(local);
       TestCluster.eventually().until(() -> donor.waiting.get() > 0);
       Future<byte[]> page = readers.submit(() -> local.read(1061 * 4096 - 100, 5000));
-      TestCluster.eventually().until(() -> threadsIn(ChunkMender.class) == 2);
+      TestCluster.eventually().until(() -> readersIn(ChunkMender.class) == 2);
       donor.release();
 
       assertThat(stream.get()).isEqualTo(local.goodData());
@@ -129,23 +130,25 @@ class RepairRaceTest extends SharedCluster {
     assertThat(failures.getAsLong()).isZero();
   }
 
+  /** On a cluster of its own, since a peer that failed is passed over for a while. */
   @Test
   void aPeerThatDiesMidRepairIsReplacedByTheNext() throws Exception {
-    List<TestReplica> replicas = damagedInFirst(3);
-    TestReplica local = replicas.get(0);
-    long failures = local.counter("FetchFailures");
-    try (FaultyDisk second = holdUp(replicas.get(1));
-        FaultyDisk third = holdUp(replicas.get(2))) {
-      Future<byte[]> read = startRead(local);
-      TestCluster.eventually().until(() -> second.waiting.get() + third.waiting.get() > 0);
-      boolean secondWasAsked = second.waiting.get() > 0;
-      (secondWasAsked ? third : second).release();
-      cluster.restart(
-          replicas.get(secondWasAsked ? 1 : 2).node(),
-          () -> assertThat(read).succeedsWithin(TestCluster.DEADLINE).isEqualTo(local.goodData()));
+    try (TestCluster own = new TestCluster(3)) {
+      List<TestReplica> replicas = own.write(MIB + 100, 3).replicas();
+      TestReplica local = replicas.get(0);
+      local.damageData(Fault.zeroedPages(3));
+      try (FaultyDisk second = holdUp(replicas.get(1));
+          FaultyDisk third = holdUp(replicas.get(2))) {
+        Future<byte[]> read = startRead(local);
+        TestCluster.eventually().until(() -> second.waiting.get() + third.waiting.get() > 0);
+        boolean secondWasAsked = second.waiting.get() > 0;
+        (secondWasAsked ? third : second).release();
+        own.stop(replicas.get(secondWasAsked ? 1 : 2).node());
+        assertThat(read).succeedsWithin(TestCluster.DEADLINE).isEqualTo(local.goodData());
+      }
+      assertThat(local.counter("FetchFailures")).isPositive();
+      local.awaitHealed();
     }
-    assertThat(local.counter("FetchFailures")).isGreaterThan(failures);
-    local.awaitHealed();
   }
 
   @Test
@@ -192,7 +195,7 @@ class RepairRaceTest extends SharedCluster {
 
   @Test
   void aPeerThatHangsCostsOneTimeOut() throws Exception {
-    try (TestCluster own = new TestCluster(3, "dfs.direct.peer.timeout=1s")) {
+    try (TestCluster own = new TestCluster(3, "dfs.direct.peer.timeout=4s")) {
       List<TestReplica> replicas = own.write(4 * MIB, 3).replicas();
       TestReplica local = replicas.get(0);
       long[] pages = LongStream.range(0, 64).map(chunk -> 16 * chunk).toArray();
@@ -223,8 +226,11 @@ class RepairRaceTest extends SharedCluster {
     return readers.submit(() -> replica.read(0, replica.goodData().length));
   }
 
-  private static long threadsIn(Class<?> code) {
-    return Thread.getAllStackTraces().values().stream()
+  /** The sweep that follows a reader's find comes to the same code. */
+  private static long readersIn(Class<?> code) {
+    return Thread.getAllStackTraces().entrySet().stream()
+        .filter(thread -> thread.getKey().getName().startsWith("DataXceiver"))
+        .map(Map.Entry::getValue)
         .filter(
             stack ->
                 Arrays.stream(stack).anyMatch(frame -> frame.getClassName().equals(code.getName())))

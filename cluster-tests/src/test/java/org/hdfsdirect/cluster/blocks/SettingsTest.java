@@ -66,7 +66,9 @@ class SettingsTest {
 
   @Test
   void lookupsOverTheLimitAreRefusedAndReadsGoOn() throws IOException {
-    try (TestCluster cluster = new TestCluster(1, "dfs.direct.namenode.lookups-per-second=1")) {
+    try (TestCluster cluster =
+        new TestCluster(
+            1, "dfs.direct.namenode.lookups-per-second=1", "dfs.direct.peer.timeout=2s")) {
       List<TestReplica> replicas = new ArrayList<>();
       for (int file = 0; file < 5; file++) {
         replicas.add(cluster.write(1000, 1).replicas().get(0));

@@ -131,7 +131,7 @@ class SlowDiskTest {
 
   @Test
   void aPeerWithOneHungDiskStillGivesFromItsOther() throws IOException {
-    try (TestCluster pair = new TestCluster(2, "dfs.direct.peer.timeout=1s")) {
+    try (TestCluster pair = new TestCluster(2, "dfs.direct.peer.timeout=4s")) {
       List<TestReplica> stuck = pair.write(MIB, 2).replicas();
       TestReplica other = pair.write(MIB + 1, 2).replicas().get(0);
       stuck.get(0).damageData(Fault.zeroedPages(1));

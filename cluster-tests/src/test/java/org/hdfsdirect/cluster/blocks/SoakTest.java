@@ -56,6 +56,7 @@ class SoakTest {
         new TestCluster(
             5,
             "dfs.blocksize=1m",
+            "dfs.direct.peer.timeout=2s",
             "dfs.balancer.getBlocks.min-block-size=1",
             "dfs.balancer.max-iteration-time=2000",
             "dfs.client.max.block.acquire.failures=3",

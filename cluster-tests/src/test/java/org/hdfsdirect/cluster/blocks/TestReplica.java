@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import org.apache.hadoop.hdfs.BlockReader;
@@ -86,9 +87,12 @@ record TestReplica(
   }
 
   boolean isWholeOnDisk() throws IOException {
-    return Files.exists(meta())
-        && Arrays.equals(Files.readAllBytes(data()), goodData)
-        && Arrays.equals(Files.readAllBytes(meta()), goodMeta);
+    try {
+      return Arrays.equals(Files.readAllBytes(data()), goodData)
+          && Arrays.equals(Files.readAllBytes(meta()), goodMeta);
+    } catch (NoSuchFileException notInPlace) {
+      return false;
+    }
   }
 
   void awaitHealed() {

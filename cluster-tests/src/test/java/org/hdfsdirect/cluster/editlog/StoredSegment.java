@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -89,7 +90,12 @@ public record StoredSegment(Path file, long firstTxId, byte[] original, List<Int
   public boolean isIntact() throws IOException {
     Path finalized =
         file.resolveSibling(NNStorage.getFinalizedEditsFileName(firstTxId, lastTxId()));
-    byte[] now = Files.readAllBytes(Files.exists(finalized) ? finalized : file);
+    byte[] now;
+    try {
+      now = Files.readAllBytes(Files.exists(finalized) ? finalized : file);
+    } catch (NoSuchFileException finalizedMeanwhile) {
+      now = Files.readAllBytes(finalized);
+    }
     return Arrays.equals(original, Arrays.copyOf(now, original.length));
   }
 }

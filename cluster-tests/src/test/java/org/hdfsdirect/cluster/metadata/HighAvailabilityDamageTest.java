@@ -9,8 +9,11 @@ import static org.hdfsdirect.cluster.metadata.Damage.newestImage;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -82,9 +85,12 @@ class HighAvailabilityDamageTest {
   @Test
   void journalNodesRestartWithDamagedVersionsAndEpochs() throws Exception {
     MiniJournalCluster journals = quorum.getJournalCluster();
+    // A takeover waits only for a quorum, so any one JournalNode may lag.
+    await().atMost(Duration.ofMinutes(1)).until(() -> writerEpochs().size() == 1);
     cluster.shutdownNameNodes();
-    long epoch = PersistentLongFile.readFile(journal(0).resolve("last-promised-epoch").toFile(), 0);
+    long epoch = writerEpochs().iterator().next();
     for (int node = 0; node < 2; node++) {
+      journals.getJournalNode(node).stopAndJoin(0);
       Damage.flipField(journal(node).resolve("VERSION"), "namespaceID");
       Files.writeString(journal(node).resolve("last-promised-epoch"), node == 0 ? "0\n" : "");
       deal(Fault.bits(6), journal(node).resolve("last-writer-epoch"));
@@ -101,6 +107,15 @@ class HighAvailabilityDamageTest {
           .filteredOn(name -> name.startsWith(".displaced"))
           .hasSize(3);
     }
+  }
+
+  private static Set<Long> writerEpochs() throws IOException {
+    Set<Long> epochs = new HashSet<>();
+    for (int node = 0; node < 3; node++) {
+      epochs.add(
+          PersistentLongFile.readFile(journal(node).resolve("last-writer-epoch").toFile(), 0));
+    }
+    return epochs;
   }
 
   private static Path journal(int node) {

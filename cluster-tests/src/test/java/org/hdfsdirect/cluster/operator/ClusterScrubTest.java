@@ -62,6 +62,12 @@ class ClusterScrubTest {
           .ignoreExceptions()
           .until(() -> site.direct("status").out().contains("scrub: paused at"));
       site.awaitReports();
+      Site.eventually()
+          .ignoreExceptions()
+          .until(
+              () ->
+                  site.blocks("/file").stream()
+                      .allMatch(block -> block.getLocations().length == 2));
       assertThat(site.counter("ReplicasSwept")).isZero();
 
       site.direct("scrub", "--resume", "--rate", "1g").exits(0);

@@ -129,6 +129,7 @@ class KerberosTest {
       assertThat(Arrays.mismatch(in.readAllBytes(), bytes)).isEqualTo(-1);
     }
     site.direct("scrub", "/file").exits(0);
+    site.awaitIdle();
     site.damageEachReplicaElsewhere("/file");
     site.direct("scrub", "/file").exits(0);
 

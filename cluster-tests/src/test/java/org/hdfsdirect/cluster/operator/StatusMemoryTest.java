@@ -77,6 +77,7 @@ class StatusMemoryTest {
           .contains("Keep an eye on")
           .doesNotContain("to learn more");
 
+      site.awaitIdle();
       Files.delete(replicas.get(1));
       site.direct("scrub").exits(0);
       assertThat(site.status().findValuesAsText("verdict"))
@@ -84,6 +85,7 @@ class StatusMemoryTest {
           .containsOnlyOnce("WATCH")
           .doesNotContain("RETIRE");
 
+      site.awaitIdle();
       Site.damage(
           Fault.garbledPages(LongStream.range(0, 20).map(page -> 9 * page).toArray()),
           replicas.subList(0, 1));
@@ -94,15 +96,7 @@ class StatusMemoryTest {
   }
 
   private static void retire(Site site, Path replica) throws Exception {
-    DataNode node =
-        site.mini().getDataNodes().stream()
-            .filter(
-                each ->
-                    each.getConf()
-                        .get("dfs.datanode.data.dir")
-                        .contains(Site.volumeOf(replica).toString()))
-            .findAny()
-            .orElseThrow();
+    DataNode node = site.holderOf(replica);
     String others =
         Stream.of(node.getConf().getTrimmedStrings("dfs.datanode.data.dir"))
             .filter(volume -> !volume.contains(Site.volumeOf(replica).toString()))
