@@ -73,6 +73,10 @@ final class Database implements AutoCloseable {
       throw e;
     }
     unlogged = new WriteOptions().setDisableWAL(true);
+    if (!OpenDatabases.add(this)) {
+      close();
+      throw new RocksDBException("the process is exiting");
+    }
   }
 
   /** The start of the range: at least one pair if it has any, and then up to the limits. */
@@ -210,6 +214,7 @@ final class Database implements AutoCloseable {
         unlogged.close();
         options.close();
         listener.close();
+        OpenDatabases.remove(this);
       }
     } finally {
       lifetime.writeLock().unlock();

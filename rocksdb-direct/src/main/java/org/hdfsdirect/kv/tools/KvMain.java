@@ -5,13 +5,16 @@ import java.io.PrintStream;
 import org.apache.log4j.Level;
 import org.apache.log4j.LogManager;
 import org.hdfsdirect.kv.cli.KvCommand;
+import org.hdfsdirect.kv.store.OpenDatabases;
 
 /** {@code direct kv}: the store's own commands, and the two that damage an embedded store. */
 public final class KvMain {
   private KvMain() {}
 
   public static void main(String[] args) {
-    if (args.length > 0 && args[0].equals("server") && System.getProperty("direct.log") == null) {
+    if (args.length == 0 || !args[0].equals("server")) {
+      OpenDatabases.closeOnExit();
+    } else if (System.getProperty("direct.log") == null) {
       LogManager.getLogger("org.hdfsdirect").setLevel(Level.INFO);
       LogManager.getLogger("org.apache.ratis").setLevel(Level.ERROR);
     }

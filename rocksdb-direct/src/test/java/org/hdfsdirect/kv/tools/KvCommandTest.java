@@ -7,12 +7,14 @@ import static org.hdfsdirect.kv.tools.TestStores.bytes;
 import static org.hdfsdirect.kv.tools.TestStores.kv;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.ratis.thirdparty.com.google.gson.JsonObject;
@@ -21,6 +23,9 @@ import org.hdfsdirect.kv.Batch;
 import org.hdfsdirect.kv.KeyValue;
 import org.hdfsdirect.kv.KvClient;
 import org.hdfsdirect.kv.KvException;
+import org.hdfsdirect.kv.data.Bytes;
+import org.hdfsdirect.kv.data.Pair;
+import org.hdfsdirect.kv.io.KvBackupFile;
 import org.hdfsdirect.kv.rpc.Address;
 import org.hdfsdirect.kv.rpc.Tls;
 import org.hdfsdirect.kv.tools.TestStores.Run;
@@ -209,21 +214,58 @@ class KvCommandTest {
     }
   }
 
+  @Test
+  void aRestoreEndsOnSigtermInTheMiddleOfAFlushAndCanBeRunAgain() throws Exception {
+    Path backup = directory.resolve("large.backup");
+    Path home = directory.resolve("interrupted");
+    Dataset data = new Dataset(15_000, 10_000);
+    new KvBackupFile(backup)
+        .write(
+            sink -> {
+              for (int i = 0; i < data.keys(); i++) {
+                sink.accept(new Pair(Bytes.wrap(Dataset.key(i)), Bytes.wrap(data.value(i))));
+              }
+            });
+    String[] restore = {"restore", backup.toString(), "--id=x", "--dir=" + home};
+
+    Process process = process("interrupted", "-Xmx256m", restore).start();
+    try {
+      EmbeddedStore.waitUntil("a table is being written", () -> hasALargeTable(home));
+      process.destroy();
+      assertThat(process.waitFor(1, TimeUnit.MINUTES)).as("it has ended").isTrue();
+    } finally {
+      process.destroyForcibly().waitFor();
+    }
+
+    assertThat(kv("", restore).out()).contains("15000 pairs restored");
+  }
+
+  private static boolean hasALargeTable(Path home) throws IOException {
+    try (Stream<Path> files = Files.walk(home)) {
+      return files.anyMatch(
+          file -> file.toString().endsWith(".sst") && file.toFile().length() > 1 << 20);
+    } catch (UncheckedIOException renamedMeanwhile) {
+      return false;
+    }
+  }
+
   private static ProcessBuilder serverProcess(String name, Address address, String jvmOption) {
     String home = directory.resolve(name).toString();
     kv("", "init", "--id", "x", "--dir", home);
-    return new ProcessBuilder(
+    return process(name, jvmOption, "server", "--id=x", "--dir=" + home, "--peers=x=" + address);
+  }
+
+  private static ProcessBuilder process(String name, String jvmOption, String... arguments) {
+    Stream<String> java =
+        Stream.of(
             Path.of(System.getProperty("java.home"), "bin", "java").toString(),
             "-XX:TieredStopAtLevel=1",
             "-Dlog4j.configuration=org/hdfsdirect/faults/cli/quiet-log4j.properties",
             jvmOption,
             "-cp",
             System.getProperty("java.class.path"),
-            KvMain.class.getName(),
-            "server",
-            "--id=x",
-            "--dir=" + home,
-            "--peers=x=" + address)
+            KvMain.class.getName());
+    return new ProcessBuilder(Stream.concat(java, Stream.of(arguments)).toList())
         .redirectErrorStream(true)
         .redirectOutput(directory.resolve(name + ".log").toFile());
   }
