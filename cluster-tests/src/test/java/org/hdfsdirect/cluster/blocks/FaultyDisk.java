@@ -28,6 +28,7 @@ public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
   private final Set<File> heldUp = ConcurrentHashMap.newKeySet();
   private final CountDownLatch released = new CountDownLatch(1);
   private volatile Runnable beforeError = () -> {};
+  private final Map<File, TestCluster.IoAction> afterChunkRead = new ConcurrentHashMap<>();
   private volatile boolean clientsPass;
   final AtomicInteger readsForClients = new AtomicInteger();
   final AtomicInteger errors = new AtomicInteger();
@@ -50,6 +51,11 @@ public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
   /** Runs in the thread of each read that is about to fail. */
   void beforeEachError(Runnable action) {
     beforeError = action;
+  }
+
+  /** Runs once, in the thread that has just read a chunk or more of the file. */
+  void afterNextChunkOf(File file, TestCluster.IoAction action) {
+    afterChunkRead.put(file, action);
   }
 
   boolean hasUnreadablePages() {
@@ -108,7 +114,12 @@ public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
       beforeError.run();
       throw new IOException("Input/output error");
     }
-    return super.positional(volume, op, file, position, length, io);
+    int moved = super.positional(volume, op, file, position, length, io);
+    TestCluster.IoAction action = length >= 65_536 ? afterChunkRead.remove(file) : null;
+    if (action != null) {
+      action.run();
+    }
+    return moved;
   }
 
   @Override

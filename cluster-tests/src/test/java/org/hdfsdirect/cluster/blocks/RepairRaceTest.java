@@ -11,6 +11,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.LongSupplier;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -24,6 +25,8 @@ import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Things that happen while a repair waits for its peer. */
 class RepairRaceTest extends SharedCluster {
@@ -109,6 +112,36 @@ class RepairRaceTest extends SharedCluster {
     assertThat(repairs.getAsLong()).isEqualTo(1);
     assertThat(damaged.getAsLong()).isEqualTo(32);
     local.awaitHealed();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void damageThatIsHealedJustAfterItWasReadCountsOnce(boolean byReader) throws IOException {
+    TestReplica local = damagedInFirst(2).get(0);
+    LongSupplier damaged = cluster.growthOf("SectorsDamaged");
+    LongSupplier healed = cluster.growthOf("SectorsHealed");
+    TestCluster.IoAction sweep =
+        () -> local.node().direct.sweeper().sweepMedium(local.stored().id(), SweepPace.UNLIMITED);
+    AtomicBoolean overtaken = new AtomicBoolean();
+    try (FaultyDisk disk = new FaultyDisk(local.node())) {
+      disk.afterNextChunkOf(
+          local.stored().dataFile(),
+          () -> {
+            boolean wasWhole = local.isWholeOnDisk();
+            sweep.run();
+            overtaken.set(!wasWhole && local.isWholeOnDisk());
+          });
+      if (byReader) {
+        local.assertServesWhole();
+      } else {
+        sweep.run();
+      }
+    }
+    cluster.awaitIdle();
+
+    assertThat(overtaken).isTrue();
+    assertThat(damaged.getAsLong()).isEqualTo(8);
+    assertThat(healed.getAsLong()).isEqualTo(8);
   }
 
   @Test

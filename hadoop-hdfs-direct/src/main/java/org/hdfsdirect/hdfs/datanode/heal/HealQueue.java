@@ -1,5 +1,6 @@
 package org.hdfsdirect.hdfs.datanode.heal;
 
+import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,6 +18,7 @@ import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 public final class HealQueue {
   private final long maxBytes;
   private final Map<Target, NavigableMap<Long, SectorFix>> fixes = new LinkedHashMap<>();
+  private final RecentHeals recent = new RecentHeals();
   private long heldBytes;
   private long heldSectors;
 
@@ -56,6 +58,11 @@ public final class HealQueue {
     return held == null ? List.of() : List.copyOf(held.subMap(range.start(), range.end()).values());
   }
 
+  /** The sectors, counted from the range's start, whose fixes have left the queue since then. */
+  public synchronized BitSet healedSince(long sinceNanos, Target target, ByteRange range) {
+    return recent.since(sinceNanos, target, range);
+  }
+
   public synchronized long sectors() {
     return heldSectors;
   }
@@ -76,6 +83,7 @@ public final class HealQueue {
     if (held.isEmpty()) {
       fixes.remove(target);
     }
+    recent.add(target, done);
   }
 
   /** The replica that fixes belong to, and the layout under which their checksums were made. */

@@ -24,7 +24,7 @@ final class Relapses {
 
   /** Notes one healing, and tells whether any of its pages has now had too many. */
   boolean tooManyAfter(StoredReplica replica, List<SectorFix> fixes) {
-    // A good re-read may only mean that the reader raced with the last heal.
+    // A good re-read may only mean a fault on the way from the disk.
     long[] pages =
         fixes.stream()
             .filter(fix -> fix.rung() != Rung.REREAD)

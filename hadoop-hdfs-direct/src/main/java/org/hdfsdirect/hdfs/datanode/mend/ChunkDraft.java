@@ -124,14 +124,16 @@ final class ChunkDraft {
   }
 
   /**
-   * A suspect that is good without a queued fix was misread, or is bad on the medium under a good
-   * cached page; either way it is worth rewriting.
+   * A suspect that is good without a fix was misread, or is bad on the medium under a good cached
+   * page; either way it is worth rewriting.
+   *
+   * @param explained those that are still damaged, or were healed after they were read
    */
-  void takeGoodRereads(BitSet suspects, BitSet damaged) {
+  void takeGoodRereads(BitSet suspects, BitSet explained) {
     BitSet unexplained = suspects.get(0, copy.sectors());
     unexplained.andNot(overlaid);
     unexplained.andNot(mended);
-    unexplained.andNot(damaged);
+    unexplained.andNot(explained);
     for (int sector : unexplained.stream().toArray()) {
       byte[] data = Objects.requireNonNull(copy.sector(sector).data());
       SectorFix fix =

@@ -13,11 +13,17 @@ import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
  *
  * @param offset where the chunk starts
  * @param suspects the sectors that failed on the caller's own read, counted from the offset
+ * @param readNanos when that read began, or earlier
  * @param lastChecksum that of the replica's last sector, as stock had it in memory when the replica
  *     was opened
  */
 public record MendRequest(
-    OpenReplica replica, long offset, BitSet suspects, OptionalInt lastChecksum, Caller caller) {
+    OpenReplica replica,
+    long offset,
+    BitSet suspects,
+    long readNanos,
+    OptionalInt lastChecksum,
+    Caller caller) {
   /** Who waits for the repair. */
   public enum Caller {
     /** Wants the bytes, and does not care whether the disk is healed. */

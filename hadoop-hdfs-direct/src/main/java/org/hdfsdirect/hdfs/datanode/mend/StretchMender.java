@@ -73,7 +73,10 @@ public final class StretchMender {
     ChunkRepair repair = new ChunkRepair(draft.copy(), range.start());
     BitSet damaged = repair.pending();
     if (!shunned) {
-      draft.takeGoodRereads(request.suspects(), damaged);
+      BitSet explained =
+          heals.healedSince(request.readNanos(), HealQueue.Target.of(replica), range);
+      explained.or(damaged);
+      draft.takeGoodRereads(request.suspects(), explained);
     }
     if (!damaged.isEmpty()) {
       ChunkDonors.Round round = donors.offerTo(repair, replica.id(), range.start(), draft.copy());

@@ -175,6 +175,7 @@ public final class VerifiedRead implements Closeable {
       throw new IOException(stored.id() + " changed while it was being opened");
     }
     long sectors = Math.min(next.maxSectors(), Math.max(1, packetBytes() / layout.sectorBytes()));
+    long readNanos = System.nanoTime();
     BitSet failed =
         next.load(from, offset, (int) Math.min(endOffset - offset, sectors * layout.sectorBytes()));
     int last = ChunkCopy.sectorsIn(next.dataBytes(), layout.sectorBytes()) - 1;
@@ -205,7 +206,7 @@ public final class VerifiedRead implements Closeable {
       for (int each = sector; each >= 0; each = failed.nextSetBit(each + 1)) {
         suspects.set(each + shift);
       }
-      MendedChunk mended = mend(from, chunkOffset, suspects, lastChecksum);
+      MendedChunk mended = mend(from, chunkOffset, suspects, readNanos, lastChecksum);
       int end = mended.copy().sectors() - shift;
       for (; sector >= 0 && sector < end; sector = failed.nextSetBit(sector + 1)) {
         next.replace(sector, mended.copy(), sector + shift);
@@ -229,13 +230,18 @@ public final class VerifiedRead implements Closeable {
   }
 
   private MendedChunk mend(
-      OpenReplica from, long chunkOffset, BitSet suspects, @Nullable ChunkChecksum lastChecksum)
+      OpenReplica from,
+      long chunkOffset,
+      BitSet suspects,
+      long readNanos,
+      @Nullable ChunkChecksum lastChecksum)
       throws IOException {
     MendRequest request =
         new MendRequest(
             from,
             chunkOffset,
             suspects,
+            readNanos,
             stored.sealed()
                 ? Replicas.checksumIn(lastChecksum == null ? null : lastChecksum.getChecksum())
                 : writersChecksum,

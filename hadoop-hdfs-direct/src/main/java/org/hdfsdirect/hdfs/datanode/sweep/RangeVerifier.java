@@ -109,6 +109,9 @@ public final class RangeVerifier {
     private long mendedSectors;
     private long sectorsSinceHeal;
 
+    /** The medium is read ahead, so what a step sees may be as old as this. */
+    private long passStartNanos;
+
     Progress(OpenReplica cached, MendRequest.Caller caller, SweepPace pace) {
       this.caller = caller;
       this.cached = cached;
@@ -125,6 +128,7 @@ public final class RangeVerifier {
         throws IOException, TimeoutException {
       ByteRanges damaged = new ByteRanges();
       healer.healNow(target);
+      passStartNanos = System.nanoTime();
       for (ByteRange range : ranges) {
         long end = Math.min(range.end(), cached.id().lengthBytes());
         long offset = range.start() - range.start() % cached.layout().chunkBytes();
@@ -153,7 +157,12 @@ public final class RangeVerifier {
         MendedChunk chunk =
             mender.mend(
                 new MendRequest(
-                    cached, offset, suspects, replicas.lastChecksumInMemory(replica), caller));
+                    cached,
+                    offset,
+                    suspects,
+                    passStartNanos,
+                    replicas.lastChecksumInMemory(replica),
+                    caller));
         damaged.add(new ByteRange(offset, chunk.end()));
         if (!replicas.isCurrent(replica)) {
           healed = false;
