@@ -9,12 +9,11 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.util.DataTransferThrottler;
 import org.apache.hadoop.thirdparty.com.google.common.cache.Cache;
 import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
-import org.hdfsdirect.hdfs.datanode.compare.Agreement;
-import org.hdfsdirect.hdfs.datanode.compare.ComparisonResult;
 import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
 import org.hdfsdirect.hdfs.datanode.lookup.NameNodeLinks;
 import org.hdfsdirect.hdfs.datanode.peer.ChunkRequest;
@@ -38,8 +37,11 @@ public final class SweepQueue implements Closeable {
   /** Of each kind. A NameNode repeats the orders that do not fit, and the ledger its entries. */
   private static final int MAX_PER_VOLUME = 16_384;
 
-  /** Anybody who may read a block can send a warning, so each replica heeds one in this time. */
+  /** Anybody who may read a block can send a warning, so each replica heeds few in this time. */
   private static final Duration PRECAUTION_LASTS = Duration.ofMinutes(1);
+
+  /** A scrub repeats one up to five times, and a check fails while a peer corrects its block. */
+  private static final int MAX_ACCUSATIONS = 8;
 
   private final Replicas replicas;
   private final Sweeper sweeper;
@@ -48,7 +50,7 @@ public final class SweepQueue implements Closeable {
   private final DataTransferThrottler throttler;
   private final WorkLanes lanes = new WorkLanes("sweeper");
   private final Map<String, VolumeQueue> volumes = new ConcurrentHashMap<>();
-  private final Cache<Due, Boolean> precautions =
+  private final Cache<Due, AtomicInteger> warnings =
       CacheBuilder.newBuilder()
           .maximumSize(MAX_PER_VOLUME)
           .expireAfterWrite(PRECAUTION_LASTS)
@@ -85,7 +87,9 @@ public final class SweepQueue implements Closeable {
 
   public void heed(StoredReplica replica, ChunkRequest.Errand warning) {
     Reason reason = warning == ChunkRequest.Errand.MISFIT ? Reason.ACCUSED : Reason.PRECAUTION;
-    if (precautions.asMap().putIfAbsent(new Due(replica.id(), reason), true) == null) {
+    AtomicInteger heard =
+        warnings.asMap().computeIfAbsent(new Due(replica.id(), reason), any -> new AtomicInteger());
+    if (heard.incrementAndGet() <= (reason == Reason.ACCUSED ? MAX_ACCUSATIONS : 1)) {
       add(replica, reason);
     }
   }
@@ -143,7 +147,7 @@ public final class SweepQueue implements Closeable {
       SweepResult result =
           sweeper.sweep(block, ByteRange.ALL, SweepMode.ON_SUSPICION, throttler::throttle);
       if (due.reason() == Reason.ACCUSED && result.outcome() == SweepResult.Outcome.WHOLE) {
-        checkAccusation(due);
+        comparison.compare(block, CopyComparison.Occasion.ACCUSED, throttler::throttle);
       }
       return result;
     } catch (IOException | RuntimeException failure) {
@@ -152,15 +156,6 @@ public final class SweepQueue implements Closeable {
       }
       LOG.warn("Cannot sweep {}", block, failure);
       return SweepResult.skipped(block);
-    }
-  }
-
-  /** One that proves true, or that a missing block keeps from being settled, may be made again. */
-  private void checkAccusation(Due due) throws IOException {
-    ComparisonResult found =
-        comparison.compare(due.block(), CopyComparison.Occasion.ACCUSED, throttler::throttle);
-    if (found.corrected() || found.agreement() == Agreement.UNDECIDED) {
-      precautions.invalidate(due);
     }
   }
 
