@@ -2,15 +2,10 @@ package org.hdfsdirect.faults.cluster;
 
 import java.io.IOException;
 import java.io.Reader;
-import java.net.BindException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.Properties;
-import java.util.concurrent.ThreadLocalRandom;
 
 /** A cluster's daemons and their ports, which stay the same for as long as its directory lasts. */
 record Topology(boolean highlyAvailable, int dataNodes, int firstPort) {
@@ -19,11 +14,6 @@ record Topology(boolean highlyAvailable, int dataNodes, int firstPort) {
   static final int MAX_DATA_NODES = 32;
 
   private static final String FORMAT_VERSION = "1";
-
-  // Below the ephemeral range, where an outgoing connection could take a stopped daemon's port.
-  private static final int LOWEST_PORT = 11_000;
-  private static final int HIGHEST_PORT = 32_000;
-  private static final int PORT_ATTEMPTS = 50;
 
   enum Port {
     RPC,
@@ -39,14 +29,9 @@ record Topology(boolean highlyAvailable, int dataNodes, int firstPort) {
   }
 
   static Topology onFreePorts(boolean highlyAvailable, int dataNodes) throws IOException {
-    for (int attempt = 0; attempt < PORT_ATTEMPTS; attempt++) {
-      int firstPort = ThreadLocalRandom.current().nextInt(LOWEST_PORT, HIGHEST_PORT);
-      Topology topology = new Topology(highlyAvailable, dataNodes, firstPort);
-      if (topology.portsAreFree()) {
-        return topology;
-      }
-    }
-    throw new BindException("found no run of free ports on " + HOST);
+    int ports =
+        new Topology(highlyAvailable, dataNodes, 0).port(Role.DATA_NODE, dataNodes, Port.RPC);
+    return new Topology(highlyAvailable, dataNodes, LoopbackPorts.claim(ports));
   }
 
   static Optional<Topology> read(Path directory) throws IOException {
@@ -107,16 +92,5 @@ record Topology(boolean highlyAvailable, int dataNodes, int firstPort) {
 
   String address(Role role, int index, Port port) {
     return HOST + ":" + port(role, index, port);
-  }
-
-  private boolean portsAreFree() throws IOException {
-    for (int port = firstPort; port < port(Role.DATA_NODE, dataNodes, Port.RPC); port++) {
-      try (ServerSocket socket = new ServerSocket()) {
-        socket.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
-      } catch (BindException taken) {
-        return false;
-      }
-    }
-    return true;
   }
 }

@@ -7,9 +7,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.HttpURLConnection;
-import java.net.InetAddress;
 import java.net.Proxy;
-import java.net.ServerSocket;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -23,6 +21,7 @@ import org.hdfsdirect.faults.cluster.Daemon;
 import org.hdfsdirect.faults.cluster.Installation;
 import org.hdfsdirect.faults.cluster.Jar;
 import org.hdfsdirect.faults.cluster.LocalCluster;
+import org.hdfsdirect.faults.cluster.LoopbackPorts;
 import org.hdfsdirect.faults.cluster.Role;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.faults.inject.Injector;
@@ -111,10 +110,7 @@ final class DaemonSurface {
   }
 
   private void addKeyValueStore() throws IOException, InterruptedException {
-    String address;
-    try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-      address = "127.0.0.1:" + free.getLocalPort();
-    }
+    String address = "127.0.0.1:" + LoopbackPorts.claim(1);
     Path directory = release.user().resolve("kv");
     release.direct("kv", "init", "--id", "a", "--dir", directory).expect(0);
     Process server =

@@ -46,8 +46,7 @@ class DamagedProcessesTest {
         LocalCluster.in(directory.resolve("cluster"))
             .set("dfs.blocksize", "1m")
             .set("dfs.datanode.scan.period.hours", "-1")
-            // Slow enough to be caught in the act.
-            .set("dfs.direct.heal.bytes-per-second", "1m")
+            .set("dfs.direct.peer.timeout", "10s")
             .start();
   }
 
@@ -102,7 +101,9 @@ class DamagedProcessesTest {
     Injection rot = sample.rotEveryReplica(cluster);
     Map<Path, byte[]> rotten = contents(held);
 
-    CompletableFuture<Integer> firstScrub = CompletableFuture.supplyAsync(() -> scrub(sample));
+    // Slow enough to be caught in the act.
+    CompletableFuture<Integer> firstScrub =
+        CompletableFuture.supplyAsync(() -> scrub(sample, "1m"));
     await()
         .atMost(Duration.ofMinutes(1))
         .pollInterval(Duration.ofMillis(10))
@@ -115,7 +116,7 @@ class DamagedProcessesTest {
 
     victim.start(Jar.DIRECT);
     firstScrub.get(2, TimeUnit.MINUTES);
-    assertThat(scrub(sample)).isZero();
+    assertThat(scrub(sample, "1g")).isZero();
     assertThat(rot.stillDamaged()).isEmpty();
     contents(held).forEach((file, now) -> assertThat(now).isEqualTo(sound.get(file)));
     sample.assertWholeIn(cluster.fileSystem());
@@ -130,9 +131,9 @@ class DamagedProcessesTest {
         .isEmpty();
   }
 
-  private static int scrub(Sample sample) {
+  private static int scrub(Sample sample, String rate) {
     return new AdminTool(System.out, System.err)
-        .launch(cluster.configuration(), "scrub", sample.name());
+        .launch(cluster.configuration(), "scrub", "--rate", rate, sample.name());
   }
 
   private static Map<Path, byte[]> contents(List<Path> files) throws IOException {

@@ -31,6 +31,7 @@ record OperatorsDay(Path launcher, HadoopHome hadoop, Path javaHome) {
             .installation(hadoop.runningOn(javaHome).asInstallation())
             .java(javaHome.resolve("bin/java"))
             .impatientClient()
+            .set("dfs.direct.peer.timeout", "10s")
             .set("dfs.datanode.scan.period.hours", "-1");
 
     assertThat(direct("install", hadoop.home()).expect(0))

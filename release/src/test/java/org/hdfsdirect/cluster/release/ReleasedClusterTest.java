@@ -7,16 +7,13 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
 import java.io.InputStream;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
-import java.util.Random;
-import java.util.stream.IntStream;
 import org.hdfsdirect.faults.cluster.Installation;
 import org.hdfsdirect.faults.cluster.LocalCluster;
+import org.hdfsdirect.faults.cluster.LoopbackPorts;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.faults.inject.Injection;
 import org.hdfsdirect.faults.inject.Injector;
@@ -79,23 +76,9 @@ class ReleasedClusterTest {
 
   /** The ports that it had then may be taken now. */
   private static void moveToFreePorts(Path properties) throws IOException {
-    int first =
-        new Random()
-            .ints(100, 11_000, 32_000)
-            .filter(
-                port -> IntStream.range(port, port + PORTS).allMatch(ReleasedClusterTest::isFree))
-            .findFirst()
-            .orElseThrow();
+    int first = LoopbackPorts.claim(PORTS);
     Files.writeString(
         properties,
         Files.readString(properties).replaceFirst("firstPort=\\d+", "firstPort=" + first));
-  }
-
-  private static boolean isFree(int port) {
-    try (ServerSocket socket = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
-      return socket.isBound();
-    } catch (IOException taken) {
-      return false;
-    }
   }
 }

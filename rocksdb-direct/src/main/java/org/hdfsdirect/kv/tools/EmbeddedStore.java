@@ -3,10 +3,6 @@ package org.hdfsdirect.kv.tools;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
-import java.net.BindException;
-import java.net.DatagramSocket;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -16,8 +12,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
+import org.hdfsdirect.faults.cluster.LoopbackPorts;
 import org.hdfsdirect.kv.KvClient;
 import org.hdfsdirect.kv.data.ReplicaMetric;
 import org.hdfsdirect.kv.data.ReplicaMetrics;
@@ -38,17 +34,6 @@ final class EmbeddedStore implements AutoCloseable {
   static final List<String> IDS = List.of("a", "b", "c");
 
   private static final Duration PATIENCE = Duration.ofSeconds(60);
-
-  /** Below the ports that outgoing connections take, so that a stopped replica keeps its own. */
-  private static final int FIRST_PORT = 20_000;
-
-  private static final int PORTS = 10_000;
-
-  /**
-   * The port of a stopped replica looks free. So each is claimed, against this process and others
-   * like it, by holding the UDP port of the same number.
-   */
-  private static final List<DatagramSocket> CLAIMS = new CopyOnWriteArrayList<>();
 
   interface Condition {
     boolean holds() throws IOException;
@@ -85,17 +70,7 @@ final class EmbeddedStore implements AutoCloseable {
   }
 
   static Address freeAddress() throws IOException {
-    for (int attempt = 1; ; attempt++) {
-      int port = FIRST_PORT + ThreadLocalRandom.current().nextInt(PORTS);
-      try (ServerSocket probe = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
-        CLAIMS.add(new DatagramSocket(port, probe.getInetAddress()));
-        return new Address(ReplicaSettings.LOOPBACK, probe.getLocalPort());
-      } catch (BindException taken) {
-        if (attempt == 100) {
-          throw taken;
-        }
-      }
-    }
+    return new Address(ReplicaSettings.LOOPBACK, LoopbackPorts.claim(1));
   }
 
   /** Polls. A condition that throws, as it does while a replica restarts, does not hold yet. */

@@ -2,6 +2,7 @@ package org.hdfsdirect.kv.tools;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.fail;
 import static org.awaitility.Awaitility.await;
 import static org.hdfsdirect.kv.tools.TestStores.bytes;
 import static org.hdfsdirect.kv.tools.TestStores.kv;
@@ -28,6 +29,7 @@ import org.hdfsdirect.kv.data.Pair;
 import org.hdfsdirect.kv.io.KvBackupFile;
 import org.hdfsdirect.kv.rpc.Address;
 import org.hdfsdirect.kv.rpc.Tls;
+import org.hdfsdirect.kv.server.ReplicaDirectory;
 import org.hdfsdirect.kv.tools.TestStores.Run;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -217,7 +219,6 @@ class KvCommandTest {
   @Test
   void aRestoreEndsOnSigtermInTheMiddleOfAFlushAndCanBeRunAgain() throws Exception {
     Path backup = directory.resolve("large.backup");
-    Path home = directory.resolve("interrupted");
     Dataset data = new Dataset(15_000, 10_000);
     new KvBackupFile(backup)
         .write(
@@ -226,9 +227,21 @@ class KvCommandTest {
                 sink.accept(new Pair(Bytes.wrap(Dataset.key(i)), Bytes.wrap(data.value(i))));
               }
             });
-    String[] restore = {"restore", backup.toString(), "--id=x", "--dir=" + home};
 
-    Process process = process("interrupted", "-Xmx256m", restore).start();
+    // A restore that gets to its end before the signal shows nothing.
+    for (int attempt = 0; attempt < 5; attempt++) {
+      Path home = directory.resolve("interrupted" + attempt);
+      String[] restore = {"restore", backup.toString(), "--id=x", "--dir=" + home};
+      endInAFlush(process("interrupted", "-Xmx256m", restore).start(), home);
+      if (Files.notExists(ReplicaDirectory.storeIn(home))) {
+        assertThat(kv("", restore).out()).contains("15000 pairs restored");
+        return;
+      }
+    }
+    fail("No restore was interrupted");
+  }
+
+  private static void endInAFlush(Process process, Path home) throws Exception {
     try {
       EmbeddedStore.waitUntil("a table is being written", () -> hasALargeTable(home));
       process.destroy();
@@ -236,8 +249,6 @@ class KvCommandTest {
     } finally {
       process.destroyForcibly().waitFor();
     }
-
-    assertThat(kv("", restore).out()).contains("15000 pairs restored");
   }
 
   private static boolean hasALargeTable(Path home) throws IOException {
