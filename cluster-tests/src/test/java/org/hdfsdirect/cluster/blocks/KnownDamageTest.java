@@ -20,6 +20,8 @@ import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.util.DataChecksum;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
+import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
+import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -180,6 +182,19 @@ class KnownDamageTest {
     file.assertReadsWhole();
     file.awaitWholeReplicas(2);
     TestCluster.eventually().until(() -> !Files.exists(replica.data()));
+  }
+
+  @Test
+  void aSweepFindsThatAReplicaWithoutChecksumsHasLostItsBlockFile() throws IOException {
+    TestFile file = cluster.write(LENGTH, 2, new ChecksumOpt(DataChecksum.Type.NULL, 512));
+    TestReplica replica = file.replicas().get(0);
+    Files.delete(replica.data());
+
+    SweepResult result =
+        replica.node().direct.sweeper().sweepMedium(replica.stored().id(), SweepPace.UNLIMITED);
+
+    assertThat(result.outcome()).isEqualTo(SweepResult.Outcome.SKIPPED);
+    file.awaitWholeReplicas(2);
   }
 
   @Test

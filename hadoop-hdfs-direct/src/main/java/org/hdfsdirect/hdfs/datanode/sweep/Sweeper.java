@@ -110,6 +110,10 @@ public final class Sweeper {
     }
     SectorLayout layout = shape.layout().orElse(null);
     if (layout == null) {
+      // Nothing below opens the block file, which is how its loss otherwise shows.
+      if (!replica.dataFile().exists()) {
+        throw new NoSuchFileException(replica.dataFile().getPath());
+      }
       return SweepResult.nothingRead(replica.listed(), SweepResult.Outcome.UNCHECKABLE);
     }
     return verifier.verify(
