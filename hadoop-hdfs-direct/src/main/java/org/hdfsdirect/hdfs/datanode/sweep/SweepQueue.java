@@ -87,9 +87,11 @@ public final class SweepQueue implements Closeable {
 
   public void heed(StoredReplica replica, ChunkRequest.Errand warning) {
     Reason reason = warning == ChunkRequest.Errand.MISFIT ? Reason.ACCUSED : Reason.PRECAUTION;
-    AtomicInteger heard =
-        warnings.asMap().computeIfAbsent(new Due(replica.id(), reason), any -> new AtomicInteger());
-    if (heard.incrementAndGet() <= (reason == Reason.ACCUSED ? MAX_ACCUSATIONS : 1)) {
+    // Not computeIfAbsent, which would start the minute anew with each warning.
+    AtomicInteger earlier =
+        warnings.asMap().putIfAbsent(new Due(replica.id(), reason), new AtomicInteger(1));
+    if (earlier == null
+        || (reason == Reason.ACCUSED && earlier.incrementAndGet() <= MAX_ACCUSATIONS)) {
       add(replica, reason);
     }
   }
