@@ -27,7 +27,7 @@ class MendBeforeDeleteTest {
 
   @BeforeAll
   static void startCluster() throws IOException {
-    cluster = new TestCluster(4, "dfs.direct.namenode.mend-timeout=6s");
+    cluster = new TestCluster(4);
     cluster.awaitCheckIns();
   }
 
@@ -51,6 +51,29 @@ class MendBeforeDeleteTest {
   }
 
   @Test
+  void theFirstMarkToBeClearedDoesNotEndTheWaitForTheOthers() throws IOException {
+    TestFile file = cluster.write(MIB, 3);
+    TestReplica slow = file.replicas().get(0);
+    TestReplica quick = file.replicas().get(1);
+    long copies = cluster.replicasCopied();
+    long cleared = cluster.nameNodeCounter("MarksCleared");
+    slow.damageData(Fault.zeroedPages(3));
+    try (FaultyDisk disk = new FaultyDisk(slow.node())) {
+      disk.holdUpReadsOf(slow.stored().dataFile());
+      slow.report();
+      quick.report();
+      TestCluster.eventually()
+          .until(() -> cluster.nameNodeCounter("MarksCleared") > cleared && disk.waiting.get() > 0);
+      await()
+          .during(Duration.ofSeconds(3))
+          .until(() -> file.markedReplicas() == 1 && cluster.replicasCopied() == copies);
+    }
+    slow.awaitHealed();
+    TestCluster.eventually().until(() -> file.markedReplicas() == 0);
+    assertThat(cluster.replicasCopied()).isEqualTo(copies);
+  }
+
+  @Test
   void aBlockThatWasCorruptEverywhereBeforeTheJarCameComesBack() throws IOException {
     try (TestCluster upgraded = new TestCluster(3)) {
       restartAll(upgraded, "dfs.direct.enabled=false");
@@ -68,18 +91,20 @@ class MendBeforeDeleteTest {
 
   @Test
   void aReplicaThatTakesTooLongIsReplacedAsOnStock() throws IOException {
-    TestFile file = cluster.write(MIB, 3);
-    TestReplica slow = file.replicas().get(0);
-    long abandoned = cluster.nameNodeCounter("MendsAbandoned");
-    try (FaultyDisk disk = new FaultyDisk(slow.node())) {
-      disk.holdUpReadsOf(slow.stored().dataFile());
-      slow.report();
-      TestCluster.eventually()
-          .until(() -> file.markedReplicas() == 0 && file.located().getLocations().length == 3);
-      assertThat(disk.waiting).hasPositiveValue();
-      assertThat(cluster.nameNodeCounter("MendsAbandoned")).isEqualTo(abandoned + 1);
+    try (TestCluster impatient = new TestCluster(4, "dfs.direct.namenode.mend-timeout=6s")) {
+      impatient.awaitCheckIns();
+      TestFile file = impatient.write(MIB, 3);
+      TestReplica slow = file.replicas().get(0);
+      try (FaultyDisk disk = new FaultyDisk(slow.node())) {
+        disk.holdUpReadsOf(slow.stored().dataFile());
+        slow.report();
+        TestCluster.eventually()
+            .until(() -> file.markedReplicas() == 0 && file.located().getLocations().length == 3);
+        assertThat(disk.waiting).hasPositiveValue();
+        assertThat(impatient.nameNodeCounter("MendsAbandoned")).isEqualTo(1);
+      }
+      TestCluster.eventually().until(() -> !Files.exists(slow.data()));
     }
-    TestCluster.eventually().until(() -> !Files.exists(slow.data()));
   }
 
   /** Stock would delete the marked replica at once, as the other is unreported and enough. */

@@ -2,6 +2,7 @@ package org.hdfsdirect.hdfs.namenode;
 
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalLong;
@@ -19,6 +20,10 @@ final class BlockCase {
   /** The marked replicas, by DataNode. */
   Map<String, Suspect> suspects() {
     return suspects;
+  }
+
+  List<Suspect> mending() {
+    return suspects.values().stream().filter(suspect -> suspect.stage() == Stage.MENDING).toList();
   }
 
   /** The DataNodes that were ever given an order in this case. */

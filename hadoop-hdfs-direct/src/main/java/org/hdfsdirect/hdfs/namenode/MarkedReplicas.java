@@ -164,6 +164,19 @@ final class MarkedReplicas {
             >= blocks.getMinStorageNum(stored);
   }
 
+  /**
+   * Whether the replicas that still have time to mend themselves would make up for all that a block
+   * lacks. Stock queues the block whenever it counts its replicas, as it does when a mark is
+   * cleared.
+   */
+  boolean awaitsMends(BlockInfo stored, int missingReplicas) {
+    BlockCase open =
+        cases.containsKey(stored.getBlockId())
+            ? caseOf(stored.getBlockId(), HeldReplica.allOf(blocks, stored))
+            : null;
+    return open != null && missingReplicas > 0 && open.mending().size() >= missingReplicas;
+  }
+
   /** Whether a replica that stock would delete may hold the only good copy of some sector. */
   boolean mustKeep(BlockInfo stored, String uuid) {
     BlockCase open = cases.get(stored.getBlockId());
@@ -243,8 +256,7 @@ final class MarkedReplicas {
       BlockCase open = Objects.requireNonNull(cases.get(blockId));
       schedule.postpone(
           blockId,
-          open.suspects().values().stream()
-              .filter(suspect -> suspect.stage() == BlockCase.Stage.MENDING)
+          open.mending().stream()
               .mapToLong(BlockCase.Suspect::deadlineMillis)
               .min()
               .orElse(Long.MAX_VALUE));

@@ -105,6 +105,11 @@ public final class NameNodeRepair {
     return orStock(() -> marks.completesWithMarks(stored));
   }
 
+  /** Called under the write lock, about a block that stock is about to copy. */
+  public boolean awaitsMends(BlockInfo stored, int missingReplicas) {
+    return orStock(() -> marks.awaitsMends(stored, missingReplicas));
+  }
+
   /** Called under the write lock, about a marked replica that stock is about to delete. */
   public boolean mustKeep(BlockInfo stored, DatanodeDescriptor node) {
     return orStock(() -> marks.mustKeep(stored, node.getDatanodeUuid()));
