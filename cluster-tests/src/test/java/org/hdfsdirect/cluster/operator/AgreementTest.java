@@ -26,6 +26,7 @@ import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -50,6 +51,11 @@ class AgreementTest {
         fs.setErasureCodingPolicy(new org.apache.hadoop.fs.Path("/" + policy), policy);
       }
     }
+  }
+
+  @BeforeEach
+  void letEarlierTestsSettle() {
+    site.awaitIdle();
   }
 
   @AfterAll
