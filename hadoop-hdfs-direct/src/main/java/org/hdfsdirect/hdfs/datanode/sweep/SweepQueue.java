@@ -2,18 +2,15 @@ package org.hdfsdirect.hdfs.datanode.sweep;
 
 import java.io.Closeable;
 import java.io.IOException;
-import java.time.Duration;
 import java.util.EnumMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.util.DataTransferThrottler;
-import org.apache.hadoop.thirdparty.com.google.common.cache.Cache;
-import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
+import org.apache.hadoop.thirdparty.com.google.common.base.Ticker;
 import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
 import org.hdfsdirect.hdfs.datanode.lookup.NameNodeLinks;
 import org.hdfsdirect.hdfs.datanode.peer.ChunkRequest;
@@ -37,9 +34,6 @@ public final class SweepQueue implements Closeable {
   /** Of each kind. A NameNode repeats the orders that do not fit, and the ledger its entries. */
   private static final int MAX_PER_VOLUME = 16_384;
 
-  /** Anybody who may read a block can send a warning, so each replica heeds few in this time. */
-  private static final Duration PRECAUTION_LASTS = Duration.ofMinutes(1);
-
   /** A scrub repeats one up to five times, and a check fails while a peer corrects its block. */
   private static final int MAX_ACCUSATIONS = 8;
 
@@ -50,11 +44,8 @@ public final class SweepQueue implements Closeable {
   private final DataTransferThrottler throttler;
   private final WorkLanes lanes = new WorkLanes("sweeper");
   private final Map<String, VolumeQueue> volumes = new ConcurrentHashMap<>();
-  private final Cache<Due, AtomicInteger> warnings =
-      CacheBuilder.newBuilder()
-          .maximumSize(MAX_PER_VOLUME)
-          .expireAfterWrite(PRECAUTION_LASTS)
-          .build();
+  private final WarningLimit accusations = new WarningLimit(MAX_ACCUSATIONS, Ticker.systemTicker());
+  private final WarningLimit precautions = new WarningLimit(1, Ticker.systemTicker());
 
   /** Most urgent first. */
   enum Reason {
@@ -86,13 +77,9 @@ public final class SweepQueue implements Closeable {
   }
 
   public void heed(StoredReplica replica, ChunkRequest.Errand warning) {
-    Reason reason = warning == ChunkRequest.Errand.MISFIT ? Reason.ACCUSED : Reason.PRECAUTION;
-    // Not computeIfAbsent, which would start the minute anew with each warning.
-    AtomicInteger earlier =
-        warnings.asMap().putIfAbsent(new Due(replica.id(), reason), new AtomicInteger(1));
-    if (earlier == null
-        || (reason == Reason.ACCUSED && earlier.incrementAndGet() <= MAX_ACCUSATIONS)) {
-      add(replica, reason);
+    boolean accused = warning == ChunkRequest.Errand.MISFIT;
+    if ((accused ? accusations : precautions).admits(replica.id())) {
+      add(replica, accused ? Reason.ACCUSED : Reason.PRECAUTION);
     }
   }
 
