@@ -139,7 +139,7 @@ public final class VerifiedRead implements Closeable {
     Packet next = packetFor(out, endOffset - offset);
     next.clear();
     if (offset < endOffset) {
-      fill(next, replicaOver(dataIn), offset, endOffset, lastChecksum);
+      fill(next, replicaOver(dataIn), offset, endOffset, startNanos, lastChecksum);
     }
     int dataBytes = next.dataBytes();
     closingSent = offset + dataBytes >= endOffset;
@@ -169,13 +169,13 @@ public final class VerifiedRead implements Closeable {
       OpenReplica from,
       long offset,
       long endOffset,
+      long readNanos,
       @Nullable ChunkChecksum lastChecksum)
       throws IOException {
     if (endOffset > stored.id().lengthBytes()) {
       throw new IOException(stored.id() + " changed while it was being opened");
     }
     long sectors = Math.min(next.maxSectors(), Math.max(1, packetBytes() / layout.sectorBytes()));
-    long readNanos = System.nanoTime();
     BitSet failed =
         next.load(from, offset, (int) Math.min(endOffset - offset, sectors * layout.sectorBytes()));
     int last = ChunkCopy.sectorsIn(next.dataBytes(), layout.sectorBytes()) - 1;
