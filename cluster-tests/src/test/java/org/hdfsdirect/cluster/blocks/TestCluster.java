@@ -173,7 +173,9 @@ final class TestCluster implements AutoCloseable {
     }
     mini.restartDataNode(stopped, true);
     DataNode restarted = mini.getDataNodes().get(mini.getDataNodes().size() - 1);
-    eventually().until(() -> restarted.isDatanodeFullyStarted());
+    // It learns its id just after it calls itself started.
+    eventually()
+        .until(() -> restarted.isDatanodeFullyStarted() && restarted.getDatanodeId() != null);
     return restarted;
   }
 

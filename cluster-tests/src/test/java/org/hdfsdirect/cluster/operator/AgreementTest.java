@@ -42,6 +42,8 @@ class AgreementTest {
     Configuration conf = QuickSettings.withBlocksOf(8 * MIB);
     conf.set("dfs.namenode.redundancy.interval.seconds", "1");
     conf.set("dfs.namenode.reconstruction.pending.timeout-sec", "3");
+    // As on stock, an append that races a change of replication can run out of nodes to add.
+    conf.set("dfs.client.block.write.replace-datanode-on-failure.best-effort", "true");
     site = Site.start(conf, 5);
     site.awaitReports();
     try (DistributedFileSystem fs = site.fs()) {
