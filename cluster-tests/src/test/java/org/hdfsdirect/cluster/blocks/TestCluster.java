@@ -28,6 +28,7 @@ import org.apache.hadoop.test.MetricsAsserts;
 import org.apache.hadoop.test.Whitebox;
 import org.awaitility.core.ConditionFactory;
 import org.hdfsdirect.cluster.QuickSettings;
+import org.hdfsdirect.cluster.simulator.daemons.HeartbeatThreads;
 import org.hdfsdirect.hdfs.namenode.NameNodeRepair;
 
 /**
@@ -163,7 +164,11 @@ final class TestCluster implements AutoCloseable {
   }
 
   MiniDFSCluster.DataNodeProperties stop(DataNode node) {
-    return mini.stopDataNode(mini.getDataNodes().indexOf(node));
+    HeartbeatThreads heartbeats = HeartbeatThreads.of(node);
+    MiniDFSCluster.DataNodeProperties stopped =
+        mini.stopDataNode(mini.getDataNodes().indexOf(node));
+    heartbeats.awaitEnd();
+    return stopped;
   }
 
   DataNode start(MiniDFSCluster.DataNodeProperties stopped, String... settings) throws IOException {

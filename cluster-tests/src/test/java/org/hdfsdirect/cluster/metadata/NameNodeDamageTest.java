@@ -33,6 +33,7 @@ import org.apache.hadoop.hdfs.server.namenode.SecondaryNameNode;
 import org.apache.hadoop.hdfs.server.namenode.TransferFsImage;
 import org.apache.hadoop.net.NetUtils;
 import org.apache.hadoop.test.Whitebox;
+import org.hdfsdirect.cluster.simulator.daemons.HeartbeatThreads;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.hdfs.metadata.MetadataGuard;
 import org.hdfsdirect.hdfs.metadata.check.MetadataFinding;
@@ -199,7 +200,9 @@ class NameNodeDamageTest {
 
   @Test
   void aDataNodeStartsWithDamagedVersionsAndCaches() throws Exception {
+    HeartbeatThreads heartbeats = HeartbeatThreads.of(cluster.getDataNodes().get(0));
     DataNodeProperties stopped = cluster.stopDataNode(0);
+    heartbeats.awaitEnd();
     for (int volume = 0; volume < 2; volume++) {
       Path current = cluster.getInstanceStorageDir(0, volume).toPath().resolve("current");
       Path pool = current.resolve(cluster.getNamesystem().getBlockPoolId()).resolve("current");

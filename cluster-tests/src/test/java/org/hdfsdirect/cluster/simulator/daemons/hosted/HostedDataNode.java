@@ -11,6 +11,7 @@ import org.apache.hadoop.hdfs.server.datanode.DirectoryScanner;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsDatasetSpi;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.FsVolumeImpl;
+import org.hdfsdirect.cluster.simulator.daemons.HeartbeatThreads;
 import org.hdfsdirect.cluster.simulator.daemons.JarDaemons;
 
 final class HostedDataNode implements JarDaemons.RunningDataNode {
@@ -67,6 +68,8 @@ final class HostedDataNode implements JarDaemons.RunningDataNode {
 
   @Override
   public void stop() {
+    HeartbeatThreads heartbeats = HeartbeatThreads.of(dataNode);
     dataNode.shutdown();
+    heartbeats.awaitEnd();
   }
 }
