@@ -32,10 +32,17 @@ class SettingsTest {
             2, "dfs.block.access.token.enable=true", "dfs.encrypt.data.transfer=true", cipher)) {
       List<TestReplica> replicas = cluster.write(MIB + 9, 2).replicas();
       replicas.get(0).damageData(Fault.zeroedPages(0, 50, 100, 150, 256));
-      replicas.get(0).assertServesWhole();
-      assertThat(DataNodeInsides.connections(replicas.get(1).node()))
-          .as("connections kept by the donor")
-          .isEqualTo(1);
+      TestCluster.eventually()
+          .alias("the writer has hung up")
+          .until(() -> DataNodeInsides.connections(replicas.get(1).node()) == 0);
+      try (FaultyDisk disk = new FaultyDisk(replicas.get(0).node())) {
+        // A sweep beside the read would need a connection of its own.
+        disk.holdUpBackgroundReadsOf(replicas.get(0).stored().dataFile());
+        replicas.get(0).assertServesWhole();
+        assertThat(DataNodeInsides.connections(replicas.get(1).node()))
+            .as("connections kept by the donor")
+            .isEqualTo(1);
+      }
       replicas.get(0).awaitHealed();
       assertThat(cluster.counter("SectorsMendedByPeer")).isEqualTo(4 * 8 + 1);
     }
