@@ -37,18 +37,30 @@ final class TableCopies {
 
   /**
    * Only while the database is closed. A table that is gone comes back with every block damaged, so
-   * it is patched like any other. If it was obsolete, RocksDB deletes it again.
+   * it is patched like any other. If it was obsolete, RocksDB deletes it again. Returns those that
+   * were gone.
    */
-  synchronized void restoreAll() throws IOException {
+  synchronized Set<String> restoreAll() throws IOException {
+    Set<String> gone = new HashSet<>();
     for (String table : files.tablesWithCopies()) {
       Path path = files.database().resolve(table);
-      if (Files.notExists(path) && copyOf(table).read().isPresent()) {
-        Files.createFile(path);
-      }
-      if (restore(table).isEmpty()) {
+      Optional<TableTail> kept = Files.exists(path) ? restore(table) : copyOf(table).read();
+      if (kept.isEmpty()) {
         Files.delete(files.copyOf(table));
+      } else if (Files.notExists(path)) {
+        kept.get().restoreInto(Files.createFile(path));
+        gone.add(table);
       }
     }
+    return gone;
+  }
+
+  /** A copy outlives its table for a while, so only the open database tells which were losses. */
+  void reportLosses(Set<String> gone, List<LiveTable> live) {
+    live.stream()
+        .map(LiveTable::name)
+        .filter(gone::contains)
+        .forEach(table -> restored(files.database().resolve(table)));
   }
 
   /**
@@ -123,10 +135,14 @@ final class TableCopies {
     Path path = files.database().resolve(table);
     Optional<TableTail> kept = copyOf(table).read();
     if (kept.isPresent() && kept.get().restoreInto(path)) {
-      LOG.warn("Restored the metadata of {} from its protected copy", path);
-      metrics.increment(ReplicaMetric.METADATA_RESTORED);
+      restored(path);
     }
     return kept;
+  }
+
+  private void restored(Path table) {
+    LOG.warn("Restored the metadata of {} from its protected copy", table);
+    metrics.increment(ReplicaMetric.METADATA_RESTORED);
   }
 
   private ProtectedFile<TableTail> copyOf(String table) {

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 import org.hdfsdirect.kv.data.ReplicaMetric;
 import org.hdfsdirect.kv.data.ReplicaMetrics;
 import org.hdfsdirect.kv.io.Worker;
@@ -48,9 +49,11 @@ final class Upkeep implements AutoCloseable {
     Files.createDirectories(files.database());
     Files.createDirectories(files.copies());
     catalog.restore();
-    copies.restoreAll();
+    Set<String> gone = copies.restoreAll();
     try {
-      return new Database(files.database(), settings, create, listener);
+      Database database = new Database(files.database(), settings, create, listener);
+      copies.reportLosses(gone, database.tables());
+      return database;
     } catch (RocksDBException e) {
       throw new BrokenStoreException("RocksDB cannot open " + files.database(), e);
     }

@@ -128,10 +128,22 @@ class StoreMetadataTest {
     test.close();
     Files.delete(test.path(small));
     test.open();
+    assertThat(test.metrics.get(ReplicaMetric.METADATA_RESTORED)).isEqualTo(1);
     assertThat(test.verify().ranges())
         .map(KeyRange::start)
         .containsExactly(TestStore.key(1), TestStore.key(998));
     test.patch();
+    assertThat(test.verify().ranges()).isEmpty();
+  }
+
+  @Test
+  void aCopyThatOutlivedItsTableIsNoSignOfDamage() throws IOException {
+    test.close();
+    Files.copy(test.files.copyOf(table), test.files.copyOf("000001.sst"));
+
+    test.open();
+
+    assertThat(test.metrics.get(ReplicaMetric.METADATA_RESTORED)).isZero();
     assertThat(test.verify().ranges()).isEmpty();
   }
 
