@@ -242,8 +242,10 @@ public final class Store implements AutoCloseable {
   @Override
   public void close() {
     database.halt();
+    boolean wasOpen;
     inUse.writeLock().lock();
     try {
+      wasOpen = !closed;
       closed = true;
       exports.shutDown();
       held.expire(Duration.ZERO);
@@ -252,6 +254,10 @@ public final class Store implements AutoCloseable {
     }
     upkeep.close();
     database.close();
+    // By a second close, the files may be another store's.
+    if (wasOpen) {
+      upkeep.protectFinalCatalog();
+    }
   }
 
   private <T> T whileOpen(Attempt<T> attempt) throws IOException {

@@ -94,6 +94,17 @@ final class Upkeep implements AutoCloseable {
     return tooLarge;
   }
 
+  /** Once the database is closed: a compaction may have ended since the last round. */
+  void protectFinalCatalog() {
+    try {
+      if (settings.repair()) {
+        catalog.protect();
+      }
+    } catch (IOException e) {
+      LOG.warn("Cannot bring the copy of the catalog of {} up to date", files.database(), e);
+    }
+  }
+
   void scrubCatalog() throws IOException {
     catalog.scrub();
   }

@@ -94,6 +94,17 @@ class StoreMetadataTest {
   }
 
   @Test
+  void aStopCopiesWhatTheCatalogHasGainedSinceTheLastRound() throws IOException {
+    Path latest = Files.copy(newest("OPTIONS"), test.path("OPTIONS-900000"));
+    test.close();
+    Files.delete(latest);
+
+    test.open();
+
+    assertThat(test.metrics.get(ReplicaMetric.METADATA_RESTORED)).isEqualTo(1);
+  }
+
+  @Test
   void aStaleCatalogCopyDoesNotTakeTheDatabaseBack() throws IOException {
     Path copy = test.files.copies().resolve("catalog.prot");
     byte[] stale = Files.readAllBytes(copy);
