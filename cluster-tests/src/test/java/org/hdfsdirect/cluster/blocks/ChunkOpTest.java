@@ -1,6 +1,7 @@
 package org.hdfsdirect.cluster.blocks;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assumptions.assumeThat;
 
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -8,10 +9,14 @@ import java.net.InetAddress;
 import java.net.Socket;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
+import org.apache.hadoop.hdfs.util.DataTransferThrottler;
 import org.apache.hadoop.security.token.Token;
+import org.apache.hadoop.test.Whitebox;
 import org.apache.hadoop.thirdparty.protobuf.ByteString;
 import org.apache.hadoop.util.StringUtils;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.BlockTokenProto;
@@ -85,6 +90,8 @@ class ChunkOpTest {
     "-512, 512, 512, outside the block",
     "9223372036854775296, 1024, 512, outside the block",
     "0, -1, 512, outside the block",
+    "2305843009213693952, 512, 1, outside the block",
+    "9223372036854774784, 512, 512, outside the block",
     "1, 512, 512, whole number of sectors",
     "0, 512, 0, whole number of sectors"
   })
@@ -123,6 +130,31 @@ class ChunkOpTest {
             ChunkStatusProto.CHUNK_UNAUTHORIZED,
             "");
       }
+    }
+  }
+
+  @Test
+  void whatIsSentCountsAgainstTheReadThrottle() throws IOException {
+    Object server = replica.node().getXferServer();
+    assumeThat(server.getClass().getDeclaredFields())
+        .as("Hadoop 3.4 and later")
+        .anyMatch(field -> field.getName().equals("readThrottler"));
+    AtomicLong charged = new AtomicLong();
+    Whitebox.setInternalState(
+        server,
+        "readThrottler",
+        new DataTransferThrottler(1) {
+          @Override
+          public synchronized void throttle(long bytes) {
+            charged.addAndGet(bytes);
+          }
+        });
+    try (Socket socket = connect()) {
+      ask(socket, request().build());
+      assertThat(socket.getInputStream().readNBytes(65_536)).hasSize(65_536);
+      TestCluster.eventually().atMost(Duration.ofSeconds(20)).until(() -> charged.get() >= 65_536);
+    } finally {
+      Whitebox.setInternalState(server, "readThrottler", null);
     }
   }
 

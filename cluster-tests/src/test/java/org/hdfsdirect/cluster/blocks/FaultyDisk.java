@@ -62,7 +62,7 @@ public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
     return unreadablePages.values().stream().anyMatch(pages -> !pages.isEmpty());
   }
 
-  void dropWritesTo(File file) {
+  public void dropWritesTo(File file) {
     droppingWrites.add(file);
   }
 

@@ -4,11 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.file.Files;
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.hdfs.MiniDFSCluster.DataNodeProperties;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.test.Whitebox;
 import org.hdfsdirect.faults.inject.Fault;
 import org.junit.jupiter.api.Test;
 
@@ -16,6 +19,32 @@ import org.junit.jupiter.api.Test;
 class RestartDamageTest {
   private static final int MIB = TestCluster.MIB;
   private static final int LENGTH = 3 * MIB + 333;
+
+  @Test
+  void theMetaFilesOfDeletedBlocksAreAskedAboutOnce() throws Exception {
+    try (TestCluster cluster = new TestCluster(1)) {
+      TestReplica kept = cluster.write(10, 1).replicas().get(0);
+      cluster.restart(
+          kept.node(),
+          () -> {
+            for (int stray = 1; stray <= 20; stray++) {
+              long blockId = kept.stored().id().blockId() + stray;
+              Files.copy(kept.meta(), kept.meta().resolveSibling("blk_" + blockId + "_1001.meta"));
+            }
+            kept.forgetCleanShutdown();
+          });
+
+      DataNode node = cluster.mini.getDataNodes().get(0);
+      TestCluster.eventually().until(() -> cluster.nameNodeCounter("Lookups") >= 20);
+      TestCluster.eventually()
+          .atMost(Duration.ofSeconds(20))
+          .until(
+              () ->
+                  ((Collection<?>) Whitebox.getInternalState(node.direct.strays(), "orphans"))
+                      .isEmpty());
+      assertThat(cluster.nameNodeCounter("Lookups")).isLessThanOrEqualTo(40);
+    }
+  }
 
   @Test
   void aCutReplicaCountsOnlyOnceItHasItsBytesBack() throws Exception {

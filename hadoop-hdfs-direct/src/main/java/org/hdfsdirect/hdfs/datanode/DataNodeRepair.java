@@ -12,7 +12,6 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
-import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.net.Peer;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.server.datanode.CachingStrategy;
@@ -47,6 +46,8 @@ import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.WindowSigner;
+import org.hdfsdirect.hdfs.datanode.stored.FileChecksumGuard;
+import org.hdfsdirect.hdfs.datanode.stored.ShortCircuitGuard;
 import org.hdfsdirect.hdfs.datanode.sweep.CheckIns;
 import org.hdfsdirect.hdfs.datanode.sweep.DamageReports;
 import org.hdfsdirect.hdfs.datanode.sweep.LedgerKeeper;
@@ -90,6 +91,8 @@ public final class DataNodeRepair implements Closeable {
   private final VerifiedReads reads;
   private final ChunkServer chunks;
   private final RewriteGuards guards;
+  private final @Nullable FileChecksumGuard fileChecksums;
+  private final ShortCircuitGuard shortCircuits;
   private final OpenFileGuards openFiles;
   private final StrayFiles strays;
   private final LedgerStore store;
@@ -148,16 +151,12 @@ public final class DataNodeRepair implements Closeable {
         new VerifiedReads(
             datanode, replicas, inspector, shapes, mender, sweeper, damage, readers, wear, packets);
     chunks = new ChunkServer(datanode, replicas, inspector, buffers, damage::suspect, sweeps::heed);
-    guards =
-        new RewriteGuards(
-            replicas,
-            inspector,
-            shapes,
-            sweeper,
-            ledger,
-            damage,
-            comparison,
-            settings.verifyFileChecksums());
+    guards = new RewriteGuards(replicas, inspector, shapes, sweeper, ledger, damage);
+    fileChecksums =
+        settings.verifyFileChecksums()
+            ? new FileChecksumGuard(replicas, inspector, locator, peers, sweeper, ledger)
+            : null;
+    shortCircuits = new ShortCircuitGuard(replicas, ledger, sweeps, sweeper);
 
     TailRecovery tails =
         new TailRecovery(replicas, inspector, peers, damage, cuts, settings.mayGuess());
@@ -262,15 +261,14 @@ public final class DataNodeRepair implements Closeable {
     return chunks.serveIfChunkOp(in, out, connection);
   }
 
-  /** A short-circuit reader gets no repair, so it is sent to the DataNode for a damaged block. */
-  public void checkShortCircuit(ExtendedBlock block) throws IOException {
-    if (replicas
-        .find(ExtendedBlockId.fromExtendedBlock(block))
-        .filter(replica -> ledger.isKnownDamaged(replica) || sweeps.isOrdered(replica))
-        .isPresent()) {
-      throw DirectDataNode.shortCircuitRefusal(
-          block + " is damaged here; read it through the DataNode");
+  public void beforeChecksum(ExtendedBlock block) throws IOException {
+    if (fileChecksums != null) {
+      fileChecksums.prove(block);
     }
+  }
+
+  public ShortCircuitGuard shortCircuits() {
+    return shortCircuits;
   }
 
   public void registeredWithNameNode() {

@@ -13,7 +13,6 @@ import org.apache.hadoop.hdfs.server.datanode.Replica;
 import org.apache.hadoop.hdfs.server.protocol.BlockRecoveryCommand;
 import org.apache.hadoop.util.functional.CallableRaisingIOE;
 import org.hdfsdirect.common.crc.Crc;
-import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
 import org.hdfsdirect.hdfs.datanode.mend.ShapeRepair;
@@ -25,7 +24,6 @@ import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
-import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
 import org.hdfsdirect.hdfs.datanode.sweep.Sweeper;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.slf4j.Logger;
@@ -47,8 +45,6 @@ public final class RewriteGuards {
   private final Sweeper sweeper;
   private final DamageLedger ledger;
   private final DamageRecorder damage;
-  private final CopyComparison comparison;
-  private final boolean verifyFileChecksums;
 
   RewriteGuards(
       Replicas replicas,
@@ -56,17 +52,13 @@ public final class RewriteGuards {
       ShapeRepair shapes,
       Sweeper sweeper,
       DamageLedger ledger,
-      DamageRecorder damage,
-      CopyComparison comparison,
-      boolean verifyFileChecksums) {
-    this.comparison = comparison;
+      DamageRecorder damage) {
     this.replicas = replicas;
     this.inspector = inspector;
     this.shapes = shapes;
     this.sweeper = sweeper;
     this.ledger = ledger;
     this.damage = damage;
-    this.verifyFileChecksums = verifyFileChecksums;
   }
 
   /** Stock extends the last sector's checksum, and fails on a .meta file of the wrong length. */
@@ -165,32 +157,6 @@ public final class RewriteGuards {
     mend(block, ByteRange.ALL);
   }
 
-  /** A file's checksum is made from the stored ones, which a peer's or else the data must prove. */
-  public void beforeChecksum(ExtendedBlock block) throws IOException {
-    if (!verifyFileChecksums) {
-      return;
-    }
-    // Stock reads the data only of a sector in which the range ends.
-    ByteRange covered =
-        new ByteRange(
-            hasWitnessedChecksums(block) ? Math.max(0, block.getNumBytes() - 1) : 0,
-            block.getNumBytes());
-    if (!isWhole(mend(block, covered), covered)) {
-      throw new IOException(
-          "The stored checksums of " + block + " cannot be verified: it is damaged beyond repair");
-    }
-  }
-
-  private boolean hasWitnessedChecksums(ExtendedBlock block) {
-    try {
-      StoredReplica replica = find(block).filter(held -> !ledger.isKnownDamaged(held)).orElse(null);
-      return replica != null && comparison.hasWitnessedChecksums(replica);
-    } catch (IOException | RuntimeException failure) {
-      LOG.debug("Cannot compare the checksums of {}", block, failure);
-      return false;
-    }
-  }
-
   /** Judged by the sector itself: whatever else ails the replica, a good checksum must stay. */
   private boolean isDamagedWhereCut(ExtendedBlock block, long newLength) throws IOException {
     StoredReplica replica =
@@ -242,15 +208,6 @@ public final class RewriteGuards {
     }
   }
 
-  /** Losses outside the range do not matter, but fixes that did not reach the disk do. */
-  private static boolean isWhole(Optional<SweepResult> swept, ByteRange range) {
-    return swept
-        .filter(result -> result.outcome() == SweepResult.Outcome.DAMAGED)
-        .map(
-            result -> !result.lost().isEmpty() && result.lost().stream().noneMatch(range::overlaps))
-        .orElse(true);
-  }
-
   /**
    * Damage may have made stock drop the replica here. Mending just enough to get past that would
    * leave the rest hidden for as long as the writer stays, so a replica that shows any is swept
@@ -278,13 +235,11 @@ public final class RewriteGuards {
     }
   }
 
-  private Optional<SweepResult> mend(ExtendedBlock block, ByteRange range) {
+  private void mend(ExtendedBlock block, ByteRange range) {
     try {
-      return Optional.of(
-          sweeper.sweepCached(ReplicaId.of(block.getBlockPoolId(), block.getLocalBlock()), range));
+      sweeper.sweepCached(ReplicaId.of(block.getBlockPoolId(), block.getLocalBlock()), range);
     } catch (IOException | RuntimeException failure) {
       LOG.warn("Cannot verify {}; going on as stock does", block, failure);
-      return Optional.empty();
     }
   }
 

@@ -3,8 +3,6 @@ package org.hdfsdirect.hdfs.datanode.compare;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
-import java.util.Arrays;
-import java.util.Optional;
 import org.apache.hadoop.conf.Configuration;
 import org.hdfsdirect.hdfs.datanode.heal.HealQueue;
 import org.hdfsdirect.hdfs.datanode.heal.Healer;
@@ -12,9 +10,7 @@ import org.hdfsdirect.hdfs.datanode.lookup.Placement;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.peer.ChunkRequest;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
-import org.hdfsdirect.hdfs.datanode.peer.PeerDigest;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
-import org.hdfsdirect.hdfs.datanode.replica.MetaShape;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
@@ -87,26 +83,6 @@ public final class CopyComparison {
                                 holder.node(),
                                 placement.asHeldBy(holder, replica),
                                 ChunkRequest.Errand.WARNING)));
-  }
-
-  /** Whether a peer stores the very same checksums, which proves them without the data. */
-  public boolean hasWitnessedChecksums(StoredReplica replica) throws IOException {
-    MetaShape shape = inspector.examine(replica);
-    SectorLayout layout = shape.layout().filter(any -> shape.isSound()).orElse(null);
-    Optional<Placement> placement =
-        layout == null ? Optional.empty() : locator.locate(replica.id());
-    if (layout == null || placement.isEmpty()) {
-      return false;
-    }
-    try (OpenReplica own = OpenReplica.open(replicas, replica, layout)) {
-      Optional<PeerDigest> theirs =
-          peers.promptFirst(placement.get().holdersOf(replica.id().blockId())).stream()
-              .findFirst()
-              .flatMap(holder -> peers.fetchDigest(holder.node(), replica.id()));
-      return theirs.isPresent()
-          && Arrays.equals(theirs.get().bytes(), own.digestOfChecksums())
-          && !own.hasUnknownChecksums();
-    }
   }
 
   /** For one that a reader is waiting for. Returns false if a dispute is left open. */

@@ -12,6 +12,7 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.DirectDataNode;
 import org.apache.hadoop.thirdparty.com.google.common.cache.Cache;
 import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
@@ -66,6 +67,12 @@ public final class ReplicaLocator implements Closeable {
     return locate(replica, Duration.ZERO);
   }
 
+  /** Whether the latest lookup found that the active NameNode has no such block. Makes no call. */
+  public boolean wasDisowned(ReplicaId replica) {
+    Lookup lookup = lookups.getIfPresent(replica);
+    return lookup != null && lookup.answer().isDone() && lookup.answer().join().disowned();
+  }
+
   /**
    * For a scrub, which has time: it waits while the NameNodes are busy or away. A DataNode asks one
    * such question at a time, however many of its disks are at work.
@@ -75,10 +82,9 @@ public final class ReplicaLocator implements Closeable {
     long endNanos = System.nanoTime() + LONGEST_LEISURE.toNanos();
     while (true) {
       synchronized (leisure) {
-        Optional<LocateResponseProto> response =
-            askEach(request).filter(answer -> !answer.getBusy());
-        if (response.isPresent() || System.nanoTime() - endNanos > 0) {
-          return response.flatMap(this::placementOf);
+        Answer answer = askEach(request);
+        if ((answer.heard() && !answer.busy()) || System.nanoTime() - endNanos > 0) {
+          return answer.placement();
         }
         Uninterruptibles.sleepUninterruptibly(
             ThreadLocalRandom.current().nextLong(500, 1500), TimeUnit.MILLISECONDS);
@@ -99,7 +105,10 @@ public final class ReplicaLocator implements Closeable {
               .asMap()
               .compute(
                   replica, (key, kept) -> kept != null && kept.serves(maxAge) ? kept : start(key));
-      return lookup.answer().get(timeout.toNanos() - lookup.ageNanos(), TimeUnit.NANOSECONDS);
+      return lookup
+          .answer()
+          .get(timeout.toNanos() - lookup.ageNanos(), TimeUnit.NANOSECONDS)
+          .placement();
     } catch (InterruptedException interrupted) {
       Thread.currentThread().interrupt();
     } catch (ExecutionException | TimeoutException | RejectedExecutionException failure) {
@@ -113,24 +122,24 @@ public final class ReplicaLocator implements Closeable {
         System.nanoTime(), CompletableFuture.supplyAsync(() -> ask(replica), callers));
   }
 
-  private Optional<Placement> ask(ReplicaId replica) {
+  private Answer ask(ReplicaId replica) {
     LocateRequestProto request = requestFor(replica).build();
     try {
-      Optional<LocateResponseProto> response = askEach(request);
-      if (response.filter(LocateResponseProto::getBusy).isPresent()) {
+      Answer answer = askEach(request);
+      if (answer.busy()) {
         // Waiting here holds one of the few callers, which is what throttles this DataNode.
         Thread.sleep(
             ThreadLocalRandom.current()
                 .nextLong(timeout.toMillis() / 4, 3 * timeout.toMillis() / 4));
-        response = askEach(request);
+        answer = askEach(request);
       }
-      return response.flatMap(this::placementOf);
+      return answer;
     } catch (InterruptedException stopping) {
       Thread.currentThread().interrupt();
     } catch (IOException | RuntimeException failure) {
       LOG.debug("Cannot locate {}", replica, failure);
     }
-    return Optional.empty();
+    return new Answer(Optional.empty(), false, false, false);
   }
 
   private static LocateRequestProto.Builder requestFor(ReplicaId replica) {
@@ -139,30 +148,37 @@ public final class ReplicaLocator implements Closeable {
         .setBlockId(replica.blockId());
   }
 
-  private Optional<Placement> placementOf(LocateResponseProto response) {
-    return response.hasBlock()
-        ? Optional.of(Placement.of(response, datanode.getDatanodeUuid()))
-        : Optional.empty();
-  }
-
-  /** Empty if no NameNode answers. */
-  private Optional<LocateResponseProto> askEach(LocateRequestProto request) throws IOException {
-    Optional<LocateResponseProto> best = Optional.empty();
+  private Answer askEach(LocateRequestProto request) throws IOException {
+    boolean heard = false;
+    boolean busy = false;
+    boolean disowned = false;
+    // A standby may not have heard of the block yet, so only the active one can disown it.
+    boolean active = DirectDataNode.activeNameNode(datanode, request.getPoolId()).isPresent();
     for (NameNodeLink link : nameNodes.ofPool(request.getPoolId())) {
-      Optional<LocateResponseProto> response =
-          link.call(nameNode -> nameNode.locate(null, request));
-      if (response.filter(LocateResponseProto::hasBlock).isPresent()) {
-        return response;
+      LocateResponseProto response =
+          link.call(nameNode -> nameNode.locate(null, request)).orElse(null);
+      if (response != null && response.hasBlock()) {
+        return new Answer(
+            Optional.of(Placement.of(response, datanode.getDatanodeUuid())), true, false, false);
+      } else if (response != null) {
+        heard = true;
+        busy |= response.getBusy();
+        disowned |= active && !response.getBusy();
       }
-      best =
-          best.filter(LocateResponseProto::getBusy).isPresent() || response.isEmpty()
-              ? best
-              : response;
+      active = false;
     }
-    return best;
+    return new Answer(Optional.empty(), heard, busy, disowned);
   }
 
-  private record Lookup(long startNanos, CompletableFuture<Optional<Placement>> answer) {
+  /**
+   * @param heard whether any NameNode answered
+   * @param busy whether one was over its rate limit
+   * @param disowned whether the active one has no such block
+   */
+  private record Answer(
+      Optional<Placement> placement, boolean heard, boolean busy, boolean disowned) {}
+
+  private record Lookup(long startNanos, CompletableFuture<Answer> answer) {
     long ageNanos() {
       return System.nanoTime() - startNanos;
     }
@@ -172,7 +188,7 @@ public final class ReplicaLocator implements Closeable {
       if (!answer.isDone()) {
         return true;
       }
-      return ageNanos() < (answer.join().isPresent() ? maxAge : RECENT).toNanos();
+      return ageNanos() < (answer.join().placement().isPresent() ? maxAge : RECENT).toNanos();
     }
   }
 }

@@ -27,6 +27,9 @@ public record ChunkRequest(
     BitSet wanted,
     Errand errand,
     long seed) {
+  /** More than any disk holds, and little enough that no position in either file overflows. */
+  private static final long MAX_BLOCK_BYTES = 1L << 50;
+
   /** What may come with a request of no length. */
   public enum Errand {
     NONE,
@@ -57,7 +60,8 @@ public record ChunkRequest(
    * @throws ProtocolException with the reason for refusing
    */
   static ChunkRequest of(ChunkRequestProto proto) throws ProtocolException {
-    ReplicaId replica = ReplicaId.of(proto.getBlock());
+    ReplicaId claimed = ReplicaId.of(proto.getBlock());
+    ReplicaId replica = claimed.withLength(Math.min(claimed.lengthBytes(), MAX_BLOCK_BYTES));
     long offset = proto.getOffsetBytes();
     int length = proto.getLengthBytes();
     int sectorBytes = proto.getSectorBytes();

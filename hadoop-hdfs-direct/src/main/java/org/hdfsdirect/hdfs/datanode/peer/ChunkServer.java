@@ -82,8 +82,13 @@ public final class ChunkServer {
       ChunkRequestProto proto =
           ChunkRequestProto.parseFrom(ChunkWire.readMessage(in, ChunkWire.MAX_REQUEST_BYTES));
       authorize(proto);
-      out.write(answer(ChunkRequest.of(proto), proto.getTakesEarlierGeneration()));
+      ChunkRequest request = ChunkRequest.of(proto);
+      byte[] answer = answer(request, proto.getTakesEarlierGeneration());
+      out.write(answer);
       out.flush();
+      if (request.length() > 0) {
+        DirectDataNode.readThrottle(datanode).ifPresent(limit -> limit.throttle(answer.length));
+      }
     } catch (SecretManager.InvalidToken refused) {
       refuse(out, connection, ChunkStatusProto.CHUNK_UNAUTHORIZED, refused);
     } catch (ProtocolException | InvalidProtocolBufferException malformed) {

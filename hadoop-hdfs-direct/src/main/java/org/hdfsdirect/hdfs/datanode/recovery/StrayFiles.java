@@ -33,8 +33,10 @@ public final class StrayFiles implements Closeable {
   private static final int MAX_ORPHANS = 4096;
   private static final int LOOKUPS_PER_ROUND = 256;
 
-  /** The other DataNodes of a cluster that lost its power may take this long to come back. */
-  private static final Duration ORPHANS_REMEMBERED = Duration.ofHours(1);
+  /** With these pauses they take an hour, as other DataNodes may after a power cut. */
+  private static final int MAX_LOOKUPS = 20;
+
+  private static final long MAX_PAUSE_SECONDS = 300;
 
   private final DataNode datanode;
   private final Replicas replicas;
@@ -87,7 +89,7 @@ public final class StrayFiles implements Closeable {
                 Block.getGenerationStamp(file.getName()),
                 0);
         if (id.blockId() != lastBlockId && !Block.metaToBlockFile(file).exists()) {
-          orphans.offer(new Orphan(id, volume, file, System.nanoTime()));
+          orphans.offer(new Orphan(id, volume, file, 0, System.nanoTime()));
         }
       }
     }
@@ -106,11 +108,17 @@ public final class StrayFiles implements Closeable {
   }
 
   private void askAboutOrphans() throws IOException {
-    for (int left = Math.min(orphans.size(), LOOKUPS_PER_ROUND); left > 0; left--) {
+    int lookups = 0;
+    for (int left = orphans.size(); left > 0 && lookups < LOOKUPS_PER_ROUND; left--) {
       Orphan orphan = orphans.remove();
-      if (!settle(orphan)
-          && System.nanoTime() - orphan.foundNanos() < ORPHANS_REMEMBERED.toNanos()) {
+      if (System.nanoTime() - orphan.dueNanos() < 0
+          || !replicas.hasLoaded(orphan.replica().poolId())) {
         orphans.offer(orphan);
+      } else {
+        lookups++;
+        if (!settle(orphan) && orphan.lookups() + 1 < MAX_LOOKUPS) {
+          orphans.offer(orphan.askedInVain());
+        }
       }
     }
   }
@@ -123,11 +131,10 @@ public final class StrayFiles implements Closeable {
     if (!orphan.metaFile().exists() || replicas.inMemory(id.key()) != null) {
       return true;
     }
-    Placement placement =
-        replicas.hasLoaded(id.poolId()) ? locator.locateAfresh(id).orElse(null) : null;
+    Placement placement = locator.locateAfresh(id).orElse(null);
     List<PeerHolder> holders = placement == null ? List.of() : placement.holdersOf(id.blockId());
     if (placement == null || holders.isEmpty()) {
-      return false;
+      return locator.wasDisowned(id);
     }
     File dataFile = Block.metaToBlockFile(orphan.metaFile());
     if (placement.complete()
@@ -168,5 +175,12 @@ public final class StrayFiles implements Closeable {
     }
   }
 
-  private record Orphan(ReplicaId replica, FsVolumeSpi volume, File metaFile, long foundNanos) {}
+  private record Orphan(
+      ReplicaId replica, FsVolumeSpi volume, File metaFile, int lookups, long dueNanos) {
+    Orphan askedInVain() {
+      Duration pause = Duration.ofSeconds(Math.min(MAX_PAUSE_SECONDS, 1L << lookups));
+      return new Orphan(
+          replica, volume, metaFile, lookups + 1, System.nanoTime() + pause.toNanos());
+    }
+  }
 }

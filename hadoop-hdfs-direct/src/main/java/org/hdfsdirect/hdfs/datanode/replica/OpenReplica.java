@@ -6,7 +6,6 @@ import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.security.MessageDigest;
 import java.util.BitSet;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.apache.commons.codec.digest.DigestUtils;
 import org.hdfsdirect.common.crc.Crc;
@@ -114,20 +113,6 @@ public record OpenReplica(
       }
     }
     return digest.digest();
-  }
-
-  /** Copies agree on such checksums for no good reason. */
-  public boolean hasUnknownChecksums() throws ClosedChannelException {
-    AtomicBoolean found = new AtomicBoolean();
-    forEachRunOfChecksums(
-        run -> {
-          for (int at = 0; at < run.limit(); at += Crc.BYTES) {
-            if (run.getInt(at) == 0 || run.getInt(at) == SPOILT_CHECKSUM) {
-              found.set(true);
-            }
-          }
-        });
-    return found.get();
   }
 
   private void forEachRunOfChecksums(Consumer<ByteBuffer> action) throws ClosedChannelException {

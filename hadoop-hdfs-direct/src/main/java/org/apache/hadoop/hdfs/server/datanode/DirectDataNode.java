@@ -1,8 +1,10 @@
 package org.apache.hadoop.hdfs.server.datanode;
 
 import java.io.IOException;
+import java.lang.reflect.Method;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -15,14 +17,22 @@ import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsDatasetSpi;
 import org.apache.hadoop.hdfs.server.protocol.DatanodeProtocol;
 import org.apache.hadoop.hdfs.server.protocol.DatanodeRegistration;
 import org.apache.hadoop.hdfs.server.protocol.NamespaceInfo;
+import org.apache.hadoop.hdfs.util.DataTransferThrottler;
 import org.apache.hadoop.security.token.Token;
 import org.hdfsdirect.common.Internal;
 import org.jspecify.annotations.NullMarked;
+import org.jspecify.annotations.Nullable;
 
 /** Opens the package-private parts of a DataNode that repair needs. */
 @Internal
 @NullMarked
 public final class DirectDataNode {
+  private static final @Nullable Method READ_THROTTLE =
+      Arrays.stream(DataXceiverServer.class.getMethods())
+          .filter(method -> method.getName().equals("getReadThrottler"))
+          .findAny()
+          .orElse(null);
+
   private DirectDataNode() {}
 
   /** The NameNodes of each connected block pool, the active one first. */
@@ -103,9 +113,15 @@ public final class DirectDataNode {
     return Duration.ofMillis(datanode.getDnConf().heartBeatInterval);
   }
 
-  /** The one refusal after which a client goes on using short-circuit reads for other blocks. */
-  public static IOException shortCircuitRefusal(String reason) {
-    return new DataNode.ShortCircuitFdsVersionException(reason);
+  /** What limits clients' reads. Empty if nothing does; Hadoop 3.3 has no such setting. */
+  public static Optional<DataTransferThrottler> readThrottle(DataNode datanode) {
+    try {
+      return Optional.ofNullable(
+          (DataTransferThrottler)
+              (READ_THROTTLE == null ? null : READ_THROTTLE.invoke(datanode.getXferServer())));
+    } catch (ReflectiveOperationException impossible) {
+      throw new IllegalStateException(impossible);
+    }
   }
 
   /** Keeps the point at which Hadoop's own tests make the opening of a .meta file fail. */
