@@ -9,7 +9,8 @@ import org.hdfsdirect.cluster.simulator.scenario.Scenario;
 /**
  * Tells a fault from bad luck. Threads race, and Hadoop picks sources and excess replicas at
  * random, so a violation stands only if it holds against every one of several plays of stock, and
- * most of several plays of ours show it. For wrong bytes, once is enough.
+ * most of several plays of ours show it. For wrong bytes, once is enough, and harm needs no play of
+ * stock either.
  */
 final class LuckReferee implements Referee {
   private static final int PLAYS = 5;
@@ -33,8 +34,8 @@ final class LuckReferee implements Referee {
   @Override
   public Ruling glance(Scenario scenario) {
     PlayRecord our = ours.of(scenario, 1, 1).get(0);
-    if (our.outcome().isFlawless()) {
-      return new Ruling(List.of(), List.of(), our, null);
+    if (our.outcome().isFlawless() || !our.outcome().harms().isEmpty()) {
+      return Ruling.onHarm(our);
     }
     PlayRecord their = stock.of(scenario, 1, 1).get(0);
     return new Ruling(StockOracle.compare(our.outcome(), their.outcome()), List.of(), our, their);
@@ -43,7 +44,7 @@ final class LuckReferee implements Referee {
   @Override
   public Ruling judge(Scenario scenario) {
     Ruling first = glance(scenario);
-    if (first.violations().isEmpty()) {
+    if (first.violations().isEmpty() || first.stock() == null) {
       return first;
     }
     List<PlayRecord> mine = new ArrayList<>(List.of(first.ours()));
@@ -54,6 +55,11 @@ final class LuckReferee implements Referee {
       standing.removeIf(violation -> !violation.isAmong(againstAll(first.ours(), theirs)));
       if (!standing.isEmpty()) {
         mine.addAll(ours.of(scenario, 2, PATIENCE));
+        for (PlayRecord our : mine) {
+          if (!our.outcome().harms().isEmpty()) {
+            return Ruling.onHarm(our);
+          }
+        }
         standing.removeIf(violation -> isRare(violation, mine, theirs));
       }
     }

@@ -11,7 +11,10 @@ import org.hdfsdirect.cluster.simulator.scenario.ScenarioGenerator;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Each side's plays are a string: L loses a byte, W serves a wrong one, and a dot is flawless. */
+/**
+ * Each side's plays are a string: L loses a byte, W serves a wrong one, H does harm, and a dot is
+ * flawless.
+ */
 class LuckRefereeTest {
   @ParameterizedTest
   @CsvSource({
@@ -22,6 +25,8 @@ class LuckRefereeTest {
     "LLL,   ....L, 0, 1",
     "W...., ....., 1, 0",
     "W,     ..W,   0, 1",
+    "H,     '',    1, 0",
+    "L.H,   ...,   1, 0",
     "L,     L,     0, 0",
     ".,     '',    0, 0"
   })
@@ -42,6 +47,6 @@ class LuckRefereeTest {
   private static PlayRecord play(int letter) {
     OutcomeBuilder outcome =
         flawless().lost(0, letter == 'L' ? 1 : 0).served(true, 0, letter == 'W' ? 1 : 0);
-    return new PlayRecord(outcome.build(), List.of());
+    return new PlayRecord((letter == 'H' ? outcome.harmed() : outcome).build(), List.of());
   }
 }

@@ -10,4 +10,9 @@ import org.hdfsdirect.cluster.simulator.oracle.Violation;
  * @param stock a play to set beside it, or null if none was needed
  */
 record Ruling(
-    List<Violation> violations, List<Violation> dismissed, PlayRecord ours, PlayRecord stock) {}
+    List<Violation> violations, List<Violation> dismissed, PlayRecord ours, PlayRecord stock) {
+
+  static Ruling onHarm(PlayRecord play) {
+    return new Ruling(play.outcome().harms(), List.of(), play, null);
+  }
+}

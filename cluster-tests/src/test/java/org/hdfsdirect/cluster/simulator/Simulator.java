@@ -33,6 +33,7 @@ final class Simulator implements AutoCloseable {
   private static final boolean SHRINK =
       Boolean.parseBoolean(System.getProperty("simulator.shrink", "true"));
   private static final boolean JUDGE_STOCK = Boolean.getBoolean("simulator.stock");
+  private static final boolean HARM_ONLY = Boolean.getBoolean("simulator.harmOnly");
   private static final Path REPORTS =
       Path.of(System.getProperty("simulator.reports", "target/simulator")).toAbsolutePath();
 
@@ -53,16 +54,17 @@ final class Simulator implements AutoCloseable {
 
   /** Stock is no standard for a power cut or a scrub, and luck is no excuse in those. */
   Referee referee(Scenario played, JarSide judged) {
-    if (played.cutsPower() || played.scrubs()) {
+    if (HARM_ONLY || played.testsHarm()) {
+      return scenario -> Ruling.onHarm(runner.play(scenario, judged, 1, 1).get(0));
+    } else if (played.cutsPower() || played.scrubs()) {
       return scenario -> {
         PlayRecord play = runner.play(scenario, judged, 1, 1).get(0);
-        return new Ruling(
+        List<Violation> violations = new ArrayList<>(play.outcome().harms());
+        violations.addAll(
             played.scrubs()
                 ? ScrubOracle.check(play.outcome())
-                : AcknowledgementOracle.check(play.outcome()),
-            List.of(),
-            play,
-            null);
+                : AcknowledgementOracle.check(play.outcome()));
+        return new Ruling(violations, List.of(), play, null);
       };
     }
     JarSide standard = judged == ours ? stock : ours;

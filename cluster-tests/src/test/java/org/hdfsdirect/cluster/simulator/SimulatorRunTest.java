@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import org.apache.commons.io.FilenameUtils;
 import org.apache.hadoop.conf.Configuration;
+import org.hdfsdirect.cluster.simulator.scenario.HarmGenerator;
 import org.hdfsdirect.cluster.simulator.scenario.PowerCutGenerator;
 import org.hdfsdirect.cluster.simulator.scenario.Scenario;
 import org.hdfsdirect.cluster.simulator.scenario.ScenarioGenerator;
@@ -33,9 +34,10 @@ class SimulatorRunTest {
         case "mixed" -> scenarios.put("seed-" + seed, ScenarioGenerator.generate(seed));
         case "power-cut" -> scenarios.put("power-cut-" + seed, PowerCutGenerator.generate(seed));
         case "scrub" -> scenarios.put("scrub-" + seed, ScrubGenerator.generate(seed));
+        case "harm" -> scenarios.put("harm-" + seed, HarmGenerator.generate(seed));
         default ->
             throw new IllegalArgumentException(
-                "simulator.family is mixed, power-cut or scrub, not " + family);
+                "simulator.family is mixed, power-cut, scrub or harm, not " + family);
       }
     }
     run(scenarios);

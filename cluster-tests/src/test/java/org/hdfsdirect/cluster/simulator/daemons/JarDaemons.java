@@ -3,7 +3,6 @@ package org.hdfsdirect.cluster.simulator.daemons;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 
 /**
  * Starts daemons from one HDFS jar. Each jar has a class loader of its own, with all of Hadoop in
@@ -19,8 +18,11 @@ public interface JarDaemons {
   /** Runs the balancer for one round, and returns the bytes that it moved. */
   long balance(Map<String, String> settings) throws IOException;
 
-  /** Runs one of our commands, and returns what it printed if its exit code is not zero. */
-  Optional<String> direct(Map<String, String> settings, List<String> words) throws IOException;
+  /** Takes a stopped NameNode's directory back to before its upgrade. */
+  void rollBack(Map<String, String> settings) throws IOException;
+
+  /** Runs one of our commands. */
+  CommandResult direct(Map<String, String> settings, List<String> words) throws IOException;
 
   /** DataNodes are named to it by their data transfer port. */
   interface RunningNameNode {

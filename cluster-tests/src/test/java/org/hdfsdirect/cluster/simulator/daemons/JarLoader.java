@@ -9,9 +9,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import net.bytebuddy.dynamic.ClassFileLocator;
+import org.hdfsdirect.cluster.simulator.disk.WatchedVolume;
 import org.hdfsdirect.faults.cluster.Installation;
 import org.hdfsdirect.faults.cluster.Jar;
 
@@ -54,10 +56,17 @@ public final class JarLoader extends URLClassLoader {
     try {
       if (name.startsWith(HOSTED)) {
         return define(name, ClassFileLocator.ForClassLoader.of(OUTSIDE).locate(name).resolve());
-      } else if (name.startsWith(SHARED)) {
+      } else if (name.startsWith(SHARED) || name.equals(WatchedVolume.class.getName())) {
         return OUTSIDE.loadClass(name);
       } else if (HadoopRewrites.appliesTo(name)) {
         return define(name, HadoopRewrites.rewrite(name, this));
+      } else if (CutRewrite.mayApplyTo(name)) {
+        ClassFileLocator.Resolution file = ClassFileLocator.ForClassLoader.of(this).locate(name);
+        Optional<byte[]> rewritten =
+            file.isResolved() ? CutRewrite.rewrite(file.resolve()) : Optional.empty();
+        if (rewritten.isPresent()) {
+          return define(name, rewritten.get());
+        }
       }
     } catch (IOException unreadable) {
       throw new ClassNotFoundException(name, unreadable);

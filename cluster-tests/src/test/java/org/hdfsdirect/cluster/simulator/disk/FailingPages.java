@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Duration;
+import java.util.BitSet;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.concurrent.ConcurrentHashMap;
@@ -66,6 +67,22 @@ public final class FailingPages implements Closeable {
   public static int countIn(Path path) throws IOException {
     FailingPages pages = of(path);
     return pages == null ? 0 : pages.within(pages.file.length()).size();
+  }
+
+  /** The offsets in this file that cannot be read. */
+  static BitSet unreadableIn(Path path) throws IOException {
+    BitSet offsets = new BitSet();
+    FailingPages pages = of(path);
+    if (pages != null) {
+      for (long page : pages.within(pages.file.length()).keySet()) {
+        offsets.set((int) page * PAGE_BYTES, (int) (page + 1) * PAGE_BYTES);
+      }
+    }
+    return offsets;
+  }
+
+  static boolean isBypassed() {
+    return BYPASSING.get();
   }
 
   /** Runs I/O that no bad page is to fail. */

@@ -4,8 +4,8 @@ import java.io.FileDescriptor;
 import java.io.IOException;
 
 /**
- * What the JDK's file classes call before each read, write and sync. It is loaded by the boot class
- * loader, so it may name no other class of ours.
+ * What the JDK's file classes call before each read, write and sync, and around each change. It is
+ * loaded by the boot class loader, so it may name no other class of ours.
  */
 public abstract class IoTrap {
   public static volatile IoTrap installed;
@@ -16,4 +16,12 @@ public abstract class IoTrap {
    */
   public abstract void before(
       Object file, FileDescriptor descriptor, String method, Object[] arguments) throws IOException;
+
+  /**
+   * Returns what to run once the call is over, or null.
+   *
+   * @param operands the descriptor that is written or cut, or the arguments of a call that opens,
+   *     renames or deletes by name
+   */
+  public abstract Runnable beforeChange(String method, Object[] operands) throws IOException;
 }

@@ -10,12 +10,13 @@ import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.lang.instrument.Instrumentation;
-import java.util.List;
+import java.util.Arrays;
 import java.util.Map;
 import java.util.Set;
 import net.bytebuddy.ByteBuddy;
 import net.bytebuddy.agent.ByteBuddyAgent;
 import net.bytebuddy.asm.Advice;
+import net.bytebuddy.asm.AsmVisitorWrapper;
 import net.bytebuddy.dynamic.ClassFileLocator;
 import net.bytebuddy.dynamic.loading.ClassInjector;
 import net.bytebuddy.dynamic.loading.ClassReloadingStrategy;
@@ -49,6 +50,47 @@ final class JdkInstrumentation {
     }
   }
 
+  /** Inlined into the JDK's calls that change an open file. */
+  static final class ChangeTrap {
+    private ChangeTrap() {}
+
+    @Advice.OnMethodEnter
+    static Runnable enter(
+        @Advice.FieldValue("fd") FileDescriptor descriptor, @Advice.Origin("#m") String method)
+        throws IOException {
+      IoTrap trap = IoTrap.installed;
+      return trap == null ? null : trap.beforeChange(method, new Object[] {descriptor});
+    }
+  }
+
+  /** Inlined into those that change a file by its name. */
+  static final class NameTrap {
+    private NameTrap() {}
+
+    @Advice.OnMethodEnter
+    static Runnable enter(
+        @Advice.This Object self,
+        @Advice.Origin("#m") String method,
+        @Advice.AllArguments Object[] arguments)
+        throws IOException {
+      IoTrap trap = IoTrap.installed;
+      Object[] operands = Arrays.copyOf(arguments, arguments.length + 1);
+      operands[arguments.length] = self;
+      return trap == null ? null : trap.beforeChange(method, operands);
+    }
+  }
+
+  static final class AfterChange {
+    private AfterChange() {}
+
+    @Advice.OnMethodExit(onThrowable = Throwable.class)
+    static void exit(@Advice.Enter Runnable after) {
+      if (after != null) {
+        after.run();
+      }
+    }
+  }
+
   static void install() {
     try {
       instrument();
@@ -74,20 +116,34 @@ final class JdkInstrumentation {
             ClassInjector.UsingInstrumentation.Target.BOOTSTRAP,
             jvm)
         .injectRaw(Map.of(TRAP, trap));
-    for (Class<?> type :
-        List.of(
-            FileInputStream.class,
-            FileOutputStream.class,
-            RandomAccessFile.class,
-            Class.forName("sun.nio.ch.FileChannelImpl"))) {
-      new ByteBuddy()
-          .with(Implementation.Context.Disabled.Factory.INSTANCE)
-          .redefine(type)
-          .visit(
-              Advice.to(CallTrap.class)
-                  .on(isPublic().and(namedOneOf("read", "write", "transferTo", "force"))))
-          .make()
-          .load(null, ClassReloadingStrategy.of(jvm));
-    }
+    AsmVisitorWrapper calls =
+        Advice.to(CallTrap.class)
+            .on(isPublic().and(namedOneOf("read", "write", "transferTo", "force")));
+    AsmVisitorWrapper changes =
+        Advice.to(ChangeTrap.class, AfterChange.class)
+            .on(isPublic().and(namedOneOf("write", "truncate", "transferFrom")));
+    // The first becomes the outermost. A write cures a bad page, which must be seen as bad before.
+    redefine(jvm, FileInputStream.class, calls);
+    redefine(jvm, FileOutputStream.class, changes, calls, byName("open"));
+    redefine(jvm, RandomAccessFile.class, changes, calls);
+    redefine(jvm, Class.forName("sun.nio.ch.FileChannelImpl"), changes, calls);
+    redefine(jvm, File.class, byName("delete", "renameTo"));
+    redefine(
+        jvm,
+        Class.forName("sun.nio.fs.UnixFileSystemProvider"),
+        byName("implDelete", "move", "copy", "newFileChannel", "newByteChannel"));
+  }
+
+  private static AsmVisitorWrapper byName(String... methods) {
+    return Advice.to(NameTrap.class, AfterChange.class).on(namedOneOf(methods));
+  }
+
+  private static void redefine(Instrumentation jvm, Class<?> type, AsmVisitorWrapper... traps) {
+    new ByteBuddy()
+        .with(Implementation.Context.Disabled.Factory.INSTANCE)
+        .redefine(type)
+        .visit(new AsmVisitorWrapper.Compound(traps))
+        .make()
+        .load(null, ClassReloadingStrategy.of(jvm));
   }
 }

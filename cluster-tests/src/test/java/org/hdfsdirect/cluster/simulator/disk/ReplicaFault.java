@@ -10,6 +10,7 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.util.Arrays;
@@ -109,11 +110,22 @@ public record ReplicaFault(Kind kind, Part part, int offset, int length) {
     int sectors = (length + sectorBytes - 1) / sectorBytes;
     int span = Math.min(sectors * sectorBytes, fileLength - first * sectorBytes);
     byte[] forged = kind == Kind.FORGE ? noise(span, random) : new byte[span];
+    unlink(replica.data());
+    unlink(replica.meta());
     write(replica.data(), first * sectorBytes, forged);
     write(
         replica.meta(),
         HEADER_BYTES + first * checksum.getChecksumSize(),
         ReplicaOnDisk.checksumsOf(forged, checksum));
+  }
+
+  /** A forger is software, which rewrites a file and leaves what an upgrade has kept alone. */
+  private static void unlink(Path file) throws IOException {
+    if (Files.exists(file) && (int) Files.getAttribute(file, "unix:nlink") > 1) {
+      byte[] bytes = ReplicaOnDisk.read(file);
+      Path copy = Files.write(file.resolveSibling("forged"), bytes);
+      Files.move(copy, file, StandardCopyOption.ATOMIC_MOVE);
+    }
   }
 
   private static byte[] noise(int length, Random random) {

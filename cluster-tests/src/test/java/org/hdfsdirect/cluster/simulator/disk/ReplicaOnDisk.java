@@ -28,10 +28,18 @@ public record ReplicaOnDisk(int node, long blockId, long generationStamp, Path d
       Pattern.compile(".*/(?:finalized/.*|rbw)/(blk_(-?\\d+))(?:_(\\d+)\\.meta)?");
 
   public static List<ReplicaOnDisk> allUnder(int node, Path volume) throws IOException {
+    return allUnder(node, volume, false);
+  }
+
+  /**
+   * @param previous whether to list what an upgrade keeps for a rollback, and not what is in use
+   */
+  public static List<ReplicaOnDisk> allUnder(int node, Path volume, boolean previous)
+      throws IOException {
     Map<Path, ReplicaOnDisk> byDataFile = new TreeMap<>();
     for (Path file : DirectoryImage.stampsUnder(volume).keySet()) {
       Matcher name = NAME.matcher(file.toString());
-      if (name.matches()) {
+      if (name.matches() && file.toString().contains("/previous") == previous) {
         Path data = file.resolveSibling(name.group(1));
         boolean isMeta = name.group(3) != null;
         long stamp = isMeta ? Long.parseLong(name.group(3)) : UNKNOWN_STAMP;
@@ -45,7 +53,8 @@ public record ReplicaOnDisk(int node, long blockId, long generationStamp, Path d
   }
 
   static byte[] checksumsOf(byte[] bytes, DataChecksum checksum) {
-    byte[] sums = new byte[checksum.getChecksumSize(bytes.length)];
+    // Hadoop counts one checksum for no bytes.
+    byte[] sums = new byte[bytes.length == 0 ? 0 : checksum.getChecksumSize(bytes.length)];
     checksum.calculateChunkedSums(bytes, 0, bytes.length, sums, 0);
     return sums;
   }
@@ -77,7 +86,7 @@ public record ReplicaOnDisk(int node, long blockId, long generationStamp, Path d
         : Condition.FORGED;
   }
 
-  static byte[] metaFileOf(byte[] bytes, DataChecksum checksum) {
+  public static byte[] metaFileOf(byte[] bytes, DataChecksum checksum) {
     return Bytes.concat(new byte[] {0, 1}, checksum.getHeader(), checksumsOf(bytes, checksum));
   }
 

@@ -1,5 +1,6 @@
 package org.hdfsdirect.cluster.simulator.disk;
 
+import java.io.File;
 import java.io.FileDescriptor;
 import java.io.FileInputStream;
 import java.io.FileOutputStream;
@@ -10,9 +11,14 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
+import java.util.Set;
 
-/** Works out what a call touches, and tells {@link FailingPages} or {@link UnsyncedWrites}. */
+/**
+ * Works out what a call touches, and tells {@link FailingPages}, {@link UnsyncedWrites} or {@link
+ * WatchedVolume}.
+ */
 final class SimulatedDiskTrap extends IoTrap {
   private final Field descriptorNumber;
 
@@ -21,13 +27,18 @@ final class SimulatedDiskTrap extends IoTrap {
     descriptorNumber.setAccessible(true);
   }
 
-  static void install() throws NoSuchFieldException {
+  static void install() throws IOException, NoSuchFieldException {
+    // A trap that had to load these classes would spring itself.
+    FailingPages.bypassing(WatchedVolume::watchesAny);
     installed = new SimulatedDiskTrap();
   }
 
   @Override
   public void before(Object file, FileDescriptor descriptor, String method, Object[] arguments)
       throws IOException {
+    if (method.equals("read") && WatchedVolume.anyMayStall() && !FailingPages.isBypassed()) {
+      WatchedVolume.beforeRead(nameOf(descriptor));
+    }
     if (method.equals("force")) {
       if (UnsyncedWrites.watchesAny()) {
         UnsyncedWrites.synced(Files.readSymbolicLink(linkTo(descriptor)));
@@ -42,6 +53,44 @@ final class SimulatedDiskTrap extends IoTrap {
             return null;
           });
     }
+  }
+
+  @Override
+  public Runnable beforeChange(String method, Object[] operands) throws IOException {
+    if (!WatchedVolume.watchesAny() || opensWithoutEmptying(method, operands)) {
+      return null;
+    }
+    // Either name of a rename may be the replica's.
+    for (Object operand : operands) {
+      Runnable after = WatchedVolume.beforeChange(nameOf(operand));
+      if (after != null) {
+        return after;
+      }
+    }
+    return null;
+  }
+
+  private static boolean opensWithoutEmptying(String method, Object[] operands) {
+    return switch (method) {
+      case "open" -> (boolean) operands[1];
+      case "newFileChannel", "newByteChannel" ->
+          !((Set<?>) operands[1]).contains(StandardOpenOption.TRUNCATE_EXISTING);
+      default -> false;
+    };
+  }
+
+  /** Empty for what is no file, or is closed. */
+  private String nameOf(Object operand) {
+    if (operand instanceof FileDescriptor descriptor) {
+      try {
+        return Files.readSymbolicLink(linkTo(descriptor)).toString();
+      } catch (IOException closed) {
+        return "";
+      }
+    }
+    boolean isName =
+        operand instanceof Path || operand instanceof File || operand instanceof String;
+    return isName ? operand.toString() : "";
   }
 
   private Path linkTo(FileDescriptor descriptor) {

@@ -1,5 +1,6 @@
 package org.hdfsdirect.cluster.simulator.oracle;
 
+import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -11,6 +12,8 @@ import org.hdfsdirect.cluster.simulator.oracle.FileOutcome.WrongBytes;
 
 /** Builds the outcome of a play with one file of 100 bytes, flawless until it is told otherwise. */
 public final class OutcomeBuilder {
+  private final List<Violation> harms = new ArrayList<>();
+  private final Set<Integer> disputed = new HashSet<>();
   private final Set<String> strikes = new HashSet<>(Set.of("a flip"));
   private final Map<String, Boolean> operations = new HashMap<>(Map.of("a read", true));
   private final BitSet lost = new BitSet();
@@ -69,11 +72,21 @@ public final class OutcomeBuilder {
     return this;
   }
 
+  public OutcomeBuilder harmed() {
+    harms.add(new Violation(Violation.Rule.DESTROYED_BYTES, 0, ""));
+    return this;
+  }
+
+  OutcomeBuilder disputed() {
+    disputed.add(0);
+    return this;
+  }
+
   public PlayOutcome build() {
     BitSet readable = (BitSet) lost.clone();
     readable.flip(0, 100);
     FileOutcome file =
         new FileOutcome(strikes, operations, readable, lost, served, servable, List.of(block));
-    return new PlayOutcome(Map.of(0, file), inSafeMode, daemonExited);
+    return new PlayOutcome(Map.of(0, file), inSafeMode, daemonExited, harms, disputed);
   }
 }

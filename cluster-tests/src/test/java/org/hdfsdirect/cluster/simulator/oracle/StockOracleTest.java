@@ -11,7 +11,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 class StockOracleTest {
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(from = "WRONG_BYTES", to = "DAEMON_EXIT")
   void eachRuleFailsOursAlone(Rule rule) {
     OutcomeBuilder ours =
         switch (rule) {
@@ -22,6 +22,7 @@ class StockOracleTest {
           case FAILED_OPERATION -> flawless().failed("a read");
           case SAFE_MODE -> flawless().inSafeMode();
           case DAEMON_EXIT -> flawless().daemonExited();
+          default -> throw new AssertionError(rule + " is not judged against stock");
         };
     OutcomeBuilder stock = rule == Rule.FALSE_HEALTH ? flawless().block(0, false) : flawless();
     assertThat(broken(ours, stock)).containsExactly(rule);

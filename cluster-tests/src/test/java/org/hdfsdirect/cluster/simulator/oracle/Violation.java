@@ -3,7 +3,7 @@ package org.hdfsdirect.cluster.simulator.oracle;
 import java.util.Collection;
 
 /**
- * One way in which a play was worse than stock's.
+ * One way in which a play did harm, or was worse than stock's.
  *
  * @param file its number, or {@link #CLUSTER}
  */
@@ -11,13 +11,22 @@ public record Violation(Rule rule, int file, String detail) {
   public static final int CLUSTER = -1;
 
   public enum Rule {
+    DESTROYED_BYTES,
+    DESTROYED_CHECKSUMS,
+    DESTROYED_ROLLBACK,
+    FALSE_CHECKSUM,
+    CUT_BELOW_STOCK,
+    REVIVED_FORGERY,
+    SHOWN_BYTES_GONE,
+    SHORT_READ,
     WRONG_BYTES,
     LOST_BYTES,
     FEWER_REPLICAS,
     FALSE_HEALTH,
     FAILED_OPERATION,
     SAFE_MODE,
-    DAEMON_EXIT
+    DAEMON_EXIT,
+    FALSE_ALARM
   }
 
   /** Details differ from play to play. */

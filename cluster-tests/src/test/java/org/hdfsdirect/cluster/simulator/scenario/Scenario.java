@@ -33,6 +33,20 @@ public record Scenario(ClusterPlan cluster, List<FilePlan> files, List<ScenarioS
     return stage.finish(!cutsPower());
   }
 
+  /**
+   * Whether it has a step that only the harm check can judge, as stock has no part in it or loses
+   * too.
+   */
+  public boolean testsHarm() {
+    return steps.stream()
+        .anyMatch(
+            step ->
+                step instanceof ScenarioStep.Scrub
+                    || step instanceof ScenarioStep.Tear
+                    || step instanceof ScenarioStep.KillWriter
+                    || step instanceof ScenarioStep.RestoreNameNode);
+  }
+
   public boolean scrubs() {
     return steps.stream().anyMatch(ScenarioStep.AwaitScrub.class::isInstance);
   }

@@ -4,14 +4,14 @@ import java.io.IOException;
 import java.time.Duration;
 import org.hdfsdirect.cluster.simulator.daemons.JarDaemons.RunningDataNode;
 import org.hdfsdirect.cluster.simulator.disk.ReplicaFault;
+import org.hdfsdirect.cluster.simulator.disk.TornTail;
 import org.hdfsdirect.cluster.simulator.stage.SimulationStage;
 import org.hdfsdirect.faults.cluster.Poll;
 
 /**
- * One thing that happens in a scenario. To add a kind, add a record here and have {@link
- * ScenarioGenerator} or {@link PowerCutGenerator} draw it; it is printed, parsed and shrunk like
- * the rest. Its components are integers, booleans and enums, and it must be playable whatever steps
- * before it are left out.
+ * One thing that happens in a scenario. To add a kind, add a record here and have a generator draw
+ * it; it is printed, parsed and shrunk like the rest. Its components are integers, booleans and
+ * enums, and it must be playable whatever steps before it are left out.
  */
 public sealed interface ScenarioStep {
   void play(SimulationStage stage) throws IOException;
@@ -86,6 +86,29 @@ public sealed interface ScenarioStep {
     @Override
     public void play(SimulationStage stage) {
       stage.file(file).truncate(length);
+    }
+  }
+
+  record SetReplication(int file, int replicas) implements OnFile {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.file(file).setReplication(replicas);
+    }
+  }
+
+  /** The writer dies, and leaves the file open. */
+  record KillWriter(int file) implements OnFile {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.file(file).abandon();
+    }
+  }
+
+  /** For a replica whose DataNode is down. The offset is in the last block. */
+  record Tear(int file, int replica, TornTail.Kind kind, int offset) implements OnFile {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.file(file).tear(replica, new TornTail(kind, offset));
     }
   }
 
@@ -164,16 +187,60 @@ public sealed interface ScenarioStep {
   record StartScrub() implements ScenarioStep {
     @Override
     public void play(SimulationStage stage) throws IOException {
-      stage.scrub("--stop");
-      stage.scrub("--start", "--rate", "1m");
+      stage.scrubs.start();
     }
   }
 
   record AwaitScrub() implements ScenarioStep {
     @Override
     public void play(SimulationStage stage) throws IOException {
-      stage.scrub("--watch");
-      stage.tally().count("scrubs");
+      stage.scrubs.await();
+    }
+  }
+
+  /** Runs to its end, and may find anything. */
+  record Scrub() implements ScenarioStep {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.scrubs.scrubNow();
+    }
+  }
+
+  /** One read of a replica's file on this node hangs, after some have gone through. */
+  record Stall(int node, int afterReads, int millis) implements ScenarioStep {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.stall(node, afterReads, Duration.ofMillis(millis));
+    }
+  }
+
+  record BackUpNameNode() implements ScenarioStep {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.history.backUpNameNode();
+    }
+  }
+
+  /** Only files that were empty at the backup may have been written since. */
+  record RestoreNameNode() implements ScenarioStep {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.history.restoreNameNode();
+    }
+  }
+
+  /** Restarts the cluster with hard links to all its replicas. */
+  record Upgrade() implements ScenarioStep {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.history.upgrade();
+    }
+  }
+
+  record RollBack() implements ScenarioStep {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.history.rollBack();
     }
   }
 

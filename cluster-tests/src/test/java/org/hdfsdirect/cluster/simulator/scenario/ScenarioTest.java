@@ -19,7 +19,8 @@ class ScenarioTest {
                   Stream.of(
                       ScenarioGenerator.generate(seed),
                       PowerCutGenerator.generate(seed),
-                      ScrubGenerator.generate(seed)))
+                      ScrubGenerator.generate(seed),
+                      HarmGenerator.generate(seed)))
           .toList();
 
   @Test

@@ -10,8 +10,8 @@ import org.hdfsdirect.cluster.simulator.stage.FilePlan;
 import org.hdfsdirect.cluster.simulator.stage.FilePlan.Layout;
 
 /**
- * Composes scrubs that race appends and truncates. A block has at most one forged copy, and then
- * enough others to outvote it, so no scrub has any reason to complain.
+ * Composes scrubs that race appends and truncates. A block has at most one forged copy, which is
+ * all that a scrub has any reason to complain of.
  */
 public final class ScrubGenerator extends SeededDice {
   private final ClusterPlan cluster;

@@ -27,6 +27,7 @@ import org.apache.hadoop.util.DataChecksum;
 import org.hdfsdirect.cluster.simulator.disk.ReplicaFault;
 import org.hdfsdirect.cluster.simulator.disk.ReplicaOnDisk;
 import org.hdfsdirect.cluster.simulator.disk.ReplicaOnDisk.Condition;
+import org.hdfsdirect.cluster.simulator.harm.BlockTruth;
 import org.hdfsdirect.cluster.simulator.oracle.FileOutcome.BlockOutcome;
 import org.hdfsdirect.cluster.simulator.oracle.FileOutcome.WrongBytes;
 
@@ -53,7 +54,11 @@ final class FileBlocks {
   /** Fewer than {@link #blocks} once a lease recovery has deleted one. Its files are litter. */
   private int listedBlocks;
 
+  /** How many replicas, or internal blocks, the file asks for. */
+  private int width;
+
   FileBlocks(FilePlan shape, FileTruth truth, SimulationStage stage) {
+    width = shape.layout().width;
     this.shape = shape;
     this.truth = truth;
     this.stage = stage;
@@ -94,6 +99,10 @@ final class FileBlocks {
         && !judge(last, stage.replicas(), "").intact();
   }
 
+  boolean hasSeenForgery() {
+    return !everForged.isEmpty();
+  }
+
   void noteForged(ReplicaOnDisk replica) {
     everForged.set(blockOf(replica));
   }
@@ -110,6 +119,41 @@ final class FileBlocks {
       }
     }
     return true;
+  }
+
+  void setReplication(int replicas) {
+    width = replicas;
+  }
+
+  /** The truth of each block that is known, by id, if this many bytes of the file are owed. */
+  Map<Long, BlockTruth> truths(int owed) {
+    Map<Long, BlockTruth> truths = new HashMap<>();
+    internalBlocks.forEach(
+        (id, bytes) ->
+            truths.put(
+                id,
+                new BlockTruth(
+                    shape.number(), 0, bytes, bytes.length, bytes.length, shape.checksum())));
+    for (int block = 0; block < blocks.size() && !shape.layout().isStriped(); block++) {
+      int start = block * BLOCK_BYTES;
+      byte[] bytes = ArrayUtils.subarray(truth.written(), start, start + BLOCK_BYTES);
+      truths.put(
+          blocks.get(block).getBlockId(),
+          new BlockTruth(
+              shape.number(),
+              blocks.get(block).getGenerationStamp(),
+              bytes,
+              Math.max(0, Math.min(bytes.length, owed - start)),
+              Math.max(0, truth.lasting() - start),
+              shape.checksum()));
+    }
+    return truths;
+  }
+
+  List<ReplicaOnDisk> replicasOfLastBlock() throws IOException {
+    return replicasOf(stage.replicas()).stream()
+        .filter(replica -> blockOf(replica) == blocks.size() - 1)
+        .toList();
   }
 
   String pool() {
@@ -215,7 +259,7 @@ final class FileBlocks {
     }
     int dataUnits = shape.layout().dataUnits();
     int needed = striped ? Math.min(dataUnits, (owedOf(block) + CELL_BYTES - 1) / CELL_BYTES) : 1;
-    int width = shape.layout().width - dataUnits + needed;
+    int full = width - dataUnits + needed;
     String name = blocks.get(block).getBlockName();
     boolean condemned =
         Pattern.compile(
@@ -223,9 +267,9 @@ final class FileBlocks {
             .matcher(fsck)
             .find();
     return new BlockOutcome(
-        Math.min(width, whole.size()),
-        Math.min(width, plausible.size()),
-        Math.min(width, inService.size()),
+        Math.min(full, whole.size()),
+        Math.min(full, plausible.size()),
+        Math.min(full, inService.size()),
         onDisk.size() >= needed,
         !condemned,
         everForged.get(block));
@@ -235,11 +279,11 @@ final class FileBlocks {
     return replica.data().toFile().length() > truthOf(replica).length;
   }
 
-  private boolean isOffered(ReplicaOnDisk replica) {
+  boolean isOffered(ReplicaOnDisk replica) {
     return offered.getOrDefault(blockOf(replica), Set.of()).contains(replica.node());
   }
 
-  private Condition conditionOf(ReplicaOnDisk replica) throws IOException {
+  Condition conditionOf(ReplicaOnDisk replica) throws IOException {
     byte[] bytes = truthOf(replica);
     int owed = shape.layout().isStriped() ? bytes.length : owedOf(blockOf(replica));
     return replica.condition(bytes, owed, shape.checksum());

@@ -13,6 +13,9 @@ final class FileTruth {
   /** Acknowledged bytes that a lease recovery dropped, and that a later append has covered. */
   private final BitSet dropped = new BitSet();
 
+  /** No byte before this offset has ever been taken back. */
+  private int lasting = Integer.MAX_VALUE;
+
   /** With the bytes of a write that failed, which may or may not have arrived. */
   byte[] written() {
     return written;
@@ -32,10 +35,33 @@ final class FileTruth {
       dropped.set(end, acknowledged);
       acknowledged = end;
     }
+    if (end < written.length) {
+      lasting = Math.min(lasting, end);
+    }
     byte[] more = new byte[length];
     new Random(seed).nextBytes(more);
     written = Bytes.concat(Arrays.copyOf(written, end), more);
     return more;
+  }
+
+  int lasting() {
+    return Math.min(lasting, written.length);
+  }
+
+  /** Returns what takes the truth back to this moment, as a NameNode's old image does. */
+  Runnable save() {
+    byte[] writtenThen = written;
+    int acknowledgedThen = acknowledged;
+    BitSet droppedThen = (BitSet) dropped.clone();
+    return () -> {
+      if (!Arrays.equals(written, writtenThen)) {
+        lasting = Math.min(lasting, writtenThen.length);
+      }
+      written = writtenThen;
+      acknowledged = acknowledgedThen;
+      dropped.clear();
+      dropped.or(droppedThen);
+    };
   }
 
   void acknowledge() {
@@ -44,6 +70,7 @@ final class FileTruth {
 
   /** A truncate has ended. */
   void truncate(int length) {
+    lasting = Math.min(lasting, length);
     written = Arrays.copyOf(written, length);
   }
 

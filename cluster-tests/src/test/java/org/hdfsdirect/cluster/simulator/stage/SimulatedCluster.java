@@ -21,6 +21,7 @@ import org.hdfsdirect.cluster.simulator.daemons.PlayLog;
 import org.hdfsdirect.cluster.simulator.daemons.ProcessScope;
 import org.hdfsdirect.cluster.simulator.disk.DirectoryImage;
 import org.hdfsdirect.cluster.simulator.disk.UnsyncedWrites;
+import org.hdfsdirect.cluster.simulator.harm.HarmCheck;
 import org.hdfsdirect.faults.cluster.Poll;
 
 /** The daemons of one play. What does not apply, such as stopping a stopped node, does nothing. */
@@ -33,6 +34,11 @@ public final class SimulatedCluster implements Closeable {
   private final ClusterSite site;
   private final JarSide side;
   private final PlayLog log;
+  private final HarmCheck harmCheck;
+
+  /** Settings that the daemons get while the cluster starts with an option. */
+  private Map<String, String> startOption = Map.of();
+
   private final Map<Integer, RunningNameNode> nameNodes = new TreeMap<>();
   private final Map<Integer, RunningDataNode> dataNodes = new TreeMap<>();
   private final Set<Integer> lost = new TreeSet<>();
@@ -40,7 +46,9 @@ public final class SimulatedCluster implements Closeable {
   private final List<UnsyncedWrites> disks = new ArrayList<>();
   private volatile int active = NONE;
 
-  SimulatedCluster(ClusterPlan shape, ClusterSite site, JarSide side, PlayLog log) {
+  SimulatedCluster(
+      ClusterPlan shape, ClusterSite site, JarSide side, PlayLog log, HarmCheck harmCheck) {
+    this.harmCheck = harmCheck;
     this.shape = shape;
     this.site = site;
     this.side = side;
@@ -64,6 +72,12 @@ public final class SimulatedCluster implements Closeable {
     awaitBlockReports();
   }
 
+  void startAllWith(String setting, String option) throws IOException {
+    startOption = Map.of(setting, option);
+    startAll();
+    startOption = Map.of();
+  }
+
   public void startDataNode(int node) throws IOException {
     launchDataNode(node);
     awaitBlockReports();
@@ -82,6 +96,7 @@ public final class SimulatedCluster implements Closeable {
   public void startNameNode(int node) throws IOException {
     if (!nameNodes.containsKey(node)) {
       Map<String, String> settings = site.nameNodeSettings(node);
+      settings.putAll(startOption);
       nameNodes.put(
           node,
           new ProcessScope(log, "nn" + node).run(() -> side.daemons().startNameNode(settings)));
@@ -216,6 +231,8 @@ public final class SimulatedCluster implements Closeable {
     if (!dataNodes.containsKey(node) && !lost.contains(node)) {
       JarDaemons jar = node < shape.stockDataNodes() ? side.stock() : side.daemons();
       Map<String, String> settings = site.dataNodeSettings(node);
+      settings.putAll(startOption);
+      harmCheck.beforeStart(node);
       dataNodes.put(
           node, new ProcessScope(log, "dn" + node).run(() -> jar.startDataNode(settings)));
     }

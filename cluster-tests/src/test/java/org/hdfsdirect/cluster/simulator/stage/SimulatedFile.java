@@ -3,7 +3,6 @@ package org.hdfsdirect.cluster.simulator.stage;
 import static org.hdfsdirect.cluster.simulator.disk.FailingPages.PAGE_BYTES;
 import static org.hdfsdirect.cluster.simulator.stage.FilePlan.BLOCK_BYTES;
 
-import java.io.EOFException;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Duration;
@@ -22,7 +21,6 @@ import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.Options.ChecksumOpt;
 import org.apache.hadoop.hdfs.CannotObtainBlockLengthException;
 import org.apache.hadoop.hdfs.DFSClient;
-import org.apache.hadoop.hdfs.DFSInputStream;
 import org.apache.hadoop.hdfs.DFSOutputStream;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
@@ -32,6 +30,7 @@ import org.hdfsdirect.cluster.simulator.daemons.JarDaemons.RunningDataNode;
 import org.hdfsdirect.cluster.simulator.daemons.ProcessScope;
 import org.hdfsdirect.cluster.simulator.disk.ReplicaFault;
 import org.hdfsdirect.cluster.simulator.disk.ReplicaOnDisk;
+import org.hdfsdirect.cluster.simulator.disk.TornTail;
 import org.hdfsdirect.cluster.simulator.oracle.FileOutcome;
 import org.hdfsdirect.cluster.simulator.oracle.FileOutcome.BlockOutcome;
 import org.hdfsdirect.cluster.simulator.oracle.FileOutcome.WrongBytes;
@@ -51,7 +50,8 @@ public final class SimulatedFile {
   private final StrikeRecord strikes;
   private final OperationRecord operations;
   private final Set<Integer> blocksThatLostMeta = new HashSet<>();
-  private final WrongBytes served = new WrongBytes();
+  final FilePromises promises;
+  private final FileReads reads;
   private final WrongBytes servable = new WrongBytes();
   private FSDataOutputStream appender;
   private boolean uninspected;
@@ -72,6 +72,8 @@ public final class SimulatedFile {
     strikes = new StrikeRecord(stage);
     dfs = stage.client.clientFor(shape);
     blocks = new FileBlocks(shape, truth, stage);
+    promises = new FilePromises(shape, truth, blocks, stage);
+    reads = new FileReads(shape, truth, dfs, operations, promises);
   }
 
   void create() throws IOException {
@@ -102,6 +104,7 @@ public final class SimulatedFile {
     if (layout.isStriped()) {
       blocks.rememberInternalBlocks();
     }
+    promises.publish();
     stage.tally().count("files of " + layout);
     stage.tally().count("files with checksums " + shape.checksumType());
   }
@@ -122,6 +125,7 @@ public final class SimulatedFile {
         strikes.add(" under a writer on " + target.get().node());
       }
       uninspected = true;
+      promises.forgetShown();
       if (fault.kind().isForgery() && shape.layout() != Layout.THREE_REPLICAS) {
         // It takes two peers to outvote a forgery, so by design it outlives the healing of its
         // replica.
@@ -156,9 +160,9 @@ public final class SimulatedFile {
         verify ? "reads" : "reads without checksums",
         () -> {
           if (length == 0) {
-            stream(dfs, verify, new AtomicInteger());
+            reads.stream(dfs, verify, new AtomicInteger());
           } else {
-            readRange(verify, start, Math.min(length, end - start));
+            reads.readRange(verify, start, Math.min(length, end - start));
           }
         });
   }
@@ -201,6 +205,7 @@ public final class SimulatedFile {
   }
 
   public void replay(int firstReplica) throws IOException {
+    blocks.refresh();
     DFSClient reader = stage.client.patientClient();
     stage.client.startAt(stage.homeOf(shape, firstReplica));
     AtomicInteger position = new AtomicInteger();
@@ -208,13 +213,13 @@ public final class SimulatedFile {
         "replays",
         () -> {
           try {
-            stream(reader, true, position);
+            reads.stream(reader, true, position);
           } catch (CannotObtainBlockLengthException refused) {
-            // By design no reader is told that a block is empty. Lease recovery decides that.
-            if (truth.acknowledged() > (truth.written().length - 1) / BLOCK_BYTES * BLOCK_BYTES) {
+            // That is stock's answer too, until the lease is recovered.
+            if (dfs.isFileClosed(shape.path())) {
               throw refused;
             }
-            stage.tally().count("replays refused, with nothing synced in the last block");
+            stage.tally().count("replays refused before a recovery");
           } catch (IOException failure) {
             if (position.get() < truth.acknowledged()) {
               throw failure;
@@ -243,6 +248,7 @@ public final class SimulatedFile {
           () -> {
             blocks.refresh();
             boolean unchecked = blocks.splitsUncheckedSector(length);
+            promises.beforeTruncate(length);
             dfs.truncate(shape.path(), length);
             truth.release(length);
             if (unchecked) {
@@ -253,6 +259,38 @@ public final class SimulatedFile {
             strikes.truncated();
           });
     }
+  }
+
+  public void setReplication(int replicas) {
+    if (!shape.layout().isStriped()) {
+      attempt(
+          "changes of replication",
+          () -> {
+            dfs.setReplication(shape.path(), (short) replicas);
+            blocks.setReplication(replicas);
+          });
+    }
+  }
+
+  /** Does to the last block of one replica what a crash might have. */
+  public void tear(int replica, TornTail tail) throws IOException {
+    blocks.refresh();
+    for (ReplicaOnDisk target : blocks.replicasOfLastBlock()) {
+      if (target.node() == stage.homeOf(shape, replica) && tail.inflict(target, shape.checksum())) {
+        promises.forgetShown();
+        stage.tally().count("tails torn as " + tail.kind());
+      }
+    }
+  }
+
+  /** Returns what is to be run when the NameNode has gone back to this moment. */
+  Runnable save() {
+    Runnable takeBack = truth.save();
+    return () -> {
+      takeBack.run();
+      blocks.refresh();
+      promises.forgetShown();
+    };
   }
 
   /** Has the volume scanners take this file's replicas next. */
@@ -294,7 +332,7 @@ public final class SimulatedFile {
   }
 
   /** The writer dies. */
-  void abandon() {
+  public void abandon() {
     dfs.closeAllFilesBeingWritten(true);
     appender = null;
   }
@@ -324,6 +362,7 @@ public final class SimulatedFile {
   List<BlockOutcome> judgeBlocks() throws IOException {
     blocks.refresh();
     blocks.inspect(servable);
+    promises.judge();
     String fsck = stage.cluster.activeNameNode().fsck(shape.path());
     if (!fsck.contains("Status: ")) {
       throw new IOException("fsck failed: " + fsck);
@@ -352,9 +391,9 @@ public final class SimulatedFile {
           replica++) {
         stage.client.startAt(stage.homeOf(shape, replica));
         // One try goes through all replicas. The others only look for wrong bytes.
-        salvage(true, start, stop, replica == 0 && blocks.isLocated(block), readable);
+        reads.salvage(true, start, stop, replica == 0 && blocks.isLocated(block), readable);
         if (unprovable) {
-          salvage(false, start, stop, true, readable);
+          reads.salvage(false, start, stop, true, readable);
         }
       }
     }
@@ -369,20 +408,7 @@ public final class SimulatedFile {
       compared = compared.subList(0, Math.min(judged.size(), forfeitedAt / shape.blockSpan()));
     }
     return new FileOutcome(
-        strikes.all(), operations.judged(), readable, lost, served, servable, compared);
-  }
-
-  private void salvage(boolean verify, int start, int end, boolean inPieces, BitSet readable) {
-    try {
-      readable.or(readRange(verify, start, end - start));
-    } catch (IOException | RuntimeException failure) {
-      int pages = (end - start + PAGE_BYTES - 1) / PAGE_BYTES;
-      if (inPieces && pages > 1 && readable.nextClearBit(start) < end) {
-        int middle = start + pages / 2 * PAGE_BYTES;
-        salvage(verify, start, middle, true, readable);
-        salvage(verify, middle, end, true, readable);
-      }
-    }
+        strikes.all(), operations.judged(), readable, lost, reads.served, servable, compared);
   }
 
   /**
@@ -408,49 +434,6 @@ public final class SimulatedFile {
     }
   }
 
-  /** Returns the offsets that were right. */
-  private BitSet readRange(boolean verify, int start, int length) throws IOException {
-    byte[] bytes = new byte[length];
-    try (DFSInputStream in = dfs.open(shape.path(), BUFFER_BYTES, verify)) {
-      if (shape.layout().isStriped()) {
-        // Hadoop's positional read gives wrong bytes if a checksum fails after its first stripe.
-        in.seek(start);
-        IOUtils.readFully(in, bytes, 0, length);
-      } else {
-        in.readFully(start, bytes);
-      }
-    }
-    BitSet wrong = check(verify, bytes, start, length);
-    wrong.flip(start, start + length);
-    return wrong;
-  }
-
-  private void stream(DFSClient reader, boolean verify, AtomicInteger position) throws IOException {
-    byte[] bytes = new byte[BUFFER_BYTES];
-    try (DFSInputStream in = reader.open(shape.path(), BUFFER_BYTES, verify)) {
-      for (int count = in.read(bytes); count > 0; count = in.read(bytes)) {
-        check(verify, bytes, position.getAndAdd(count), count);
-      }
-    }
-    if (position.get() < truth.acknowledged()) {
-      throw new EOFException("the file ends at " + position + ", not " + truth.acknowledged());
-    }
-  }
-
-  /** Returns the offsets that were wrong. */
-  private BitSet check(boolean verify, byte[] bytes, int start, int length) {
-    BitSet wrong = truth.wrongIn(bytes, start, length);
-    if (!wrong.isEmpty()) {
-      ProcessScope.log(
-          "%s gave %d wrong bytes from offset %d"
-              .formatted(shape.path(), wrong.cardinality(), wrong.nextSetBit(0)));
-      served.to(verify).or(wrong);
-      // That is no success to hold the other side to, and the rule on wrong bytes judges it.
-      operations.excuseThisStep();
-    }
-    return wrong;
-  }
-
   /** After a failure it gives up the stream and has the lease recovered, as applications do. */
   private void write(String kind, OperationRecord.Operation operation) {
     if (!attempt(kind, operation) && appender != null) {
@@ -469,7 +452,10 @@ public final class SimulatedFile {
     if (appender == null) {
       appender = dfs.append(shape.path(), BUFFER_BYTES, flags, null, null);
     }
-    appender.write(truth.extend((int) appender.getPos(), length, stage.step().hashCode()));
+    int end = (int) appender.getPos();
+    byte[] more = truth.extend(end, length, stage.step().hashCode());
+    promises.beforeWrite(end);
+    appender.write(more);
   }
 
   private void askForRecovery() throws IOException {
@@ -494,6 +480,7 @@ public final class SimulatedFile {
     boolean succeeded = operations.attempt(kind, operation);
     if (stage.cluster.active() != SimulatedCluster.NONE) {
       blocks.refresh();
+      promises.publish();
     }
     return succeeded;
   }

@@ -1,5 +1,6 @@
 package org.hdfsdirect.cluster.simulator.stage;
 
+import com.google.common.collect.Maps;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -9,8 +10,9 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.HdfsConstants.DatanodeReportType;
@@ -19,6 +21,7 @@ import org.hdfsdirect.cluster.simulator.daemons.PlayLog;
 import org.hdfsdirect.cluster.simulator.daemons.ProcessScope;
 import org.hdfsdirect.cluster.simulator.disk.FailingPages;
 import org.hdfsdirect.cluster.simulator.disk.ReplicaOnDisk;
+import org.hdfsdirect.cluster.simulator.harm.HarmCheck;
 import org.hdfsdirect.cluster.simulator.oracle.FileOutcome;
 import org.hdfsdirect.cluster.simulator.oracle.FileOutcome.BlockOutcome;
 import org.hdfsdirect.cluster.simulator.oracle.PlayOutcome;
@@ -33,6 +36,9 @@ public final class SimulationStage implements Closeable {
   private static final int MOST_SILENCES = 5;
 
   public final SimulatedCluster cluster;
+  public final ClusterHistory history;
+  public final ScrubOperator scrubs;
+  final HarmCheck harmCheck;
   final ClusterSite site;
   final SteeredClient client;
   private final ClusterPlan shape;
@@ -54,8 +60,14 @@ public final class SimulationStage implements Closeable {
     this.log = log;
     silentGlances = ClusterSite.LONGEST_SILENCE.dividedBy(GLANCE) * patience;
     site = new ClusterSite(shape);
-    cluster = new SimulatedCluster(shape, site, side, log);
+    harmCheck =
+        new HarmCheck(
+            IntStream.range(0, shape.dataNodes()).mapToObj(site::volume).toList(),
+            side.tally()::count);
+    cluster = new SimulatedCluster(shape, site, side, log, harmCheck);
     client = new SteeredClient(shape, site, cluster);
+    history = new ClusterHistory(this, shape, side.daemons());
+    scrubs = new ScrubOperator(this, side.daemons());
   }
 
   public void setUp(List<FilePlan> shapes) throws IOException {
@@ -119,6 +131,7 @@ public final class SimulationStage implements Closeable {
 
   public void stopDataNode(int node, boolean crash) throws IOException {
     files.values().forEach(file -> file.strikePipelineOn(node));
+    files.values().forEach(file -> file.promises.stopped(node));
     cluster.stopDataNode(node, crash);
   }
 
@@ -144,24 +157,16 @@ public final class SimulationStage implements Closeable {
     awaitCapacity(node, crowded.seemCrowded(false));
   }
 
-  /** Any alarm breaks the play off. Just after a start, the NameNode may ask for patience. */
-  public void scrub(String... flags) throws IOException {
-    List<String> words = Stream.concat(Stream.of("scrub"), Stream.of(flags)).toList();
-    Poll.until(
-        "the DataNodes' first reports",
-        HEARTBEAT_LIMIT,
-        () -> {
-          Optional<String> complaint =
-              side.daemons().direct(site.clientSettings(cluster.active()), words);
-          if (complaint.filter(text -> !text.contains("try again in a few seconds")).isPresent()) {
-            throw new IOException(words + " complained:\n" + complaint.get());
-          }
-          return complaint.isEmpty();
-        });
+  /** One read of a replica's file on this node hangs, after some have gone through. */
+  public void stall(int node, int afterReads, Duration length) {
+    harmCheck.volume(node).stallOnce(afterReads, length, () -> tally().count("reads that stalled"));
   }
 
   public void cutPower(int dice) throws IOException {
     cluster.cutPower(dice, () -> files.values().forEach(SimulatedFile::abandon));
+    for (SimulatedFile file : files.values()) {
+      IntStream.range(0, shape.dataNodes()).forEach(file.promises::stopped);
+    }
   }
 
   /** All are asked for before any is awaited, as an application that restarts would. */
@@ -197,19 +202,26 @@ public final class SimulationStage implements Closeable {
     for (int number : files.keySet()) {
       judged.put(number, file(number).judgeBlocks());
     }
+    Set<Integer> disputed =
+        scrubs.disputedFiles(
+            Maps.filterValues(
+                    judged,
+                    blocks -> blocks.stream().anyMatch(block -> block.whole() < block.plausible()))
+                .keySet());
     begin("reading back");
     client.keepQuiet();
     Map<Integer, FileOutcome> outcomes = new TreeMap<>();
     for (int number : files.keySet()) {
       outcomes.put(number, file(number).readBack(judged.get(number)));
     }
-    return new PlayOutcome(outcomes, inSafeMode, log.exitCalled());
+    return new PlayOutcome(outcomes, inSafeMode, log.exitCalled(), harmCheck.harms(), disputed);
   }
 
   @Override
   public void close() throws IOException {
     begin("shutting down");
     try (site;
+        harmCheck;
         cluster;
         client) {
       for (FailingPages pages : badPages) {
@@ -233,6 +245,22 @@ public final class SimulationStage implements Closeable {
       all.addAll(ReplicaOnDisk.allUnder(node, site.volume(node)));
     }
     return all;
+  }
+
+  List<Runnable> saveFiles() {
+    return files.values().stream().map(SimulatedFile::save).toList();
+  }
+
+  boolean hasSeenForgery() {
+    return files.values().stream().anyMatch(file -> file.blocks.hasSeenForgery());
+  }
+
+  /** Whether a running node holds a replica of no file. */
+  boolean servesOrphans() throws IOException {
+    List<ReplicaOnDisk> orphans = replicas();
+    orphans.removeIf(replica -> !cluster.servingDataNodes().containsKey(replica.node()));
+    files.values().forEach(file -> orphans.removeAll(file.blocks.replicasOf(orphans)));
+    return !orphans.isEmpty();
   }
 
   void addBadPages(Path file, long position, long length, Duration delay) throws IOException {

@@ -7,7 +7,6 @@ import java.lang.reflect.Constructor;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.commons.lang3.reflect.FieldUtils;
 import org.apache.commons.lang3.reflect.MethodUtils;
@@ -20,7 +19,10 @@ import org.apache.hadoop.hdfs.server.namenode.EditLogFileOutputStream;
 import org.apache.hadoop.hdfs.server.namenode.NameNode;
 import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
 import org.apache.hadoop.util.ExitUtil;
+import org.hdfsdirect.cluster.simulator.daemons.CommandResult;
 import org.hdfsdirect.cluster.simulator.daemons.JarDaemons;
+import org.hdfsdirect.cluster.simulator.daemons.JarDaemons.RunningDataNode;
+import org.hdfsdirect.cluster.simulator.daemons.JarDaemons.RunningNameNode;
 
 /** The far side of {@link JarDaemons}, which is loaded once for each jar. */
 public final class HostedDaemons implements JarDaemons {
@@ -43,6 +45,11 @@ public final class HostedDaemons implements JarDaemons {
   @Override
   public void format(Map<String, String> settings) throws IOException {
     NameNode.format(configure(settings));
+  }
+
+  @Override
+  public void rollBack(Map<String, String> settings) throws IOException {
+    NameNode.doRollback(configure(settings), false);
   }
 
   @Override
@@ -81,19 +88,21 @@ public final class HostedDaemons implements JarDaemons {
 
   /** By name, since this class is also loaded beside stock's jar. */
   @Override
-  public Optional<String> direct(Map<String, String> settings, List<String> words)
-      throws IOException {
+  public CommandResult direct(Map<String, String> settings, List<String> words) throws IOException {
     ByteArrayOutputStream printed = new ByteArrayOutputStream();
     PrintStream out = new PrintStream(printed, true, StandardCharsets.UTF_8);
+    ByteArrayOutputStream complained = new ByteArrayOutputStream();
+    PrintStream err = new PrintStream(complained, true, StandardCharsets.UTF_8);
     try {
       Class<?> type = Class.forName("org.hdfsdirect.hdfs.operator.cli.AdminTool");
-      Object tool = type.getConstructor(PrintStream.class, PrintStream.class).newInstance(out, out);
+      Object tool = type.getConstructor(PrintStream.class, PrintStream.class).newInstance(out, err);
       Object exitCode =
           type.getMethod("launch", Configuration.class, String[].class)
               .invoke(tool, configure(settings), words.toArray(String[]::new));
-      return exitCode.equals(0)
-          ? Optional.empty()
-          : Optional.of(printed.toString(StandardCharsets.UTF_8));
+      return new CommandResult(
+          (int) exitCode,
+          printed.toString(StandardCharsets.UTF_8),
+          complained.toString(StandardCharsets.UTF_8));
     } catch (ReflectiveOperationException failure) {
       throw new IOException("cannot run " + words, failure);
     }

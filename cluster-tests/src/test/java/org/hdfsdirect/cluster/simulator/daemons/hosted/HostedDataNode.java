@@ -20,7 +20,9 @@ final class HostedDataNode implements JarDaemons.RunningDataNode {
   private final DataNode dataNode;
 
   HostedDataNode(Configuration conf) throws IOException {
-    dataNode = DataNode.createDataNode(null, conf);
+    // A DataNode overwrites this setting with what its arguments say.
+    String option = conf.get("dfs.datanode.startup");
+    dataNode = DataNode.createDataNode(option == null ? null : new String[] {"--", option}, conf);
   }
 
   @Override
