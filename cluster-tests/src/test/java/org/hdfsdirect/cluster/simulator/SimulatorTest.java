@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.io.Resources;
 import java.io.IOException;
+import java.net.URL;
 import java.nio.charset.StandardCharsets;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -11,7 +12,9 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.hdfsdirect.cluster.simulator.disk.ReplicaFault.Kind;
+import org.hdfsdirect.cluster.simulator.disk.TornTail;
 import org.hdfsdirect.cluster.simulator.oracle.Violation;
 import org.hdfsdirect.cluster.simulator.oracle.Violation.Rule;
 import org.hdfsdirect.cluster.simulator.scenario.PowerCutGenerator;
@@ -25,6 +28,7 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 
 /** The share of the simulator that every build runs. */
 @Timeout(value = 20, unit = TimeUnit.MINUTES)
@@ -48,14 +52,7 @@ class SimulatorTest {
 
   @Test
   void ourJarIsNoWorseThanStockAndEveryFaultFiresOnBoth() throws IOException {
-    Map<String, Scenario> scenarios = new LinkedHashMap<>();
-    for (String name : List.of("tour", "last-holder")) {
-      scenarios.put(
-          name,
-          ScenarioText.parse(
-              Resources.toString(
-                  Resources.getResource(getClass(), name + ".txt"), StandardCharsets.UTF_8)));
-    }
+    Map<String, Scenario> scenarios = schedules("", "tour", "last-holder");
     SEEDS.forEach(seed -> scenarios.put("seed-" + seed, ScenarioGenerator.generate(seed)));
     POWER_CUTS.forEach(
         seed -> scenarios.put("power-cut-" + seed, PowerCutGenerator.generate(seed)));
@@ -65,6 +62,8 @@ class SimulatorTest {
     assertThat(simulator.run(scenarios)).isEmpty();
     assertThat(simulator.ours.tally().seen())
         .contains(
+            "changes by our code that were checked for harm",
+            "changes by recoveries that were checked for harm",
             "scrubs",
             "power cuts",
             "files on disk that lost unsynced bytes",
@@ -92,6 +91,37 @@ class SimulatorTest {
     }
   }
 
+  @Test
+  @EnabledIfSystemProperty(named = "simulator.harmSchedules", matches = "true")
+  void ourJarDoesNoHarmWhereCopiesMislead() throws IOException {
+    Map<String, Scenario> scenarios =
+        schedules(
+            "harm/",
+            "copied-forgery",
+            "cut-replica-first",
+            "forged-after-upgrade",
+            "last-packet-on-one",
+            "old-meta-among-stock",
+            "old-meta-page",
+            "rebuilt-from-forgery",
+            "reused-id-majority",
+            "reused-id-shorter",
+            "shared-wrong-tail",
+            "short-replica-first",
+            "stalled-peer");
+
+    assertThat(simulator.run(scenarios)).isEmpty();
+    assertThat(simulator.ours.tally().seen())
+        .contains(
+            "changes of replication",
+            "NameNodes restored from an old image",
+            "upgrades",
+            "rollbacks",
+            "reads that stalled")
+        .containsAll(
+            Stream.of(TornTail.Kind.values()).map(kind -> "tails torn as " + kind).toList());
+  }
+
   /** With the sides swapped, a real difference between the jars must come out as a failure. */
   @Test
   void stockLosesBytesThatOurJarKeeps() {
@@ -113,5 +143,15 @@ class SimulatorTest {
         .map(Violation::rule)
         .contains(Rule.LOST_BYTES, Rule.FAILED_OPERATION);
     assertThat(afterCut.join().violations()).map(Violation::rule).contains(Rule.LOST_BYTES);
+  }
+
+  private static Map<String, Scenario> schedules(String directory, String... names)
+      throws IOException {
+    Map<String, Scenario> scenarios = new LinkedHashMap<>();
+    for (String name : names) {
+      URL text = Resources.getResource(SimulatorTest.class, directory + name + ".txt");
+      scenarios.put(name, ScenarioText.parse(Resources.toString(text, StandardCharsets.UTF_8)));
+    }
+    return scenarios;
   }
 }

@@ -50,6 +50,8 @@ public final class HostedDaemons implements JarDaemons {
   @Override
   public void rollBack(Map<String, String> settings) throws IOException {
     NameNode.doRollback(configure(settings), false);
+    // It prints a warning and leaves the line open.
+    System.err.println();
   }
 
   @Override
