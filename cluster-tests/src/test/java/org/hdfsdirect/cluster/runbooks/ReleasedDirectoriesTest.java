@@ -19,12 +19,12 @@ import org.hdfsdirect.faults.inject.Injector;
 import org.hdfsdirect.hdfs.metadata.check.MetadataFinding;
 import org.hdfsdirect.hdfs.operator.offline.OfflineEditLogs;
 import org.hdfsdirect.hdfs.operator.offline.OfflineMetadata;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** The directories that {@link OneJournalCluster#liveAndCrash} left under release 0.1.0. */
+/** The directories that {@link OneJournalCluster#liveAndCrash} left under each release. */
 @BetterThanStock
 @DisabledIfSystemProperty(
     named = "hadoop.version",
@@ -33,23 +33,27 @@ import org.junit.jupiter.api.io.TempDir;
 class ReleasedDirectoriesTest {
   @TempDir private Path base;
 
-  @BeforeEach
-  void unpack() throws IOException {
-    try (InputStream archive = getClass().getResourceAsStream("directories-0.1.0.tar.gz")) {
+  private void unpack(String release) throws IOException {
+    try (InputStream archive =
+        getClass().getResourceAsStream("directories-" + release + ".tar.gz")) {
       Files.copy(archive, base.resolve("archive"));
     }
     type(base, "tar -xzf archive --no-same-owner");
   }
 
-  @Test
-  void theyAreSoundAndOpen() throws IOException {
+  @ParameterizedTest
+  @ValueSource(strings = {"0.1.0", "second-release"})
+  void theyAreSoundAndOpen(String release) throws IOException {
+    unpack(release);
     assertThat(OfflineMetadata.check(currents())).isEmpty();
     assertThat(OfflineEditLogs.check(currents(), true)).isEmpty();
     assertStartsWhole();
   }
 
-  @Test
-  void theirSidecarsMendThem() throws IOException {
+  @ParameterizedTest
+  @ValueSource(strings = {"0.1.0", "second-release"})
+  void theirSidecarsMendThem(String release) throws IOException {
+    unpack(release);
     Map<Path, byte[]> originals = new HashMap<>();
     for (String name :
         List.of(

@@ -12,8 +12,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
-import java.util.zip.ZipEntry;
-import java.util.zip.ZipInputStream;
 import org.hdfsdirect.kv.KeyValue;
 import org.hdfsdirect.kv.KvClient;
 import org.hdfsdirect.kv.data.Position;
@@ -135,16 +133,7 @@ class KvIdentityTest {
   /** The fixture was stopped once, and then killed with a batch that is only in its logs. */
   @Test
   void aStoreOfTheFirstReleaseGainsAnIdentity() throws IOException {
-    try (ZipInputStream zip =
-        new ZipInputStream(getClass().getResourceAsStream("/store-0.1.0.zip"))) {
-      for (ZipEntry entry = zip.getNextEntry(); entry != null; entry = zip.getNextEntry()) {
-        Path path = directory.resolve(entry.getName());
-        Files.createDirectories(entry.isDirectory() ? path : path.getParent());
-        if (!entry.isDirectory()) {
-          Files.copy(zip, path);
-        }
-      }
-    }
+    TestStores.unzip("/store-0.1.0.zip", directory);
     List<Member> members =
         Stream.of("a=127.0.0.1:17401", "b=127.0.0.1:17402", "c=127.0.0.1:17403")
             .map(Member::parse)

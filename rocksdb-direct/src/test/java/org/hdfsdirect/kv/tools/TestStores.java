@@ -16,6 +16,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipInputStream;
 import org.assertj.core.api.AbstractStringAssert;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.faults.inject.Injector;
@@ -133,5 +135,18 @@ final class TestStores {
 
   static byte[] bytes(String text) {
     return text.getBytes(UTF_8);
+  }
+
+  /** Unpacks what an earlier release stored. */
+  static void unzip(String resource, Path directory) throws IOException {
+    try (ZipInputStream zip = new ZipInputStream(TestStores.class.getResourceAsStream(resource))) {
+      for (ZipEntry entry = zip.getNextEntry(); entry != null; entry = zip.getNextEntry()) {
+        Path path = directory.resolve(entry.getName());
+        Files.createDirectories(entry.isDirectory() ? path : path.getParent());
+        if (!entry.isDirectory()) {
+          Files.copy(zip, path);
+        }
+      }
+    }
   }
 }
