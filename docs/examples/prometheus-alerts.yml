@@ -10,6 +10,20 @@ groups:
         annotations:
           summary: "{{ $value }} files have lost ranges. hdfs direct status names them."
 
+      # The gauge above is only as good as the reports behind it.
+      - alert: HdfsDirectDataNodeSilent
+        expr: max by (job) (direct_cluster_silent_data_nodes) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value }} DataNodes are alive but send no reports of damage. hdfs direct status names them."
+
+      - alert: HdfsDirectLossesLeftOut
+        expr: max by (job) (max_over_time(direct_cluster_losses_left_out[15m])) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "There is more damage than hdfs direct status can list. The DataNodes' logs have all of it."
+
       # A wrong block that can be named is corrected within a minute or so.
       - alert: HdfsDirectCopiesDisagree
         expr: max by (job) (max_over_time(direct_cluster_disagreeing_blocks[15m])) > 0

@@ -8,6 +8,8 @@ tests:
       - {series: 'direct_cluster_disagreeing_blocks{job="hdfs"}', values: 0x120}
       - {series: 'direct_cluster_volumes_to_retire{job="hdfs"}', values: 0x120}
       - {series: 'direct_cluster_scrub_problems{job="hdfs"}', values: 0x120}
+      - {series: 'direct_cluster_silent_data_nodes{job="hdfs"}', values: 0x100 1x10 0x10}
+      - {series: 'direct_cluster_losses_left_out{job="hdfs"}', values: 0x120}
       - {series: 'direct_cluster_oldest_verification_seconds{job="hdfs"}', values: 2600000+60x120}
       - {series: 'direct_repair_heals_pending{instance="a"}', values: 5x120}
       - {series: 'direct_repair_sectors_healed{instance="a"}', values: 0+1x120}
@@ -41,6 +43,8 @@ tests:
     input_series:
       - {series: 'direct_cluster_volumes_to_retire{job="hdfs"}', values: 1x180}
       - {series: 'direct_cluster_scrub_problems{job="hdfs"}', values: 1x180}
+      - {series: 'direct_cluster_silent_data_nodes{job="hdfs"}', values: 1x180}
+      - {series: 'direct_cluster_losses_left_out{job="hdfs"}', values: 1x180}
       - {series: 'direct_cluster_oldest_verification_seconds{job="hdfs"}', values: 4000000x180}
       - {series: 'direct_repair_sectors_beyond_repair{instance="a"}', values: 0+1x180}
       - {series: 'direct_repair_replicas_worn_out{instance="a"}', values: 0+1x180}
@@ -58,6 +62,8 @@ tests:
         exp_samples:
           - {labels: '{alertname="HdfsDirectDiskOverLimit"}', value: 1}
           - {labels: '{alertname="HdfsDirectScrubIncomplete"}', value: 1}
+          - {labels: '{alertname="HdfsDirectDataNodeSilent"}', value: 1}
+          - {labels: '{alertname="HdfsDirectLossesLeftOut"}', value: 1}
           - {labels: '{alertname="HdfsDirectScrubOverdue"}', value: 1}
           - {labels: '{alertname="HdfsDirectDataBeyondRepair"}', value: 1}
           - {labels: '{alertname="HdfsDirectReplicaWornOut"}', value: 1}

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.lang.reflect.Method;
+import java.net.Socket;
 import java.nio.file.Files;
 import java.util.Arrays;
 import java.util.List;
@@ -17,6 +18,7 @@ import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.net.StandardSocketFactory;
 import org.apache.hadoop.util.DataChecksum;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
@@ -277,6 +279,25 @@ class KnownDamageTest {
   }
 
   @Test
+  void aReportGoesOutWhenNoCallButStocksOwnGetsThrough() throws Exception {
+    try (TestCluster lone = new TestCluster(1, DEADLINE)) {
+      TestFile file = lone.write(LENGTH, 1);
+      TestReplica replica = file.replicas().get(0);
+      Block block = replica.stored().id().toBlock().getLocalBlock();
+      replica.damageData(Fault.zeroedPages(400));
+      // From here on, a new RPC client gets nowhere.
+      replica
+          .node()
+          .getConf()
+          .set("hadoop.rpc.socket.factory.class.default", NoSockets.class.getName());
+
+      replica.assertLost(400 * 4096);
+      TestCluster.eventually()
+          .until(() -> lone.mini.getNamesystem().getBlockManager().numCorruptReplicas(block) == 1);
+    }
+  }
+
+  @Test
   void everyNewNameNodeIsToldAgainAndStillLeavesSafeMode() throws Exception {
     try (TestCluster ha =
         new TestCluster(
@@ -300,6 +321,14 @@ class KnownDamageTest {
       ha.mini.transitionToActive(1);
       TestCluster.eventually().until(() -> !ha.mini.getNamesystem(1).isInSafeMode());
       TestCluster.eventually().ignoreExceptions().until(() -> afterFailover.markedReplicas(1) == 1);
+    }
+  }
+
+  /** Hadoop makes it by its name. */
+  public static final class NoSockets extends StandardSocketFactory {
+    @Override
+    public Socket createSocket() throws IOException {
+      throw new IOException("No new connections");
     }
   }
 

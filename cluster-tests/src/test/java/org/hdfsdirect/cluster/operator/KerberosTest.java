@@ -15,11 +15,16 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.PrivilegedExceptionAction;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.UUID;
+import javax.security.auth.Subject;
+import javax.security.auth.kerberos.KerberosTicket;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.hdfs.MiniDFSCluster;
+import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.qjournal.MiniQJMHACluster;
 import org.apache.hadoop.hdfs.qjournal.server.GetJournalEditServlet;
 import org.apache.hadoop.hdfs.server.namenode.ha.HATestUtil;
@@ -28,9 +33,15 @@ import org.apache.hadoop.minikdc.MiniKdc;
 import org.apache.hadoop.security.UserGroupInformation;
 import org.apache.hadoop.security.authentication.client.AuthenticatedURL;
 import org.apache.hadoop.security.authentication.util.KerberosName;
+import org.apache.hadoop.test.Whitebox;
+import org.apache.kerby.kerberos.kerb.server.KdcConfig;
+import org.apache.kerby.kerberos.kerb.server.KdcConfigKey;
+import org.apache.kerby.kerberos.kerb.server.SimpleKdcServer;
 import org.hdfsdirect.cluster.QuickSettings;
+import org.hdfsdirect.cluster.blocks.FaultyDisk;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.hdfs.lookup.ReplicaRepairProtocol;
+import org.hdfsdirect.hdfs.operator.output.PublicJson;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.CheckInRequestProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.LocateRequestProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubRequestProto;
@@ -45,14 +56,20 @@ import org.hdfsdirect.hdfs.status.StatusProtocol;
 import org.hdfsdirect.hdfs.status.WearReportProtocol;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
  * Two NameNodes, three JournalNodes and three DataNodes, with Kerberos, service authorization,
  * block tokens and SASL privacy.
  */
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class KerberosTest {
+  private static final long SHORT_TICKET_SECONDS = 4;
+
   @TempDir static Path directory;
   private static MiniKdc kdc;
   private static MiniQJMHACluster cluster;
@@ -70,6 +87,9 @@ class KerberosTest {
     conf.set("hadoop.security.authentication", "kerberos");
     conf.setBoolean("hadoop.security.authorization", true);
     conf.set("hadoop.rpc.protection", "privacy");
+    conf.set("hadoop.kerberos.min.seconds.before.relogin", "1");
+    // So that only heartbeats and check-ins hold a connection for as long as a ticket lasts.
+    conf.set("ipc.client.connection.maxidletime", "2000");
     conf.set("dfs.data.transfer.protection", "privacy");
     conf.setBoolean("dfs.block.access.token.enable", true);
     conf.setBoolean("ignore.secure.ports.for.testing", true);
@@ -99,7 +119,9 @@ class KerberosTest {
 
     MiniQJMHACluster.Builder builder = new MiniQJMHACluster.Builder(conf);
     builder.getDfsBuilder().numDataNodes(3);
-    cluster = builder.build();
+    // Each daemon logs in by itself, but Hadoop renews only one login in a JVM. So they share one.
+    cluster = superuser.doAs((PrivilegedExceptionAction<MiniQJMHACluster>) builder::build);
+    UserGroupInformation.setLoginUser(superuser);
     cluster.getDfsCluster().transitionToActive(1);
     Configuration client = new Configuration(conf);
     HATestUtil.setFailoverConfigurations(cluster.getDfsCluster(), client, "secure");
@@ -231,6 +253,70 @@ class KerberosTest {
           .as(page)
           .isIn(401, 403);
     }
+  }
+
+  /** The daemons share one login here, so each step gets an expiry that nobody else has mended. */
+  @Test
+  @Order(Integer.MAX_VALUE)
+  void damageIsReportedAndListedAfterTicketsExpire() throws Exception {
+    MiniDFSCluster mini = site.mini();
+    site.write("/worn", Site.MIB + 2, 1);
+    site.write("/gone", Site.MIB + 3, 1);
+    Path worn = site.replicas("/worn", 0, 0).get(0);
+    Block block = site.blocks("/worn").get(0).getBlock().getLocalBlock();
+    Site.damage(Fault.bits(8), List.of(worn));
+    Site.damage(Fault.zeroedPages(1), site.replicas("/gone", 0, 0));
+    try (FileSystem fs = site.fs();
+        InputStream mended = fs.open(new org.apache.hadoop.fs.Path("/worn"));
+        FaultyDisk disk = new FaultyDisk(site.holderOf(worn))) {
+      disk.dropWritesTo(worn.toFile());
+      // The read would ask for these, and stock's client would then log in again for all.
+      fs.getServerDefaults(new org.apache.hadoop.fs.Path("/"));
+
+      letTicketsExpire();
+      assertThat(mended.readAllBytes()).hasSize(Site.MIB + 2);
+      Site.eventually()
+          .until(() -> mini.getNamesystem(1).getBlockManager().numCorruptReplicas(block) == 1);
+
+      letTicketsExpire();
+      assertThat(PublicJson.write(mini.getNameNode(1).directStatus.status()))
+          .doesNotContain("UNREACHABLE");
+
+      letTicketsExpire();
+      assertThat(site.direct("scrub", "/gone").exits(2).out()).contains("/gone");
+
+      mini.transitionToStandby(1);
+      mini.transitionToActive(0);
+      Site.eventually()
+          .until(() -> mini.getNamesystem(0).getBlockManager().numCorruptReplicas(block) == 1);
+      JsonNode status = site.status();
+      assertThat(status.get("health").asText()).isEqualTo("DATA_LOST");
+      assertThat(status.get("losses").findValuesAsText("path")).contains("/gone");
+      assertThat(status.findValuesAsText("software")).hasSize(8).containsOnly("DIRECT");
+    }
+  }
+
+  /** Swaps the daemons' tickets for one that lasts seconds, and returns when that has run out. */
+  private static void letTicketsExpire() throws IOException {
+    KdcConfig limits =
+        ((SimpleKdcServer) Whitebox.getInternalState(kdc, "simpleKdc")).getKdcConfig();
+    long usualSeconds = limits.getMaximumTicketLifetime();
+    limits.setLong(KdcConfigKey.MINIMUM_TICKET_LIFETIME, 1L);
+    limits.setLong(KdcConfigKey.MAXIMUM_TICKET_LIFETIME, SHORT_TICKET_SECONDS);
+    superuser.forceReloginFromKeytab();
+    Subject subject = (Subject) Whitebox.getInternalState(superuser, "subject");
+    KerberosTicket brief = subject.getPrivateCredentials(KerberosTicket.class).iterator().next();
+    Instant end = brief.getEndTime().toInstant();
+    assertThat(end).isBefore(Instant.now().plusSeconds(SHORT_TICKET_SECONDS + 1));
+    // A login destroys it. Short of that, the service tickets that it bought must run out too.
+    Site.eventually()
+        .until(
+            () ->
+                Instant.now().isAfter(end)
+                    && (brief.isDestroyed()
+                        || subject.getPrivateCredentials(KerberosTicket.class).stream()
+                            .noneMatch(KerberosTicket::isCurrent)));
+    limits.setLong(KdcConfigKey.MAXIMUM_TICKET_LIFETIME, usualSeconds);
   }
 
   private static int fetch(URL url, UserGroupInformation user) throws Exception {

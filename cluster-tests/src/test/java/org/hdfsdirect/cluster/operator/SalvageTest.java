@@ -191,7 +191,7 @@ class SalvageTest {
       out.hflush();
       assertThat(
               site.direct("salvage", "/open", directory.resolve("copy").toString()).exits(1).out())
-          .contains("recoverLease -path /open");
+          .contains("recoverLease -path " + site.conf().get("fs.defaultFS") + "/open");
     }
   }
 
@@ -229,7 +229,7 @@ class SalvageTest {
       await().until(() -> site.status().at("/stuckFiles").toString().contains("/log <b>"));
       assertThat(site.direct("status").out())
           .containsPattern("/log <b> +its writer is gone")
-          .contains("recoverLease -path '/log <b>'");
+          .contains("recover-lease '" + site.conf().get("fs.defaultFS") + "/log <b>'");
     } finally {
       site.mini().setLeasePeriod(60_000, 3_600_000);
       site.fs().delete(new org.apache.hadoop.fs.Path("/log <b>"), false);

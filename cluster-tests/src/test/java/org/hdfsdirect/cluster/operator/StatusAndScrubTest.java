@@ -90,7 +90,7 @@ class StatusAndScrubTest {
             "state: DATA LOST",
             "é & 'q'\\u001b[2J",
             "4.0 KiB at [4202496, 4206592)",
-            "direct salvage '/<img")
+            "direct salvage $'" + site.conf().get("fs.defaultFS") + "/<img")
         .doesNotContain("\u001b");
     JsonNode file = site.status().at("/losses/files/0");
     assertThat(file.get("path").asText()).isEqualTo(ODD_NAME);

@@ -3,8 +3,10 @@ package org.hdfsdirect.hdfs.protocol;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.NoSuchFileException;
 import java.util.Objects;
+import javax.security.sasl.SaslException;
 import org.apache.hadoop.ipc.RemoteException;
 import org.apache.hadoop.ipc.RpcNoSuchProtocolException;
+import org.apache.hadoop.thirdparty.com.google.common.base.Throwables;
 
 /** Puts Hadoop's failures into one line. */
 public final class FailureText {
@@ -20,6 +22,16 @@ public final class FailureText {
     return RpcNoSuchProtocolException.class.getName().equals(remote.getClassName())
         || message.contains("Unknown protocol")
         || message.contains("is not known");
+  }
+
+  /** Hadoop logs each such failure with its stack trace, so callers wait before they try again. */
+  public static boolean meansLoginFailed(Throwable failure) {
+    return Throwables.getCausalChain(failure).stream()
+        .anyMatch(
+            cause ->
+                cause instanceof SaslException
+                    || (cause instanceof RemoteException remote
+                        && SaslException.class.getName().equals(remote.getClassName())));
   }
 
   public static String describe(Throwable failure) {

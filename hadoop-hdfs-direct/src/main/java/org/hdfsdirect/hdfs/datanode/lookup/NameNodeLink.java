@@ -10,24 +10,22 @@ import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.fs.CommonConfigurationKeysPublic;
-import org.apache.hadoop.io.retry.RetryPolicies;
-import org.apache.hadoop.ipc.ProtobufRpcEngine2;
-import org.apache.hadoop.ipc.RPC;
 import org.apache.hadoop.ipc.RemoteException;
 import org.apache.hadoop.ipc.RpcNoSuchProtocolException;
-import org.apache.hadoop.net.NetUtils;
 import org.apache.hadoop.security.AccessControlException;
 import org.apache.hadoop.security.UserGroupInformation;
 import org.apache.hadoop.security.authorize.AuthorizationException;
-import org.apache.hadoop.thirdparty.protobuf.ServiceException;
 import org.hdfsdirect.hdfs.lookup.ReplicaRepairProtocol;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.CheckInRequestProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.CheckInResponseProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.DisputeProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.VerdictProto;
+import org.hdfsdirect.hdfs.protocol.DaemonProxy;
+import org.hdfsdirect.hdfs.protocol.FailureText;
+import org.hdfsdirect.hdfs.support.threads.FailureLog;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -35,52 +33,50 @@ import org.slf4j.LoggerFactory;
 public final class NameNodeLink implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(NameNodeLink.class);
   private static final Duration STOCK_RETRY = Duration.ofMinutes(10);
-  private static final int RPC_TIMEOUT_MILLIS = 20_000;
+  private static final Duration TIMEOUT = Duration.ofSeconds(20);
+
+  /** Hadoop logs in at most once a minute, so more attempts would only fill the log. */
+  private static final Duration LOGIN_RETRY = Duration.ofMinutes(1);
+
+  private static final int LOGIN_ATTEMPTS = 3;
 
   /** More than this are dropped; the NameNode repeats an order that gets no answer. */
   private static final int MAX_WAITING = 1024;
 
   private final BlockingQueue<VerdictProto> verdicts = new LinkedBlockingQueue<>(MAX_WAITING);
-  private final BlockingQueue<DisputeProto> disputes = new LinkedBlockingQueue<>(MAX_WAITING);
+  private final PendingDisputes disputes = new PendingDisputes(MAX_WAITING, System::nanoTime);
   private final InetSocketAddress address;
-  private final ReplicaRepairProtocol proxy;
+  private final DaemonProxy<ReplicaRepairProtocol> proxy;
+  private final FailureLog failures = new FailureLog(LOG);
+  private final AtomicInteger failedLogins = new AtomicInteger();
   private final AtomicBoolean saidStock = new AtomicBoolean();
   private volatile long silentUntilNanos = System.nanoTime();
 
   NameNodeLink(InetSocketAddress address, UserGroupInformation user, Configuration daemonConf)
       throws IOException {
     this.address = address;
-    Configuration conf = new Configuration(daemonConf);
-    conf.setInt(
-        CommonConfigurationKeysPublic.IPC_CLIENT_CONNECT_MAX_RETRIES_ON_SOCKET_TIMEOUTS_KEY, 0);
-    RPC.setProtocolEngine(conf, ReplicaRepairProtocol.class, ProtobufRpcEngine2.class);
-    proxy =
-        RPC.getProtocolProxy(
-                ReplicaRepairProtocol.class,
-                RPC.getProtocolVersion(ReplicaRepairProtocol.class),
-                address,
-                user,
-                conf,
-                NetUtils.getDefaultSocketFactory(conf),
-                RPC_TIMEOUT_MILLIS,
-                RetryPolicies.TRY_ONCE_THEN_FAIL)
-            .getProxy();
+    proxy = DaemonProxy.to(ReplicaRepairProtocol.class, address, user, daemonConf, TIMEOUT);
   }
 
   /** Empty if the NameNode is down, busy or stock. */
-  public <T> Optional<T> call(Call<T> call) {
+  public <T> Optional<T> call(DaemonProxy.Call<ReplicaRepairProtocol, T> call) {
     if (System.nanoTime() - silentUntilNanos < 0) {
       return Optional.empty();
     }
     try {
-      T response = call.on(proxy);
+      T response = proxy.call(call);
       saidStock.set(false);
+      failedLogins.set(0);
       return Optional.of(response);
-    } catch (ServiceException failure) {
-      if (failure.getCause() instanceof RemoteException remote && isRefusal(remote)) {
+    } catch (IOException failure) {
+      if (failure instanceof RemoteException remote && isRefusal(remote)) {
         noteRefusal(remote);
       } else {
-        LOG.debug("No answer from NameNode {}", address, failure);
+        failures.failed("Cannot ask NameNode " + address + " for peers or orders", failure);
+      }
+      if (FailureText.meansLoginFailed(failure)
+          && failedLogins.incrementAndGet() >= LOGIN_ATTEMPTS) {
+        silentUntilNanos = System.nanoTime() + LOGIN_RETRY.toNanos();
       }
       return Optional.empty();
     }
@@ -92,9 +88,11 @@ public final class NameNodeLink implements Closeable {
         CheckInRequestProto.newBuilder()
             .setDatanodeUuid(datanodeUuid)
             .addAllVerdicts(drain(verdicts))
-            .addAllDisputes(drain(disputes))
+            .addAllDisputes(disputes.list())
             .build();
-    return call(nameNode -> nameNode.checkIn(null, request));
+    Optional<CheckInResponseProto> orders = call(nameNode -> nameNode.checkIn(null, request));
+    orders.ifPresent(answered -> disputes.delivered(request.getDisputesList()));
+    return orders;
   }
 
   void post(VerdictProto verdict) {
@@ -102,9 +100,7 @@ public final class NameNodeLink implements Closeable {
   }
 
   void post(DisputeProto dispute) {
-    if (!disputes.contains(dispute)) {
-      disputes.offer(dispute);
-    }
+    disputes.add(dispute);
   }
 
   private static <T> List<T> drain(BlockingQueue<T> queue) {
@@ -120,7 +116,7 @@ public final class NameNodeLink implements Closeable {
 
   @Override
   public void close() {
-    RPC.stopProxy(proxy);
+    proxy.close();
   }
 
   private void noteRefusal(RemoteException refusal) {
@@ -140,10 +136,5 @@ public final class NameNodeLink implements Closeable {
             AuthorizationException.class,
             AccessControlException.class)
         .anyMatch(kind -> kind.getName().equals(remote.getClassName()));
-  }
-
-  /** One remote call. */
-  public interface Call<T> {
-    T on(ReplicaRepairProtocol nameNode) throws ServiceException;
   }
 }

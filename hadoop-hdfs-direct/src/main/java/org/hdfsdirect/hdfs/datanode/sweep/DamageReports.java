@@ -2,6 +2,7 @@ package org.hdfsdirect.hdfs.datanode.sweep;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -15,15 +16,15 @@ import org.apache.hadoop.hdfs.protocol.proto.ClientNamenodeProtocolProtos.SetSaf
 import org.apache.hadoop.hdfs.protocolPB.ClientNamenodeProtocolPB;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DirectDataNode;
-import org.apache.hadoop.ipc.RemoteException;
 import org.apache.hadoop.security.UserGroupInformation;
-import org.apache.hadoop.security.authorize.AuthorizationException;
 import org.apache.hadoop.thirdparty.com.google.common.base.Equivalence;
+import org.apache.hadoop.thirdparty.com.google.common.collect.MapMaker;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.LedgerEntry;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.protocol.DaemonProxy;
 import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
+import org.hdfsdirect.hdfs.support.threads.FailureLog;
 import org.hdfsdirect.hdfs.support.threads.WorkLanes;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -46,6 +47,10 @@ public final class DamageReports implements Closeable {
   private final RepairMetrics metrics;
   private final UserGroupInformation user;
   private final WorkLanes lanes = new WorkLanes("damage reports");
+  private final FailureLog failures = new FailureLog(LOG);
+
+  /** By registration. Weak keys are compared by identity. */
+  private final Map<Object, SafeModeHold> holds = new MapMaker().weakKeys().makeMap();
 
   public DamageReports(DataNode datanode, DamageLedger ledger, RepairMetrics metrics)
       throws IOException {
@@ -70,29 +75,26 @@ public final class DamageReports implements Closeable {
   private void send(String poolId, List<LedgerEntry> entries) throws InterruptedException {
     DirectDataNode.ActiveNameNode active =
         DirectDataNode.activeNameNode(datanode, poolId).orElse(null);
-    if (active == null || untold(entries, active).isEmpty()) {
+    Map<LedgerEntry, Report> reports = active == null ? Map.of() : untold(entries, active);
+    if (active == null || reports.isEmpty() || isHeldBack(active)) {
       return;
     }
     try {
-      // Looked at again after the wait, or a replica that has gone would come back as a mark.
-      Map<LedgerEntry, Report> reports = isInSafeMode(active) ? Map.of() : untold(entries, active);
-      if (!reports.isEmpty()) {
-        active
-            .proxy()
-            .reportBadBlocks(
-                reports.values().stream()
-                    .map(report -> locate(report.replica(), active))
-                    .toArray(LocatedBlock[]::new));
-        reports.forEach((entry, report) -> entry.reportedAs(report.mark()));
-        metrics.reported(reports.size());
-        LOG.warn(
-            "Told NameNode {} of {} replicas that could not be healed, among them {}",
-            active.address(),
-            reports.size(),
-            reports.values().iterator().next().replica().id());
-      }
+      active
+          .proxy()
+          .reportBadBlocks(
+              reports.values().stream()
+                  .map(report -> locate(report.replica(), active))
+                  .toArray(LocatedBlock[]::new));
+      reports.forEach((entry, report) -> entry.reportedAs(report.mark()));
+      metrics.reported(reports.size());
+      LOG.warn(
+          "Told NameNode {} of {} replicas that could not be healed, among them {}",
+          active.address(),
+          reports.size(),
+          reports.values().iterator().next().replica().id());
     } catch (IOException failure) {
-      LOG.debug("Cannot report damaged replicas to {}", active.address(), failure);
+      failures.failed("Cannot report damaged replicas to NameNode " + active.address(), failure);
     }
     Thread.sleep(PAUSE.toMillis());
   }
@@ -112,23 +114,29 @@ public final class DamageReports implements Closeable {
     return reports;
   }
 
-  /**
-   * A replica that is marked before its block is counted keeps the NameNode in safe mode, which
-   * stock, having forgotten the mark, would leave. No copy is made in safe mode anyway.
-   */
-  private boolean isInSafeMode(DirectDataNode.ActiveNameNode active) throws IOException {
+  /** Does not wait. */
+  private boolean isHeldBack(DirectDataNode.ActiveNameNode active) {
+    SafeModeHold hold =
+        holds.computeIfAbsent(active.registration(), any -> new SafeModeHold(System::nanoTime));
+    if (!hold.isOver()) {
+      lanes.start(hold, () -> askAboutSafeMode(active.address(), hold));
+    }
+    return !hold.letsReportsPass(active.hasBlockReport());
+  }
+
+  private void askAboutSafeMode(InetSocketAddress address, SafeModeHold hold)
+      throws InterruptedException {
     SetSafeModeRequestProto request =
         SetSafeModeRequestProto.newBuilder().setAction(SafeModeActionProto.SAFEMODE_GET).build();
     try (DaemonProxy<ClientNamenodeProtocolPB> nameNode =
         DaemonProxy.to(
-            ClientNamenodeProtocolPB.class, active.address(), user, datanode.getConf(), TIMEOUT)) {
-      return nameNode.call(proxy -> proxy.setSafeMode(null, request)).getResult();
-    } catch (RemoteException refusal) {
+            ClientNamenodeProtocolPB.class, address, user, datanode.getConf(), TIMEOUT)) {
+      hold.heard(nameNode.call(proxy -> proxy.setSafeMode(null, request)).getResult());
+      Thread.sleep(PAUSE.toMillis());
+    } catch (IOException failure) {
       // An ACL may keep DataNodes from the clients' protocol.
-      if (!AuthorizationException.class.getName().equals(refusal.getClassName())) {
-        throw refusal;
-      }
-      return false;
+      LOG.debug("Cannot ask NameNode {} about safe mode", address, failure);
+      Thread.sleep(TIMEOUT.toMillis());
     }
   }
 

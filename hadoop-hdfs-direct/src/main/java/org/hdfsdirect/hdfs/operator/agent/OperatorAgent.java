@@ -48,7 +48,7 @@ public final class OperatorAgent implements Closeable {
     timers =
         List.of(
             DaemonThreads.repeat("scrub timer", pause, () -> followScrubOrders(datanode, repair)),
-            DaemonThreads.repeat("wear reports", pause, () -> reporter.report(false)));
+            DaemonThreads.repeat("wear reports", pause, reporter::reportWhatIsDue));
     // Stock's DataNode does not shut down on SIGTERM; it just ends.
     onSigterm =
         () -> {
@@ -92,12 +92,12 @@ public final class OperatorAgent implements Closeable {
       ShutdownHookManager.get().removeShutdownHook(onSigterm);
     }
     timers.forEach(IOUtils::closeStream);
-    IOUtils.cleanupWithLogger(LOG, scrubs, background);
+    IOUtils.cleanupWithLogger(LOG, scrubs, background, reporter);
   }
 
   private void reportNow() {
     try {
-      reporter.report(true);
+      reporter.reportNow();
     } catch (IOException failure) {
       LOG.warn("Cannot report the wear of the volumes", failure);
     }

@@ -15,12 +15,13 @@ public final class AdminTool extends Configured implements Tool {
       """
       Usage: direct COMMAND [-conf FILE] [-fs URI] [-D KEY=VALUE] [ARGUMENT...]
 
-        status      what was mended, what is lost, and which disks to retire
-        scrub       verify and heal now
-        salvage     copy out all that can be proven of a file
-        metadata    check or repair a stopped daemon's directories
-        install     swap the stock jar of a Hadoop installation for ours
-        uninstall   swap it back
+        status         what was mended, what is lost, and which disks to retire
+        scrub          verify and heal now
+        salvage        copy out all that can be proven of a file
+        recover-lease  close a file whose writer is gone
+        metadata       check or repair a stopped daemon's directories
+        install        swap the stock jar of a Hadoop installation for ours
+        uninstall      swap it back
 
       Each command takes --help. `direct --version` names this build and its Hadoop.
       """;
@@ -43,7 +44,11 @@ public final class AdminTool extends Configured implements Tool {
   /** Takes Hadoop's generic options anywhere on the line, and turns each failure into one line. */
   public int launch(Configuration conf, String... arguments) {
     try {
-      return ToolRunner.run(conf, this, GenericOptions.movedToFront(List.of(arguments)));
+      String[] ordered = GenericOptions.movedToFront(List.of(arguments));
+      CommandConsole advising =
+          new CommandConsole(
+              console.out(), console.err(), console.command(), GenericOptions.toRepeat(ordered));
+      return ToolRunner.run(conf, new AdminTool(advising), ordered);
     } catch (Exception failure) {
       console.failure(failure);
       return ExitCode.FAILED;
@@ -62,6 +67,7 @@ public final class AdminTool extends Configured implements Tool {
       case "status" -> run(new StatusCommand(), rest);
       case "scrub" -> run(new ScrubCommand(), rest);
       case "salvage" -> run(new SalvageCommand(), rest);
+      case "recover-lease" -> run(new RecoverLeaseCommand(), rest);
       case "metadata" -> run(new MetadataCommand(), rest);
       case "help", "-h", "-help", "--help" -> help(USAGE);
       default ->

@@ -20,13 +20,12 @@ record BackgroundScrubControl(Nameservice cluster, CommandConsole console, boole
   /** Returns whether the command changed anything. */
   boolean send(ScrubCommandProto.Builder command) throws IOException {
     return cluster.commandScrub(
-        command.setCommandId(UUID.randomUUID().toString()).build(),
-        cluster.status(console.command()));
+        command.setCommandId(UUID.randomUUID().toString()).build(), console);
   }
 
   int steer(ScrubCommandProto.Builder command) throws IOException {
     boolean changed = send(command);
-    ClusterStatus.Scrub scrub = cluster.status(console.command()).scrub();
+    ClusterStatus.Scrub scrub = cluster.status(console).scrub();
     if (json) {
       console.json(summaryOf(scrub));
     } else if (!scrub.state().isUnderWay() && !changed) {
@@ -34,17 +33,16 @@ record BackgroundScrubControl(Nameservice cluster, CommandConsole console, boole
     } else {
       String next =
           scrub.state() == ScrubState.PAUSED
-              ? "To go on: %s scrub --resume"
-              : "To follow it: %s scrub --watch";
-      console.line(
-          "The scrub is " + Wording.name(scrub.state()) + ". " + next.formatted(console.command()));
+              ? "To go on: " + cluster.advice(console).onCluster("scrub --resume")
+              : "To follow it: " + cluster.advice(console).onCluster("scrub --watch");
+      console.line("The scrub is " + Wording.name(scrub.state()) + ". " + next);
     }
     return ExitCode.OK;
   }
 
   /** Ctrl-C ends the watching, and leaves the scrub alone. */
   int watch() throws IOException {
-    ClusterStatus.Scrub scrub = cluster.status(console.command()).scrub();
+    ClusterStatus.Scrub scrub = cluster.status(console).scrub();
     if (scrub.state() == ScrubState.NONE) {
       throw new IOException("the cluster has had no scrub of its own; start one with --start");
     }
@@ -68,7 +66,7 @@ record BackgroundScrubControl(Nameservice cluster, CommandConsole console, boole
       while (scrub.state() == ScrubState.RUNNING && !interruption.await(pause)) {
         progress.show(summaryOf(scrub).progressLine());
         try {
-          ClusterStatus status = cluster.status(console.command());
+          ClusterStatus status = cluster.status(console);
           // A NameNode that has just started has not heard from everybody.
           boolean informed =
               status.dataNodes().size() >= summaryOf(scrub).dataNodes()

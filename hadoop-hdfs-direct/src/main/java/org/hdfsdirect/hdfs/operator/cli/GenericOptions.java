@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Set;
+import org.hdfsdirect.hdfs.operator.output.Wording;
 
 /** Hadoop stops looking for its own options at the first word that is not one. */
 final class GenericOptions {
@@ -36,6 +37,21 @@ final class GenericOptions {
     }
     generic.addAll(others);
     return generic.toArray(String[]::new);
+  }
+
+  /** Those that choose a configuration, quoted for a shell, each after a space. */
+  static String toRepeat(String[] genericFirst) {
+    StringBuilder options = new StringBuilder();
+    for (int at = 0; at < genericFirst.length && WITH_VALUE.contains(genericFirst[at]); at += 2) {
+      if (!genericFirst[at].endsWith("-fs")) {
+        options
+            .append(' ')
+            .append(genericFirst[at])
+            .append(' ')
+            .append(Wording.shellQuoted(genericFirst[at + 1]));
+      }
+    }
+    return options.toString();
   }
 
   /** Hadoop would pass over these mistakes in silence, and so act on another cluster. */

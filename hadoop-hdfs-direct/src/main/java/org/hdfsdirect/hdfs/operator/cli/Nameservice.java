@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.CommonConfigurationKeysPublic;
 import org.apache.hadoop.fs.FileSystem;
@@ -19,10 +20,11 @@ import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.HAUtilClient;
 import org.apache.hadoop.hdfs.client.HdfsClientConfigKeys;
 import org.apache.hadoop.hdfs.protocol.HdfsConstants;
-import org.apache.hadoop.net.NetUtils;
 import org.apache.hadoop.security.UserGroupInformation;
+import org.hdfsdirect.hdfs.operator.output.Advice;
 import org.hdfsdirect.hdfs.operator.output.PublicJson;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus;
+import org.hdfsdirect.hdfs.operator.status.StatusAsker;
 import org.hdfsdirect.hdfs.proto.StatusProtos.ScrubCommandProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.StatusRequestProto;
 import org.hdfsdirect.hdfs.protocol.DaemonProxy;
@@ -70,22 +72,34 @@ record Nameservice(DistributedFileSystem fs, Path path) implements Closeable {
                 uri, services.isEmpty() ? "HOST:PORT" : String.join(" or hdfs://", services)));
   }
 
+  Advice advice(CommandConsole console) {
+    return new Advice(console.command(), fs.getUri().toString(), console.options());
+  }
+
+  ClusterStatus status(CommandConsole console) throws IOException {
+    return ask(console).status();
+  }
+
+  /**
+   * @param nameNode as this client knows it, which need not be what it calls itself
+   */
+  private record Answer(InetSocketAddress nameNode, ClusterStatus status) {}
+
   /** From the active NameNode, or failing that from any, since each hears from every DataNode. */
-  ClusterStatus status(String command) throws IOException {
-    StatusRequestProto request =
-        StatusRequestProto.newBuilder()
-            .setCommand(command)
-            .addAllInstalledOn(InstalledHost.NAMES)
-            .build();
+  private Answer ask(CommandConsole console) throws IOException {
+    StatusAsker asker = new StatusAsker(advice(console), Set.copyOf(InstalledHost.NAMES));
+    StatusRequestProto request = asker.toRequest();
     List<String> failures = new ArrayList<>();
-    ClusterStatus best = null;
+    Answer best = null;
     for (InetSocketAddress address : nameNodes()) {
       try (DaemonProxy<StatusProtocol> link = linkTo(address)) {
-        best =
+        ClusterStatus status =
             PublicJson.read(
                 link.call(nameNode -> nameNode.getClusterStatus(null, request)).getJson(),
                 ClusterStatus.class);
-        if ("active".equals(best.nameNodes().get(0).haState())) {
+        // An earlier release gives advice that names no nameservice.
+        best = new Answer(address, status.fileSystem() == null ? status.advising(asker) : status);
+        if ("active".equals(status.nameNodes().get(0).haState())) {
           break;
         }
       } catch (IOException failure) {
@@ -103,16 +117,17 @@ record Nameservice(DistributedFileSystem fs, Path path) implements Closeable {
     return best;
   }
 
-  /** Goes to the NameNode that answered the status. Returns whether that changed anything. */
-  boolean commandScrub(ScrubCommandProto command, ClusterStatus status) throws IOException {
-    ClusterStatus.Master nameNode = status.nameNodes().get(0);
+  /** Goes to the NameNode that answers the status. Returns whether that changed anything. */
+  boolean commandScrub(ScrubCommandProto command, CommandConsole console) throws IOException {
+    Answer answer = ask(console);
+    ClusterStatus.Master nameNode = answer.status().nameNodes().get(0);
     if (nameNode.build() == null) {
       throw new IOException(
           "NameNode "
               + nameNode.address()
               + " runs an earlier release, which scrubs only in the foreground");
     }
-    try (DaemonProxy<StatusProtocol> link = linkTo(NetUtils.createSocketAddr(nameNode.address()))) {
+    try (DaemonProxy<StatusProtocol> link = linkTo(answer.nameNode())) {
       return link.call(proxy -> proxy.commandScrub(null, command)).getChanged();
     }
   }
@@ -145,7 +160,8 @@ record Nameservice(DistributedFileSystem fs, Path path) implements Closeable {
           !address.isUnresolved()
               && InstalledHost.NAMES.contains(address.getAddress().getHostAddress());
       return " runs stock HDFS, or has dfs.direct.enabled=false"
-          + (installed ? ". HDFS-DIRECT is installed, and needs a restart" : "");
+          + (installed ? ". HDFS-DIRECT is installed, and needs a restart" : "")
+          + ". If it is a Router, name the nameservice itself: hdfs://NAMESERVICE";
     }
     return failure instanceof ConnectException
         ? " cannot be reached: connection refused"

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
+import org.hdfsdirect.hdfs.operator.output.Advice;
 import org.hdfsdirect.hdfs.operator.output.FileSpan;
 import org.hdfsdirect.hdfs.operator.output.Wording;
 import org.hdfsdirect.hdfs.operator.salvage.Salvage;
@@ -31,8 +32,10 @@ final class SalvageCommand implements AdminCommand {
     CommandArguments arguments = new CommandArguments(this, words);
     List<String> operands = arguments.operands(2, 2);
     SalvageReport report;
+    Advice advice;
     try (Nameservice cluster = Nameservice.holding(new Path(operands.get(0)), conf);
         ProgressLine progress = new ProgressLine(console)) {
+      advice = cluster.advice(console);
       report =
           Salvage.copy(
               cluster.fs(),
@@ -43,7 +46,7 @@ final class SalvageCommand implements AdminCommand {
     if (arguments.has("json")) {
       console.json(report);
     } else {
-      print(report, console);
+      print(report, console, advice);
     }
     if (!report.lost().isEmpty()) {
       return ExitCode.LOSS;
@@ -51,7 +54,7 @@ final class SalvageCommand implements AdminCommand {
     return report.openForWriting() ? ExitCode.ATTENTION : ExitCode.OK;
   }
 
-  private static void print(SalvageReport report, CommandConsole console) {
+  private static void print(SalvageReport report, CommandConsole console, Advice advice) {
     console.line(
         "Salvaged %s of %s from %s to %s."
             .formatted(
@@ -61,8 +64,8 @@ final class SalvageCommand implements AdminCommand {
                 report.local()));
     if (report.openForWriting()) {
       console.line(
-          "The file is open, and its last block may hold more. To close it: hdfs debug recoverLease -path "
-              + Wording.shellQuoted(report.path()));
+          "The file is open, and its last block may hold more. To close it: "
+              + advice.recoverLease(report.path()));
     }
     if (!report.lost().isEmpty()) {
       report.warnings().forEach(warning -> console.line("Could not use " + warning));

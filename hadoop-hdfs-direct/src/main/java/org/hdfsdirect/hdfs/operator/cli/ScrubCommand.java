@@ -77,8 +77,7 @@ final class ScrubCommand implements AdminCommand {
   private static int inForeground(
       Nameservice cluster, CommandArguments arguments, boolean ofAPath, CommandConsole console)
       throws IOException {
-    try (ClusterScrub scrub =
-        new ClusterScrub(cluster.fs(), cluster.status(console.command()).blockPool())) {
+    try (ClusterScrub scrub = new ClusterScrub(cluster.fs(), cluster.status(console).blockPool())) {
       if (arguments.has("no-compare")) {
         scrub.skipComparison();
       }
@@ -119,7 +118,7 @@ final class ScrubCommand implements AdminCommand {
 
   private static int stop(BackgroundScrubControl background) throws IOException {
     CommandConsole console = background.console();
-    ClusterStatus status = background.cluster().status(console.command());
+    ClusterStatus status = background.cluster().status(console);
     boolean stoppedOwn =
         status.scrub().state().isUnderWay()
             && background.send(

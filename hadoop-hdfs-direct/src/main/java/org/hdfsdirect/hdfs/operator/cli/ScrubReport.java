@@ -3,6 +3,7 @@ package org.hdfsdirect.hdfs.operator.cli;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import org.hdfsdirect.hdfs.operator.output.Advice;
 import org.hdfsdirect.hdfs.operator.output.Wording;
 import org.hdfsdirect.hdfs.operator.scrub.ScrubSummary;
 
@@ -21,12 +22,13 @@ record ScrubReport(CommandConsole console, boolean json) {
     if (json) {
       console.json(summary);
     } else {
-      printCounts(summary, verb);
+      Advice advice = cluster.advice(console);
+      printCounts(summary, verb, advice);
       printProblems(summary.problems());
       if (damageRemains) {
-        new StatusText(console, false).printFiles(cluster.status(console.command()));
+        new StatusText(console, advice, false).printFiles(cluster.status(console));
         console.line("");
-        console.line("For what to do next, run " + console.command() + " status.");
+        console.line("For what to do next: " + advice.onCluster("status"));
       }
     }
     if (damageRemains) {
@@ -46,7 +48,7 @@ record ScrubReport(CommandConsole console, boolean json) {
     }
   }
 
-  private void printCounts(ScrubSummary summary, String verb) {
+  private void printCounts(ScrubSummary summary, String verb, Advice advice) {
     console.line(
         "%s %s on %s in %s: %s mended; %s whole, %s still damaged, %s skipped."
             .formatted(
@@ -62,7 +64,7 @@ record ScrubReport(CommandConsole console, boolean json) {
         "Found ",
         summary.blocksWithoutReplica(),
         "block",
-        " with no replica at all; see hdfs fsck.");
+        " with no replica at all. To list their files: " + advice.listCorruptFiles());
     printIfAny(
         "Dropped ",
         summary.replicasMissing(),

@@ -3,6 +3,7 @@ package org.hdfsdirect.hdfs.operator.cli;
 import java.io.IOException;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;
+import org.hdfsdirect.hdfs.operator.output.Advice;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus;
 
 /** {@code direct status}. */
@@ -28,13 +29,15 @@ final class StatusCommand implements AdminCommand {
     CommandArguments arguments = new CommandArguments(this, words, "all");
     arguments.operands(0, 0);
     ClusterStatus status;
+    Advice advice;
     try (Nameservice cluster = Nameservice.of(conf)) {
-      status = cluster.status(console.command());
+      status = cluster.status(console);
+      advice = cluster.advice(console);
     }
     if (arguments.has("json")) {
       console.json(status);
     } else {
-      new StatusText(console, arguments.has("all")).print(status);
+      new StatusText(console, advice, arguments.has("all")).print(status);
     }
     return switch (status.health()) {
       case HEALTHY -> ExitCode.OK;

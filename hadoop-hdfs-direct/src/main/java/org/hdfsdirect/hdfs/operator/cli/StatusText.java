@@ -3,6 +3,7 @@ package org.hdfsdirect.hdfs.operator.cli;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
+import org.hdfsdirect.hdfs.operator.output.Advice;
 import org.hdfsdirect.hdfs.operator.output.Wording;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Master;
@@ -19,7 +20,7 @@ import org.hdfsdirect.hdfs.operator.status.StatusSentences;
  *
  * @param all whether to go on past what fits a screen or two
  */
-record StatusText(CommandConsole console, boolean all) {
+record StatusText(CommandConsole console, Advice advice, boolean all) {
   private static final int MAX_LISTED = 20;
   private static final int MAX_RANGES_LISTED = 4;
 
@@ -29,7 +30,7 @@ record StatusText(CommandConsole console, boolean all) {
         "state",
         Wording.name(status.health()).toUpperCase(Locale.ROOT)
             + ". "
-            + StatusSentences.effect(status, console.command()));
+            + StatusSentences.effect(status, advice));
     field(
         "sectors",
         "%s mended, %s healed, %s beyond repair, in %s verified; UBER %s"
@@ -116,21 +117,21 @@ record StatusText(CommandConsole console, boolean all) {
             "DECIDED BY");
     for (Node node : listed(nodes)) {
       if (node.volumes().isEmpty()) {
-        table.row(node.label(), Wording.name(node.software()), "-", "-", "-", "-", "-", "-", "");
+        table.row(node.label(), StatusSentences.stateOf(node), "-", "-", "-", "-", "-", "-", "");
       } else {
         addCounts(
             table,
             node.label(),
-            node.software(),
+            StatusSentences.stateOf(node),
             node.sectors(),
             Wording.number(node.metadata().mended()),
-            "");
+            node.silent() ? "its report of " + node.lastReport() : "");
       }
       for (Volume volume : node.volumes()) {
         addCounts(
             table,
             "  " + volume.path(),
-            volume.verdict(),
+            Wording.name(volume.verdict()),
             volume.sectors(),
             "",
             Objects.requireNonNullElse(volume.decidedBy(), ""));
@@ -151,13 +152,13 @@ record StatusText(CommandConsole console, boolean all) {
   private static void addCounts(
       TerminalTable table,
       String name,
-      Enum<?> state,
+      String state,
       SectorCounts sectors,
       String metadata,
       String decidedBy) {
     table.row(
         name,
-        Wording.name(state),
+        state,
         Wording.size(sectors.bytesVerified()),
         Wording.number(sectors.mended()),
         Wording.number(sectors.healed()),
@@ -185,8 +186,7 @@ record StatusText(CommandConsole console, boolean all) {
           "... and "
               + Wording.count(rest, "more " + noun)
               + "; see "
-              + console.command()
-              + " status --all");
+              + advice.onCluster("status --all"));
     }
   }
 

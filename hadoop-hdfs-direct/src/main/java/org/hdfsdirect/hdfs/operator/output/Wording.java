@@ -1,5 +1,6 @@
 package org.hdfsdirect.hdfs.operator.output;
 
+import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -44,8 +45,23 @@ public final class Wording {
     return constant.name().toLowerCase(Locale.ROOT).replace('_', ' ');
   }
 
-  /** For a command that the operator may paste into a shell. */
+  /** Whether a character would steer a terminal, or not show on it. */
+  public static boolean isHidden(int character) {
+    return Character.isISOControl(character) || Character.getType(character) == Character.FORMAT;
+  }
+
+  /** For a command that the operator may paste into a shell. It holds no hidden character. */
   public static String shellQuoted(String word) {
-    return word.matches("[\\w/.:=@+-]+") ? word : "'" + word.replace("'", "'\\''") + "'";
+    if (word.matches("[\\w/.:=@+-]+")) {
+      return word;
+    } else if (word.codePoints().noneMatch(Wording::isHidden)) {
+      return "'" + word.replace("'", "'\\''") + "'";
+    }
+    StringBuilder quoted = new StringBuilder("$'");
+    for (byte each : word.getBytes(StandardCharsets.UTF_8)) {
+      boolean plain = each >= ' ' && each <= '~' && each != '\'' && each != '\\';
+      quoted.append(plain ? String.valueOf((char) each) : "\\x%02x".formatted(each & 0xFF));
+    }
+    return quoted.append('\'').toString();
   }
 }

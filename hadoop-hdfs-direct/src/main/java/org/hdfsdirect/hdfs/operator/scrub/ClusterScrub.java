@@ -70,10 +70,10 @@ public final class ClusterScrub implements Closeable {
         .setScrubId(UUID.randomUUID().toString())
         .setBytesPerSecond(bytesPerSecond)
         .setWholePool(true);
-    enlistLiveNodes();
+    Attendance attendance = new Attendance(enlistLiveNodes());
     for (DatanodeInfo dead : fs.getDataNodeStats(HdfsConstants.DatanodeReportType.DEAD)) {
-      if (!dead.isDecommissioned()) {
-        absent.add(new ScrubSummary.Problem(nameOf(dead), "it is dead"));
+      if (!attendance.hasLeft(dead) && !Attendance.isExcused(dead, false)) {
+        absent.add(new ScrubSummary.Problem(Attendance.nameOf(dead), "it is dead"));
       }
     }
   }
@@ -162,10 +162,15 @@ public final class ClusterScrub implements Closeable {
     return listing.hasEnded();
   }
 
-  private void enlistLiveNodes() throws IOException {
-    for (DatanodeInfo node : fs.getDataNodeStats(HdfsConstants.DatanodeReportType.LIVE)) {
-      enlist(node);
+  /** Returns them all, with those in maintenance, which are left alone. */
+  private List<DatanodeInfo> enlistLiveNodes() throws IOException {
+    List<DatanodeInfo> live = List.of(fs.getDataNodeStats(HdfsConstants.DatanodeReportType.LIVE));
+    for (DatanodeInfo node : live) {
+      if (!Attendance.isExcused(node, true)) {
+        enlist(node);
+      }
     }
+    return live;
   }
 
   private NodeScrub enlist(DatanodeInfo node) throws IOException {
@@ -176,7 +181,7 @@ public final class ClusterScrub implements Closeable {
               node.getIpcAddr(fs.getClient().getConf().isConnectToDnViaHostname()));
       scrub =
           new NodeScrub(
-              nameOf(node),
+              Attendance.nameOf(node),
               DaemonProxy.to(ScrubProtocol.class, address, user, fs.getConf(), TIMEOUT),
               template.build());
       nodes.put(node.getDatanodeUuid(), scrub);
@@ -194,9 +199,5 @@ public final class ClusterScrub implements Closeable {
 
   private long unsent() {
     return nodes.values().stream().mapToLong(NodeScrub::unsent).sum();
-  }
-
-  private static String nameOf(DatanodeInfo node) {
-    return node.getHostName() + ":" + node.getXferPort();
   }
 }

@@ -36,12 +36,16 @@ record ScrubBook(VolumeRecords<ScrubFileProto> files) {
 
   /** Notes that all of the pool on this volume has been verified since that time. */
   void verified(FsVolumeSpi volume, String poolId, long sinceMillis) {
+    long nowMillis = System.currentTimeMillis();
     update(
         volume,
         poolId,
         page ->
-            page.setVerifiedMillis(Math.max(sinceMillis, page.getVerifiedMillis()))
-                .setFinishedMillis(System.currentTimeMillis()));
+            page.setVerifiedMillis(
+                    ScrubOrders.isDatedAhead(page.getVerifiedMillis(), nowMillis)
+                        ? sinceMillis
+                        : Math.max(sinceMillis, page.getVerifiedMillis()))
+                .setFinishedMillis(nowMillis));
   }
 
   private static VolumeScrubProto pageOf(ScrubFileProto file, String poolId) {

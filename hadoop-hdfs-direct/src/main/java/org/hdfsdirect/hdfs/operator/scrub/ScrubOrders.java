@@ -1,6 +1,7 @@
 package org.hdfsdirect.hdfs.operator.scrub;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Optional;
 import org.hdfsdirect.hdfs.operator.output.Wording;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubOrderProto;
@@ -8,7 +9,21 @@ import org.hdfsdirect.hdfs.proto.StatusProtos.ScrubCommandProto;
 
 /** How the order of the cluster's own scrub changes. */
 public final class ScrubOrders {
+  private static final Duration CLOCK_SKEW = Duration.ofMinutes(10);
+
   private ScrubOrders() {}
+
+  /** Whether a time was taken from a clock that was ahead, and so says nothing. */
+  public static boolean isDatedAhead(long millis, long nowMillis) {
+    return millis - nowMillis > CLOCK_SKEW.toMillis();
+  }
+
+  /** Whether the schedule calls for a scrub after the one that this order is for. */
+  public static boolean isNextDue(ScrubOrderProto order, Duration interval, long nowMillis) {
+    return !interval.isZero()
+        && (nowMillis - order.getStartedMillis() >= interval.toMillis()
+            || isDatedAhead(order.getStartedMillis(), nowMillis));
+  }
 
   public static ScrubOrderProto later(ScrubOrderProto one, ScrubOrderProto other) {
     return other.getChangedMillis() > one.getChangedMillis() ? other : one;
@@ -37,7 +52,9 @@ public final class ScrubOrders {
                       + Wording.name(state)
                       + " already; follow it with --watch, or end it with --stop");
             }
-            next.setStartedMillis(changedMillis)
+            // The start is also the name of a scrub.
+            next.setStartedMillis(
+                    nowMillis == present.getStartedMillis() ? nowMillis + 1 : nowMillis)
                 .setSkipsComparison(command.getSkipsComparison())
                 .setState(ScrubOrderProto.State.RUNNING);
             yield true;

@@ -55,6 +55,16 @@ public final class ClusterGauges implements MetricsSource {
     ScrubSummary scrub = status.scrub().progress();
     String oldest = status.verification().oldest();
     gauge(record, "LostFiles", "Files with lost ranges", status.losses().files().size());
+    gauge(
+        record,
+        "LossesLeftOut",
+        "1 if there is more damage than is listed",
+        status.losses().truncated() ? 1 : 0);
+    gauge(
+        record,
+        "SilentDataNodes",
+        "Alive, but without a recent report",
+        status.dataNodes().stream().filter(ClusterStatus.Node::silent).count());
     gauge(record, "DisagreeingBlocks", "Blocks whose copies differ", reading.disagreeingBlocks());
     gauge(
         record,

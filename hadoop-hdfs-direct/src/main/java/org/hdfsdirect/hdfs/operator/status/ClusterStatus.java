@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param nameNodes the one that answered comes first
  * @param dataNodes the one with the worst disk comes first
+ * @param fileSystem the URI that the actions name; null from an earlier release
  */
 public record ClusterStatus(
     int version,
@@ -33,13 +34,49 @@ public record ClusterStatus(
     List<LostFile> disagreements,
     Scrub scrub,
     Verification verification,
-    long blocksAwaitingCopies) {
+    long blocksAwaitingCopies,
+    @Nullable String fileSystem) {
   /** A NameNode of an earlier release leaves out what it does not know. */
   public ClusterStatus {
     stuckFiles = Objects.requireNonNullElse(stuckFiles, List.of());
     disagreements = Objects.requireNonNullElse(disagreements, List.of());
     scrub = Objects.requireNonNullElse(scrub, Scrub.NONE);
     verification = Objects.requireNonNullElse(verification, new Verification(0, null));
+  }
+
+  /** The same facts, with the actions and the health that follow from them. */
+  public ClusterStatus advising(StatusAsker asker) {
+    return advising(asker, true);
+  }
+
+  /**
+   * @param blocksCounted false while the NameNode cannot tell which blocks are missing
+   */
+  ClusterStatus advising(StatusAsker asker, boolean blocksCounted) {
+    List<String> next = new NextActions(this, blocksCounted, asker).list();
+    ClusterHealth unlessLost = next.isEmpty() ? ClusterHealth.HEALTHY : ClusterHealth.ATTENTION;
+    return new ClusterStatus(
+        version,
+        time,
+        blockPool,
+        losses.files().isEmpty() && losses.missingBlocks() == 0
+            ? unlessLost
+            : ClusterHealth.DATA_LOST,
+        next,
+        sectors,
+        metadata,
+        limits,
+        nameNodes,
+        journalNodes,
+        dataNodes,
+        losses,
+        stuckFiles,
+        history,
+        disagreements,
+        scrub,
+        verification,
+        blocksAwaitingCopies,
+        asker.advice().fileSystem());
   }
 
   /** The cluster's own scrub: the one under way, or else the last. */
@@ -69,7 +106,12 @@ public record ClusterStatus(
       boolean unformatted,
       @Nullable String build) {}
 
-  /** A DataNode, with its worst volume first. */
+  /**
+   * A DataNode, with its worst volume first.
+   *
+   * @param lastReport when what is said of it was true
+   * @param silent whether it counts as alive, and yet sends no reports
+   */
   public record Node(
       String host,
       String address,
@@ -80,7 +122,10 @@ public record ClusterStatus(
       SectorCounts sectors,
       MetadataCounts metadata,
       List<Volume> volumes,
-      @Nullable String build) {
+      @Nullable String build,
+      @Nullable String lastReport,
+      boolean silent,
+      boolean inMaintenance) {
 
     public String label() {
       return host + address.substring(address.lastIndexOf(':'));
@@ -137,11 +182,7 @@ public record ClusterStatus(
   }
 
   public List<Disk> disksWorstFirst() {
-    return disksOf(dataNodes);
-  }
-
-  static List<Disk> disksOf(List<Node> nodes) {
-    return nodes.stream()
+    return dataNodes.stream()
         .flatMap(node -> node.volumes().stream().map(volume -> new Disk(node, volume)))
         .sorted(Comparator.comparing(Disk::volume, Volume.WORST_FIRST))
         .toList();

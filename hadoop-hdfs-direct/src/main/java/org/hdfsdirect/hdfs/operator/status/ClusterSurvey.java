@@ -36,6 +36,8 @@ record ClusterSurvey(
    * A DataNode as the NameNode knows it.
    *
    * @param awaited whether it has only just registered, and is yet to report
+   * @param reported when its report came, or without one, when it registered
+   * @param inMaintenance whether the operator has said that it may be down
    */
   record Member(
       String host,
@@ -44,7 +46,28 @@ record ClusterSurvey(
       DaemonSoftware software,
       WearReportProto report,
       Instant reported,
-      boolean awaited) {
+      boolean awaited,
+      boolean inMaintenance) {
+    Member(
+        String host,
+        String address,
+        String uuid,
+        DaemonSoftware software,
+        WearReportProto report,
+        Instant reported,
+        boolean awaited) {
+      this(host, address, uuid, software, report, reported, awaited, false);
+    }
+
+    boolean isSilent(Instant now) {
+      return !inMaintenance
+          && switch (software) {
+            case DIRECT -> reported.plus(WearReports.SILENCE).isBefore(now);
+            case STOCK -> !awaited;
+            case UNREACHABLE -> false;
+          };
+    }
+
     VolumeWear wear() {
       return report.getVolumesList().stream()
           .map(WearReports::wearOf)
@@ -56,13 +79,27 @@ record ClusterSurvey(
     }
   }
 
-  /** What is known of files and blocks. */
+  /**
+   * What is known of files and blocks.
+   *
+   * @param counted false while the NameNode cannot tell which blocks are missing
+   */
   record Blocks(
       Losses losses,
       List<LostFile> disagreements,
       List<StuckFile> stuckFiles,
       long total,
-      long awaitingCopies) {}
+      long awaitingCopies,
+      boolean counted) {
+    Blocks(
+        Losses losses,
+        List<LostFile> disagreements,
+        List<StuckFile> stuckFiles,
+        long total,
+        long awaitingCopies) {
+      this(losses, disagreements, stuckFiles, total, awaitingCopies, true);
+    }
+  }
 
   ClusterStatus toStatus(StatusAsker asker) {
     Comparator<Node> worstFirst =
@@ -74,32 +111,31 @@ record ClusterSurvey(
     List<Master> masters = Stream.concat(nameNodes.stream(), journalNodes.stream()).toList();
     ScrubSurvey scrubs = new ScrubSurvey(dataNodes, time);
     ClusterStatus.Scrub scrub = scrubs.scrub(scrubOrder);
-    List<String> actions = new NextActions(masters, nodes, blocks, scrub, asker).list();
-    ClusterHealth unlessLost = actions.isEmpty() ? ClusterHealth.HEALTHY : ClusterHealth.ATTENTION;
-    Losses losses = blocks.losses();
+
     return new ClusterStatus(
-        PublicJson.VERSION,
-        Wording.instant(time),
-        blockPool,
-        losses.files().isEmpty() && losses.missingBlocks() == 0
-            ? unlessLost
-            : ClusterHealth.DATA_LOST,
-        actions,
-        SectorCounts.of(
-            dataNodes.stream().map(Member::wear).reduce(VolumeWear.NONE, VolumeWear::plus)),
-        Stream.concat(masters.stream().map(Master::metadata), nodes.stream().map(Node::metadata))
-            .reduce(MetadataCounts.NONE, MetadataCounts::plus),
-        limits,
-        nameNodes,
-        journalNodes,
-        nodes,
-        losses,
-        blocks.stuckFiles(),
-        history,
-        blocks.disagreements(),
-        scrub,
-        scrubs.verification(blocks.total() > 0),
-        blocks.awaitingCopies());
+            PublicJson.VERSION,
+            Wording.instant(time),
+            blockPool,
+            ClusterHealth.ATTENTION,
+            List.of(),
+            SectorCounts.of(
+                dataNodes.stream().map(Member::wear).reduce(VolumeWear.NONE, VolumeWear::plus)),
+            Stream.concat(
+                    masters.stream().map(Master::metadata), nodes.stream().map(Node::metadata))
+                .reduce(MetadataCounts.NONE, MetadataCounts::plus),
+            limits,
+            nameNodes,
+            journalNodes,
+            nodes,
+            blocks.losses(),
+            blocks.stuckFiles(),
+            history,
+            blocks.disagreements(),
+            scrub,
+            scrubs.verification(blocks.total() > 0),
+            blocks.awaitingCopies(),
+            null)
+        .advising(asker, blocks.counted());
   }
 
   private Node nodeOf(Member member) {
@@ -116,7 +152,10 @@ record ClusterSurvey(
         SectorCounts.of(member.wear()),
         MetadataCounts.of(report.getMetadata()),
         report.getVolumesList().stream().map(this::volumeOf).sorted(Volume.WORST_FIRST).toList(),
-        Strings.emptyToNull(report.getMetadata().getBuild()));
+        Strings.emptyToNull(report.getMetadata().getBuild()),
+        report.getVolumesCount() > 0 ? Wording.instant(member.reported()) : null,
+        member.isSilent(time),
+        member.inMaintenance());
   }
 
   private Volume volumeOf(VolumeWearProto volume) {

@@ -1,5 +1,6 @@
 package org.hdfsdirect.hdfs.operator.status;
 
+import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
 import org.hdfsdirect.hdfs.proto.VolumeFileProtos.ErrorCountsProto;
 
 /**
@@ -17,6 +18,12 @@ public record DiskErrors(long flippedBits, long badPages, long sweptBytes, long 
         counts.getBadPages(),
         Math.max(1, Math.min(counts.getSweptBytes(), storedBytes)),
         storedBytes);
+  }
+
+  /** False until the sweeps that these errors set off have been counted. */
+  boolean givesARate() {
+    return sweptBytes > Math.max(1, flippedBits / Byte.SIZE)
+        && sweptBytes >= badPages * ReplicaFile.PAGE_BYTES;
   }
 
   /** Stock's count of what is stored includes the checksums and directories. */

@@ -36,22 +36,38 @@ public record DiskLimits(int replication, double uber, double garbledSectorRate)
    * condemn it, the errors must be too many even if all the rest is sound.
    */
   DiskVerdict verdictOn(DiskErrors errors) {
-    if (shareIn(
-            errors.storedBytes(),
-            atLeast((double) errors.flippedBits()),
-            atLeast((double) errors.badPages()))
-        > 1) {
+    if (errors.storedBytes() > 1
+        && shareIn(
+                errors.storedBytes(),
+                atLeast((double) errors.flippedBits()),
+                atLeast((double) errors.badPages()))
+            > 1) {
       return DiskVerdict.RETIRE;
+    }
+    if (!errors.givesARate() && errors.flippedBits() + errors.badPages() > 0) {
+      return DiskVerdict.UNKNOWN;
     }
     return shareOfLimit(errors) > 1 ? DiskVerdict.WATCH : DiskVerdict.KEEP;
   }
 
   double shareOfLimit(DiskErrors errors) {
-    return shareIn(errors.sweptBytes(), (double) errors.flippedBits(), (double) errors.badPages());
+    if (!errors.givesARate() && errors.storedBytes() <= 1) {
+      return 0;
+    }
+    return shareIn(
+        errors.givesARate() ? errors.sweptBytes() : errors.storedBytes(),
+        (double) errors.flippedBits(),
+        (double) errors.badPages());
   }
 
   /** The kind of error that is nearer its limit, and its rate. */
   String decidingFigure(DiskErrors errors) {
+    if (verdictOn(errors) == DiskVerdict.UNKNOWN) {
+      return (errors.badPages() > 0
+              ? Wording.count(errors.badPages(), "bad page")
+              : Wording.count(errors.flippedBits(), "flipped bit"))
+          + ", and too little swept for a rate";
+    }
     long bytes =
         verdictOn(errors) == DiskVerdict.RETIRE ? errors.storedBytes() : errors.sweptBytes();
     double ofFlips = shareIn(bytes, (double) errors.flippedBits(), 0);

@@ -100,11 +100,14 @@ final class LostFiles {
     }
     ranges += inBlock.size();
     blocks.add(stored.getBlockId());
-    RangeSet<Long> lost =
-        files.computeIfAbsent(file.getFullPathName(), path -> TreeRangeSet.create());
+    // Never under its last path, where a sound file may be by now.
+    FilePaths.Version version =
+        new FilePaths(namesystem.getFSDirectory())
+            .holding(file, stored)
+            .orElse(new FilePaths.Version("/.reserved/.inodes/" + file.getId(), List.of()));
+    RangeSet<Long> lost = files.computeIfAbsent(version.path(), path -> TreeRangeSet.create());
     long offset = 0;
-    // A block that only a snapshot still holds has no offset, and its file is listed without it.
-    for (BlockInfo block : file.getBlocks()) {
+    for (BlockInfo block : version.blocks()) {
       if (block.equals(stored)) {
         for (FileSpan span : inBlock) {
           lost.add(Range.closedOpen(offset + span.start(), offset + span.end()));

@@ -29,9 +29,9 @@ import org.hdfsdirect.hdfs.proto.StatusProtos.NameNodeFactsProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.StatusRequestProto;
 import org.hdfsdirect.hdfs.protocol.DaemonProxy;
 import org.hdfsdirect.hdfs.protocol.FailureText;
+import org.hdfsdirect.hdfs.protocol.JournalQuorum;
 import org.hdfsdirect.hdfs.status.JournalStatusProtocol;
 import org.hdfsdirect.hdfs.status.StatusProtocol;
-import org.hdfsdirect.hdfs.support.compat.HadoopRelease;
 import org.hdfsdirect.hdfs.support.threads.DaemonThreads;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -87,7 +87,7 @@ final class MasterPoller {
       if ("qjournal".equals(uri.getScheme())) {
         JournalFactsRequestProto request =
             JournalFactsRequestProto.newBuilder().setJournalId(uri.getPath().substring(1)).build();
-        for (InetSocketAddress address : HadoopRelease.journalNodesOf(uri, conf)) {
+        for (InetSocketAddress address : JournalQuorum.membersOf(uri, conf)) {
           answers.add(
               ask(
                   JournalStatusProtocol.class,

@@ -8,64 +8,82 @@ import java.util.regex.Matcher;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.hdfsdirect.hdfs.datanode.wear.RecentErrors;
+import org.hdfsdirect.hdfs.operator.output.Advice;
 import org.hdfsdirect.hdfs.operator.output.Wording;
 import org.hdfsdirect.hdfs.operator.scrub.ScrubSummary;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Losses;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Master;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Node;
-import org.hdfsdirect.hdfs.operator.status.ClusterStatus.StuckFile;
 
 /** What the operator should do next, most urgent first. A healthy cluster needs nothing. */
-record NextActions(
-    List<Master> masters,
-    List<Node> nodes,
-    ClusterSurvey.Blocks blocks,
-    ClusterStatus.Scrub scrub,
-    StatusAsker asker) {
+record NextActions(ClusterStatus status, boolean blocksCounted, StatusAsker asker) {
   private static final int MAX_NAMES = 3;
 
   List<String> list() {
     List<String> actions = new ArrayList<>();
     addForFiles(actions);
+    addForBlindSpots(actions);
     addForDisks(actions);
     addForDaemons(actions);
     return actions;
   }
 
   private void addForFiles(List<String> actions) {
-    Losses losses = blocks.losses();
-    List<StuckFile> stuckFiles = blocks.stuckFiles();
+    Advice advice = asker.advice();
+    Losses losses = status.losses();
     if (!losses.files().isEmpty()) {
-      String path = Wording.shellQuoted(losses.files().get(0).path());
+      String path = losses.files().get(0).path();
       actions.add(
           "Bring back any DataNode that is down, then try each lost file again: "
-              + asker.command()
-              + " scrub "
-              + path);
+              + advice.onFile("scrub", path));
       actions.add(
           "Restore what stays lost from its source, or copy out the rest: "
-              + asker.command()
-              + " salvage "
-              + path
+              + advice.onFile("salvage", path)
               + " LOCAL_FILE");
     }
     if (losses.missingBlocks() > 0) {
       actions.add(
-          "Look into %s with no good replica: hdfs fsck / -list-corruptfileblocks"
-              .formatted(Wording.count(losses.missingBlocks(), "block")));
+          "Look into %s with no good replica: %s"
+              .formatted(
+                  Wording.count(losses.missingBlocks(), "block"), advice.listCorruptFiles()));
     }
-    if (!blocks.disagreements().isEmpty()) {
+    if (!status.disagreements().isEmpty()) {
       actions.add(
           "Readers may get wrong bytes from each file whose copies disagree. Restore it from its source, or bring back any DataNode that is down and try again: "
-              + asker.command()
-              + " scrub "
-              + Wording.shellQuoted(blocks.disagreements().get(0).path()));
+              + advice.onFile("scrub", status.disagreements().get(0).path()));
     }
-    if (!stuckFiles.isEmpty()) {
+    if (!status.stuckFiles().isEmpty()) {
       actions.add(
-          "Close each open file that is stuck: hdfs debug recoverLease -path "
-              + Wording.shellQuoted(stuckFiles.get(0).path()));
+          "Close each open file that is stuck: "
+              + advice.recoverLease(status.stuckFiles().get(0).path()));
     }
+  }
+
+  /** Whatever keeps a loss from being listed is a problem of its own. */
+  private void addForBlindSpots(List<String> actions) {
+    if (status.losses().truncated()) {
+      actions.add(
+          "Deal with any files that are listed, and look again: the DataNodes know of more damage than their reports hold. Their logs have all of it.");
+    }
+    add(
+        actions,
+        "Read the log of %s, from which no report has come for over "
+            + WearReports.SILENCE.toMinutes()
+            + " minutes. Losses there would not show here.",
+        daemons(
+            master -> false, node -> node.software() == DaemonSoftware.DIRECT && node.silent()));
+    List<Master> nameNodes = status.nameNodes();
+    if (!nameNodes.isEmpty() && nameNodes.stream().allMatch(NextActions::isSurelyNotActive)) {
+      actions.add(
+          "No NameNode is active, and only an active one knows which blocks are missing. Fail over to one.");
+    } else if (!blocksCounted) {
+      actions.add(
+          "Wait for the NameNode to leave safe mode: until then it cannot tell which blocks are missing.");
+    }
+  }
+
+  private static boolean isSurelyNotActive(Master nameNode) {
+    return nameNode.haState() != null && !nameNode.haState().equals("active");
   }
 
   private void addForDisks(List<String> actions) {
@@ -76,8 +94,7 @@ record NextActions(
     add(
         actions,
         "Scrub to learn more about %s, which is over the limit in the little that was swept: "
-            + asker.command()
-            + " scrub --start",
+            + asker.advice().onCluster("scrub --start"),
         disks(DiskVerdict.WATCH, errors -> !errors.coversTheVolume()));
     add(
         actions,
@@ -85,7 +102,7 @@ record NextActions(
             + RecentErrors.DAYS
             + " days.",
         disks(DiskVerdict.WATCH, DiskErrors::coversTheVolume));
-    ScrubSummary progress = scrub.progress();
+    ScrubSummary progress = status.scrub().progress();
     add(
         actions,
         "Check on %s, where the scrub hangs.",
@@ -109,7 +126,10 @@ record NextActions(
         "Wait for the first report of %s, which may know of losses.",
         daemons(
             master -> false,
-            node -> node.software() == DaemonSoftware.DIRECT && node.volumes().isEmpty()));
+            node ->
+                node.software() == DaemonSoftware.DIRECT
+                    && node.volumes().isEmpty()
+                    && !node.silent()));
     List<String> installed =
         daemons(
             master ->
@@ -122,24 +142,28 @@ record NextActions(
         installed);
     add(
         actions,
-        "Install or enable HDFS-DIRECT on %s: stock HDFS mends nothing. Where it is installed already, a restart is enough.",
+        "Install or enable HDFS-DIRECT on %s: stock HDFS mends nothing. Where it is installed already, a restart is enough; where it runs already, the log says why its calls fail.",
         running(DaemonSoftware.STOCK).stream()
             .filter(daemon -> !installed.contains(daemon))
             .toList());
   }
 
   private List<String> disks(DiskVerdict verdict, Predicate<DiskErrors> which) {
-    return ClusterStatus.disksOf(nodes).stream()
+    return status.disksWorstFirst().stream()
         .filter(
             disk ->
                 disk.volume().verdict() == verdict
-                    && which.test(Objects.requireNonNull(disk.volume().recent())))
+                    && which.test(
+                        Objects.requireNonNullElse(
+                            disk.volume().recent(), new DiskErrors(0, 0, 1, 1))))
         .map(disk -> disk.volume().path() + " on " + disk.node().label())
         .toList();
   }
 
   private List<String> running(DaemonSoftware software) {
-    return daemons(master -> master.software() == software, node -> node.software() == software);
+    return daemons(
+        master -> master.software() == software,
+        node -> node.software() == software && !node.inMaintenance());
   }
 
   private List<String> withLostMetadata() {
@@ -149,8 +173,10 @@ record NextActions(
 
   private List<String> daemons(Predicate<Master> whichMasters, Predicate<Node> whichNodes) {
     return Stream.concat(
-            masters.stream().filter(whichMasters).map(Master::address),
-            nodes.stream().filter(whichNodes).map(Node::label))
+            Stream.concat(status.nameNodes().stream(), status.journalNodes().stream())
+                .filter(whichMasters)
+                .map(Master::address),
+            status.dataNodes().stream().filter(whichNodes).map(Node::label))
         .toList();
   }
 

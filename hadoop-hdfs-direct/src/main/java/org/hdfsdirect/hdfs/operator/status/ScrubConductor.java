@@ -76,9 +76,7 @@ final class ScrubConductor {
 
   /** Cheap while nothing is due, since it is asked with every report. */
   synchronized void keepSchedule(Supplier<ScrubSurvey> surveyor) throws IOException {
-    if (settings.scrubInterval().isZero()
-        || System.currentTimeMillis() - order.getStartedMillis()
-            < settings.scrubInterval().toMillis()
+    if (!ScrubOrders.isNextDue(order, settings.scrubInterval(), System.currentTimeMillis())
         || namesystem.isInStandbyState()
         || namesystem.isInSafeMode()
         || System.nanoTime() - nextLookNanos < 0) {

@@ -3,10 +3,12 @@ package org.hdfsdirect.hdfs.operator.status;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.hdfsdirect.hdfs.operator.output.Wording;
+import org.hdfsdirect.hdfs.operator.scrub.ScrubOrders;
 import org.hdfsdirect.hdfs.operator.scrub.ScrubState;
 import org.hdfsdirect.hdfs.operator.scrub.ScrubSummary;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubOrderProto;
@@ -16,8 +18,6 @@ import org.hdfsdirect.hdfs.proto.StatusProtos.VolumeWearProto;
 
 /** What the DataNodes' reports say of scrubs. It keeps nothing of its own. */
 record ScrubSurvey(List<ClusterSurvey.Member> members, Instant now) {
-  /** One that scrubs reports every few heartbeats, and any other once a minute. */
-  private static final Duration SILENCE = Duration.ofMinutes(3);
 
   ClusterStatus.Scrub scrub(ScrubOrderProto order) {
     if (!order.hasState()) {
@@ -48,20 +48,22 @@ record ScrubSurvey(List<ClusterSurvey.Member> members, Instant now) {
         active |= !finished && !(begun && scrub.getHangs());
       }
       dataNodes += shares.size() > earlierShares ? 1 : 0;
-      Optional<String> absence = done ? Optional.empty() : absenceOf(member);
+      boolean excused = done || member.inMaintenance();
+      Optional<String> absence = excused ? Optional.empty() : absenceOf(member);
       absence.ifPresent(cause -> problems.add(new ScrubSummary.Problem(member.label(), cause)));
-      waiting |= active && absence.isEmpty();
+      waiting |= active && !excused && absence.isEmpty();
     }
     ScrubState state = stateOf(order, waiting);
     Instant started = Instant.ofEpochMilli(order.getStartedMillis());
-    Instant until = state == ScrubState.RUNNING ? now : lastChange(order);
+    Instant until =
+        state == ScrubState.RUNNING ? now : Collections.min(List.of(now, lastChange(order)));
     return new ClusterStatus.Scrub(
         state,
         Wording.instant(started),
         ScrubSummary.of(
             shares,
             state == ScrubState.STOPPED,
-            Duration.between(started, until),
+            started.isAfter(until) ? Duration.ZERO : Duration.between(started, until),
             dataNodes,
             unlistedBytes,
             0,
@@ -73,7 +75,9 @@ record ScrubSurvey(List<ClusterSurvey.Member> members, Instant now) {
     long oldestMillis = Long.MAX_VALUE;
     for (VolumeScrubProto volume :
         volumes(members.stream().filter(member -> member.software() == DaemonSoftware.DIRECT))) {
-      boolean verified = volume.hasVerifiedMillis();
+      boolean verified =
+          volume.hasVerifiedMillis()
+              && !ScrubOrders.isDatedAhead(volume.getVerifiedMillis(), now.toEpochMilli());
       unverifiedBytes +=
           verified ? 0 : Math.max(0, volume.getStoredBytes() - volume.getProgress().getBytesDone());
       oldestMillis =
@@ -119,9 +123,7 @@ record ScrubSurvey(List<ClusterSurvey.Member> members, Instant now) {
     } else if (member.report().getVolumesList().stream().anyMatch(volume -> !volume.hasScrub())) {
       return Optional.of("it runs an earlier release");
     }
-    return member.reported().plus(SILENCE).isBefore(now)
-        ? Optional.of("it hangs")
-        : Optional.empty();
+    return member.isSilent(now) ? Optional.of("it hangs") : Optional.empty();
   }
 
   private static List<VolumeScrubProto> volumes(Stream<ClusterSurvey.Member> some) {

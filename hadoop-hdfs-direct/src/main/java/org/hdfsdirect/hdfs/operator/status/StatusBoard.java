@@ -4,11 +4,14 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import java.util.Optional;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
+import org.apache.hadoop.hdfs.DFSUtil;
+import org.apache.hadoop.hdfs.HAUtil;
+import org.apache.hadoop.hdfs.protocol.DatanodeID;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeManager;
@@ -16,6 +19,7 @@ import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
 import org.apache.hadoop.hdfs.server.namenode.NameNode;
 import org.apache.hadoop.ipc.RPC;
 import org.hdfsdirect.hdfs.namenode.NameNodeRepair;
+import org.hdfsdirect.hdfs.operator.scrub.Attendance;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Losses;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Master;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.StuckFile;
@@ -34,11 +38,11 @@ import org.jspecify.annotations.Nullable;
 
 /** One NameNode's view of the cluster. Reports take no namesystem lock, and it has no timer. */
 public final class StatusBoard {
-  private static final Duration JUST_NOW = Duration.ofMinutes(1);
 
   private final NameNode nameNode;
   private final FSNamesystem namesystem;
   private final MasterPoller masters;
+  private final @Nullable String logicalName;
   private final WearReports reports = new WearReports();
 
   private final ScrubConductor scrubs;
@@ -48,6 +52,8 @@ public final class StatusBoard {
     this.nameNode = nameNode;
     namesystem = nameNode.getNamesystem();
     masters = new MasterPoller(conf);
+    String service = DFSUtil.getNamenodeNameServiceId(conf);
+    logicalName = service != null && HAUtil.isHAEnabled(conf, service) ? service : null;
     scrubs = new ScrubConductor(namesystem, RepairSettings.of(conf));
   }
 
@@ -83,7 +89,17 @@ public final class StatusBoard {
 
   /** The caller has checked who is asking. */
   public ClusterStatus status() throws IOException {
-    return status(StatusAsker.ANYBODY);
+    return status(StatusAsker.readerOf(fileSystem()));
+  }
+
+  public void registered(DatanodeID node) {
+    reports.registered(node.getDatanodeUuid());
+  }
+
+  /** How a client with this NameNode's settings would name its file system. */
+  String fileSystem() {
+    return "hdfs://"
+        + (logicalName != null ? logicalName : MasterPoller.nameOf(nameNode.getNameNodeAddress()));
   }
 
   public ClusterGauges gauges() {
@@ -145,7 +161,8 @@ public final class StatusBoard {
                 stuckFiles,
                 blocks.getTotalBlocks(),
                 blocks.getUnderReplicatedNotMissingBlocks()
-                    + blocks.getPendingReconstructionBlocksCount()),
+                    + blocks.getPendingReconstructionBlocksCount(),
+                namesystem.isInStandbyState() || blocks.isPopulatingReplQueues()),
             scrubs.order(),
             reports.history(members.now()));
     return new ClusterGauges.Reading(survey.toStatus(asker), disputed.blocks());
@@ -153,12 +170,16 @@ public final class StatusBoard {
 
   private ScrubSurvey scrubSurvey() {
     reports.retain(this::isRegistered);
+    Instant now = Instant.now();
+    Set<DatanodeDescriptor> known = dataNodes().getDatanodes();
+    Attendance attendance =
+        new Attendance(known.stream().filter(DatanodeDescriptor::isAlive).toList());
     return new ScrubSurvey(
-        dataNodes().getDatanodes().stream()
-            .filter(node -> node.isAlive() || !node.isDecommissioned())
-            .map(this::memberOf)
+        known.stream()
+            .filter(node -> node.isAlive() || !(node.isDisallowed() || attendance.hasLeft(node)))
+            .map(node -> memberOf(node, now))
             .toList(),
-        Instant.now());
+        now);
   }
 
   NameNodeFactsProto facts() {
@@ -177,13 +198,12 @@ public final class StatusBoard {
     }
   }
 
-  private ClusterSurvey.Member memberOf(DatanodeDescriptor node) {
+  private ClusterSurvey.Member memberOf(DatanodeDescriptor node, Instant now) {
     NameNodeRepair repair = namesystem.getBlockManager().direct;
-    Optional<Instant> reported = reports.timeOf(node.getDatanodeUuid());
-    // After a start, its first report may come before its first check-in.
+    String uuid = node.getDatanodeUuid();
+    Duration age = reports.ageOf(uuid);
     boolean patched =
-        (repair != null && repair.isPatched(node))
-            || reported.filter(time -> time.plus(JUST_NOW).isAfter(Instant.now())).isPresent();
+        (repair != null && repair.isPatched(node)) || reports.hasReportedSinceRegistering(uuid);
     DaemonSoftware ifAlive = patched ? DaemonSoftware.DIRECT : DaemonSoftware.STOCK;
     DaemonSoftware software = node.isAlive() ? ifAlive : DaemonSoftware.UNREACHABLE;
     return new ClusterSurvey.Member(
@@ -194,8 +214,13 @@ public final class StatusBoard {
         software == DaemonSoftware.STOCK
             ? WearReportProto.getDefaultInstance()
             : reports.of(node.getDatanodeUuid()),
-        reported.orElseGet(Instant::now),
-        node.isAlive() && reported.isEmpty() && repair != null && repair.mayBePatched(node));
+        now.minus(age),
+        node.isAlive()
+            && !reports.of(uuid).hasDatanodeUuid()
+            && age.compareTo(WearReports.SILENCE) < 0
+            && repair != null
+            && repair.mayBePatched(node),
+        Attendance.isExcused(node, node.isAlive()));
   }
 
   private boolean isRegistered(String uuid) {

@@ -4,6 +4,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Collectors;
+import org.hdfsdirect.hdfs.operator.output.Advice;
 import org.hdfsdirect.hdfs.operator.output.FileSpan;
 import org.hdfsdirect.hdfs.operator.output.Wording;
 import org.hdfsdirect.hdfs.operator.scrub.ScrubState;
@@ -13,10 +14,12 @@ import org.hdfsdirect.hdfs.operator.scrub.ScrubSummary;
 public final class StatusSentences {
   private StatusSentences() {}
 
-  public static String effect(ClusterStatus status, String command) {
+  public static String effect(ClusterStatus status, Advice next) {
     long unverified = status.verification().unverifiedBytes();
     String advice =
-        status.scrub().state().isUnderWay() ? "." : ". To verify it: " + command + " scrub --start";
+        status.scrub().state().isUnderWay()
+            ? "."
+            : ". To verify it: " + next.onCluster("scrub --start");
     String caveat =
         "No data is known to be lost, but " + Wording.size(unverified) + " is unverified" + advice;
     return switch (status.health()) {
@@ -25,6 +28,15 @@ public final class StatusSentences {
       case ATTENTION -> unverified > 0 ? caveat : "No data is known to be lost.";
       case DATA_LOST -> "Reads fail where they meet lost bytes. Other files are unaffected.";
     };
+  }
+
+  public static String stateOf(ClusterStatus.Node node) {
+    if (node.inMaintenance()) {
+      return "in maintenance";
+    }
+    return node.silent() && node.software() == DaemonSoftware.DIRECT
+        ? "silent"
+        : Wording.name(node.software());
   }
 
   public static String limits(DiskLimits limits) {

@@ -29,7 +29,7 @@ record StatusServer(StatusBoard board, FSNamesystem namesystem, CallerCheck data
         () -> {
           DirectSuperuser.check(namesystem, "directStatus");
           return StatusResponseProto.newBuilder()
-              .setJson(PublicJson.write(board.status(StatusAsker.of(request))))
+              .setJson(PublicJson.write(board.status(StatusAsker.of(request, board.fileSystem()))))
               .build();
         });
   }

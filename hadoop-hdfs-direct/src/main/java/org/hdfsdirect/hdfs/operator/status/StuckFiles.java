@@ -44,7 +44,10 @@ final class StuckFiles {
   private static Optional<StuckFile> ifStuck(FSNamesystem namesystem, long inodeId) {
     INodeFile file = namesystem.getBlockCollection(inodeId);
     BlockInfo last = file == null ? null : file.getLastBlock();
-    if (file == null || last == null || !DirectLeases.hasLapsed(namesystem, file)) {
+    if (file == null
+        || last == null
+        || !DirectLeases.hasLapsed(namesystem, file)
+        || !hasItsPath(namesystem, file, last)) {
       return Optional.empty();
     }
     return switch (last.getBlockUCState()) {
@@ -56,6 +59,14 @@ final class StuckFiles {
       case COMMITTED ->
           Optional.of(new StuckFile(file.getFullPathName(), "too few DataNodes have reported it"));
     };
+  }
+
+  /** One that only a snapshot holds cannot be closed, and its path may have a live writer. */
+  private static boolean hasItsPath(FSNamesystem namesystem, INodeFile file, BlockInfo last) {
+    return new FilePaths(namesystem.getFSDirectory())
+        .holding(file, last)
+        .filter(version -> version.path().equals(file.getFullPathName()))
+        .isPresent();
   }
 
   private static <T> T locked(FSNamesystem namesystem, Supplier<T> reading) {

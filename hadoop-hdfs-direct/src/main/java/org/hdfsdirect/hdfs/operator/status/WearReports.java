@@ -1,13 +1,13 @@
 package org.hdfsdirect.hdfs.operator.status;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
@@ -27,9 +27,17 @@ public final class WearReports {
 
   static final int HISTORY_HOURS = 72;
 
+  /** A DataNode reports at least once a minute. */
+  static final Duration SILENCE = Duration.ofMinutes(3);
+
   private final Map<String, WearReportProto> latest = new ConcurrentHashMap<>();
-  private final Map<String, Instant> times = new ConcurrentHashMap<>();
+  private final Map<String, Long> reportedNanos = new ConcurrentHashMap<>();
+  private final Map<String, Long> registeredNanos = new ConcurrentHashMap<>();
   private final NavigableMap<Instant, Hour> hours = new TreeMap<>();
+
+  void registered(String uuid) {
+    registeredNanos.put(uuid, System.nanoTime());
+  }
 
   void take(WearReportProto report, Instant now) throws IOException {
     if (report.getVolumesCount() > MAX_VOLUMES
@@ -39,7 +47,7 @@ public final class WearReports {
           "A report may hold at most %d volumes and %d lost ranges"
               .formatted(MAX_VOLUMES, MAX_LOST_RANGES));
     }
-    times.put(report.getDatanodeUuid(), now);
+    reportedNanos.put(report.getDatanodeUuid(), System.nanoTime());
     WearReportProto earlier = latest.put(report.getDatanodeUuid(), report);
     if (earlier == null) {
       return;
@@ -61,8 +69,16 @@ public final class WearReports {
     return latest.getOrDefault(uuid, WearReportProto.getDefaultInstance());
   }
 
-  Optional<Instant> timeOf(String uuid) {
-    return Optional.ofNullable(times.get(uuid));
+  /** Of its report, or without one, of its registration. No change of the wall clock affects it. */
+  Duration ageOf(String uuid) {
+    Long nanos = reportedNanos.getOrDefault(uuid, registeredNanos.get(uuid));
+    return nanos == null ? Duration.ZERO : Duration.ofNanos(System.nanoTime() - nanos);
+  }
+
+  /** Then it runs our jar, however long ago that was: to change jars it must register again. */
+  boolean hasReportedSinceRegistering(String uuid) {
+    Long reported = reportedNanos.get(uuid);
+    return reported != null && reported - registeredNanos.getOrDefault(uuid, reported) >= 0;
   }
 
   private static int rangesIn(List<LostReplicaProto> replicas) {
@@ -70,7 +86,8 @@ public final class WearReports {
   }
 
   void retain(Predicate<String> isRegistered) {
-    times.keySet().removeIf(isRegistered.negate());
+    reportedNanos.keySet().removeIf(isRegistered.negate());
+    registeredNanos.keySet().removeIf(isRegistered.negate());
     latest.keySet().removeIf(isRegistered.negate());
   }
 

@@ -23,7 +23,11 @@ final class Html {
   }
 
   Html badge(Enum<?> state) {
-    return element("span class='badge " + state.name() + "'", Wording.name(state));
+    return badge(state, Wording.name(state));
+  }
+
+  Html badge(Enum<?> colourOf, String text) {
+    return element("span class='badge " + colourOf.name() + "'", text);
   }
 
   /** A heading that begins with {@code #} is over numbers. */

@@ -5,14 +5,17 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.hdfsdirect.hdfs.operator.output.Advice;
 import org.hdfsdirect.hdfs.operator.output.Wording;
 import org.hdfsdirect.hdfs.operator.scrub.ScrubSummary;
+import org.hdfsdirect.hdfs.operator.status.ClusterHealth;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Disk;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Losses;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Master;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Node;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.StuckFile;
+import org.hdfsdirect.hdfs.operator.status.DiskVerdict;
 import org.hdfsdirect.hdfs.operator.status.MetadataCounts;
 import org.hdfsdirect.hdfs.operator.status.SectorCounts;
 import org.hdfsdirect.hdfs.operator.status.StatusSentences;
@@ -83,7 +86,12 @@ final class StatusPage {
                 + String.join("; ", status.builds()))
         .markup("<p id=health>")
         .badge(status.health())
-        .element("span", " " + StatusSentences.effect(status, "hdfs direct"))
+        .element(
+            "span",
+            " "
+                + StatusSentences.effect(
+                    status,
+                    new Advice(Advice.USUAL_COMMAND, String.valueOf(status.fileSystem()), "")))
         .markup("</p><dl>");
     SectorCounts sectors = status.sectors();
     figure("Verified", Wording.size(sectors.bytesVerified()));
@@ -186,7 +194,12 @@ final class StatusPage {
     html.element("h2", "DataNodes");
     Consumer<Node> cells =
         node -> {
-          state(node.software());
+          Enum<?> colour = node.silent() ? ClusterHealth.ATTENTION : node.software();
+          html.markup("<td>")
+              .badge(
+                  node.inMaintenance() ? DiskVerdict.UNKNOWN : colour,
+                  StatusSentences.stateOf(node))
+              .markup("</td>");
           html.element("td", node.label());
           counts(node.sectors());
           counts(node.metadata());
@@ -194,7 +207,9 @@ final class StatusPage {
     // The disks are ranked above, so here those come first that do not report.
     table(
         "DataNodes",
-        nodes.stream().sorted(Comparator.comparing(Node::software).reversed()).toList(),
+        nodes.stream()
+            .sorted(Comparator.comparing(Node::software).thenComparing(Node::silent).reversed())
+            .toList(),
         cells,
         "Runs",
         "DataNode",

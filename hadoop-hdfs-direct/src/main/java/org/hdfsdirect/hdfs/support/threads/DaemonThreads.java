@@ -4,6 +4,7 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.List;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -45,8 +46,10 @@ public final class DaemonThreads {
   @SuppressWarnings("FutureReturnValueIgnored") // The task catches its own failures.
   public static Closeable repeat(String name, Duration pause, Step... steps) {
     ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(named(name));
+    List<Runnable> logged =
+        Arrays.stream(steps).map(step -> logged(name, step, thread, new FailureLog(LOG))).toList();
     thread.scheduleWithFixedDelay(
-        () -> Arrays.stream(steps).forEach(step -> runLogged(name, step, thread)),
+        () -> logged.forEach(Runnable::run),
         pause.toNanos(),
         pause.toNanos(),
         TimeUnit.NANOSECONDS);
@@ -57,21 +60,25 @@ public final class DaemonThreads {
   @SuppressWarnings("FutureReturnValueIgnored") // The task catches its own failures.
   public static Closeable later(String name, Duration pause, Step step) {
     ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(named(name));
-    thread.schedule(() -> runLogged(name, step, thread), pause.toNanos(), TimeUnit.NANOSECONDS);
+    thread.schedule(
+        logged(name, step, thread, new FailureLog(LOG)), pause.toNanos(), TimeUnit.NANOSECONDS);
     thread.shutdown();
     return () -> stop(thread);
   }
 
-  static void runLogged(String name, Step step, ExecutorService threads) {
-    try {
-      step.run();
-    } catch (InterruptedException stopping) {
-      Thread.currentThread().interrupt();
-    } catch (IOException | RuntimeException | OutOfMemoryError failure) {
-      if (!threads.isShutdown()) {
-        LOG.warn("The {} thread failed, and will go on", name, failure);
+  static Runnable logged(String name, Step step, ExecutorService threads, FailureLog failures) {
+    return () -> {
+      try {
+        step.run();
+      } catch (InterruptedException stopping) {
+        Thread.currentThread().interrupt();
+      } catch (IOException | RuntimeException | OutOfMemoryError failure) {
+        if (!threads.isShutdown()) {
+          failures.failed("The " + name + " thread failed, and will go on", failure);
+          LOG.debug("The {} thread failed", name, failure);
+        }
       }
-    }
+    };
   }
 
   static void stop(ExecutorService thread) {

@@ -5,6 +5,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.RejectedExecutionException;
+import org.slf4j.LoggerFactory;
 
 /**
  * Runs background work in lanes, one for each disk or NameNode, so that one that hangs holds up no
@@ -13,6 +14,7 @@ import java.util.concurrent.RejectedExecutionException;
 public final class WorkLanes implements Closeable {
   private final String name;
   private final ExecutorService threads;
+  private final FailureLog failures = new FailureLog(LoggerFactory.getLogger(WorkLanes.class));
   private final Set<Object> busy = ConcurrentHashMap.newKeySet();
 
   public WorkLanes(String name) {
@@ -31,7 +33,7 @@ public final class WorkLanes implements Closeable {
       threads.execute(
           () -> {
             try {
-              DaemonThreads.runLogged(name, work, threads);
+              DaemonThreads.logged(name, work, threads, failures).run();
             } finally {
               busy.remove(lane);
             }

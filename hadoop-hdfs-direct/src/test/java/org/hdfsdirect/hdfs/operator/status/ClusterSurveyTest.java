@@ -99,6 +99,57 @@ class ClusterSurveyTest {
   }
 
   @Test
+  void aDataNodeWhoseLastReportIsOldIsNamed() {
+    assertThat(statusOf(List.of(reportedAt(NOW.minusSeconds(170)))).health())
+        .isEqualTo(ClusterHealth.HEALTHY);
+
+    ClusterStatus status = statusOf(List.of(reportedAt(NOW.minusSeconds(190))));
+
+    assertThat(status.health()).isEqualTo(ClusterHealth.ATTENTION);
+    assertThat(status.actions()).singleElement().asString().contains("host:1", "no report");
+  }
+
+  @Test
+  void aListThatWasCutShortIsNeverHealthy() {
+    ClusterStatus status =
+        statusOf(List.of(reportedAt(NOW)), List.of(), new Losses(List.of(), true, 0));
+
+    assertThat(status.health()).isEqualTo(ClusterHealth.ATTENTION);
+    assertThat(status.actions()).singleElement().asString().contains("more damage than");
+  }
+
+  @Test
+  void standbysAloneCannotVouchForTheCluster() {
+    ClusterStatus.Master standby =
+        new ClusterStatus.Master(
+            "nn:1", DaemonSoftware.DIRECT, "standby", MetadataCounts.NONE, false, null);
+
+    assertThat(
+            statusOf(List.of(reportedAt(NOW)), List.of(standby), new Losses(List.of(), false, 0))
+                .actions())
+        .singleElement()
+        .asString()
+        .contains("No NameNode is active");
+  }
+
+  @Test
+  void noRateIsGivenForLessThanTheErrorsTakeUp() {
+    VolumeWearProto.Builder unswept = volume("/disk", 2).toBuilder();
+    unswept.getRecentBuilder().setFlippedBits(2).setStoredBytes(TIB);
+    assertThat(judge(unswept.build()).decidedBy())
+        .isEqualTo("2 flipped bits, and too little swept for a rate");
+    assertThat(judge(unswept.build()).verdict()).isEqualTo(DiskVerdict.UNKNOWN);
+    assertThat(judge(unswept.build()).shareOfLimit()).isLessThan(1);
+
+    unswept.getRecentBuilder().setFlippedBits(0).setBadPages(3).setSweptBytes(100);
+    assertThat(judge(unswept.build()).decidedBy())
+        .isEqualTo("3 bad pages, and too little swept for a rate");
+
+    unswept.getRecentBuilder().setBadPages(800);
+    assertThat(judge(unswept.build()).verdict()).isEqualTo(DiskVerdict.RETIRE);
+  }
+
+  @Test
   void oversizedReportIsRefused() {
     WearReportProto report =
         WearReportProto.newBuilder()
@@ -129,17 +180,26 @@ class ClusterSurveyTest {
         .volume();
   }
 
+  private static ClusterSurvey.Member reportedAt(Instant time) {
+    WearReportProto report = WearReportProto.newBuilder().addVolumes(volume("/disk", 0)).build();
+    return new ClusterSurvey.Member(
+        "host", "host:1", "id", DaemonSoftware.DIRECT, report, time, false);
+  }
+
   private static ClusterStatus statusOf(List<ClusterSurvey.Member> members) {
-    ClusterSurvey.Blocks sound =
-        new ClusterSurvey.Blocks(new Losses(List.of(), false, 0), List.of(), List.of(), 1, 0);
+    return statusOf(members, List.of(), new Losses(List.of(), false, 0));
+  }
+
+  private static ClusterStatus statusOf(
+      List<ClusterSurvey.Member> members, List<ClusterStatus.Master> nameNodes, Losses losses) {
     return new ClusterSurvey(
             NOW,
             "pool",
             LIMITS,
-            List.of(),
+            nameNodes,
             List.of(),
             members,
-            sound,
+            new ClusterSurvey.Blocks(losses, List.of(), List.of(), 1, 0),
             ScrubOrderProto.getDefaultInstance(),
             List.of())
         .toStatus(StatusAsker.ANYBODY);

@@ -59,9 +59,13 @@ public final class DirectDataNode {
    * The NameNode that a pool's reports go to.
    *
    * @param registration a new object after each registration, and another for each NameNode
+   * @param hasBlockReport whether it has had a full block report since that registration
    */
   public record ActiveNameNode(
-      InetSocketAddress address, DatanodeProtocol proxy, DatanodeRegistration registration) {}
+      InetSocketAddress address,
+      DatanodeProtocol proxy,
+      DatanodeRegistration registration,
+      boolean hasBlockReport) {}
 
   public static Optional<ActiveNameNode> activeNameNode(DataNode datanode, String poolId) {
     BPOfferService pool = datanode.getBPOfferService(poolId);
@@ -76,7 +80,10 @@ public final class DirectDataNode {
             .map(
                 actor ->
                     new ActiveNameNode(
-                        actor.getNNSocketAddress(), active, actor.getBpRegistration()));
+                        actor.getNNSocketAddress(),
+                        active,
+                        actor.getBpRegistration(),
+                        !actor.getScheduler().resetBlockReportTime));
   }
 
   /** Call under the replica's lock. Stock shows no byte of a replica that waits for recovery. */

@@ -1,33 +1,29 @@
 package org.hdfsdirect.hdfs.metadata.editlog.journal;
 
-import static org.apache.hadoop.fs.CommonConfigurationKeysPublic.IPC_CLIENT_CONNECTION_MAXIDLETIME_KEY;
-import static org.apache.hadoop.fs.CommonConfigurationKeysPublic.IPC_CLIENT_CONNECT_MAX_RETRIES_KEY;
-import static org.apache.hadoop.fs.CommonConfigurationKeysPublic.IPC_CLIENT_CONNECT_MAX_RETRIES_ON_SOCKET_TIMEOUTS_KEY;
-import static org.apache.hadoop.fs.CommonConfigurationKeysPublic.IPC_CLIENT_CONNECT_TIMEOUT_KEY;
-
 import java.io.IOException;
 import java.net.HttpURLConnection;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.URL;
 import java.nio.channels.FileChannel;
+import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.hdfs.qjournal.protocol.QJournalProtocolProtos.GetEditLogManifestRequestProto;
+import org.apache.hadoop.hdfs.qjournal.protocol.QJournalProtocolProtos.JournalIdProto;
 import org.apache.hadoop.hdfs.qjournal.protocolPB.InterQJournalProtocolPB;
-import org.apache.hadoop.hdfs.qjournal.protocolPB.InterQJournalProtocolTranslatorPB;
 import org.apache.hadoop.hdfs.qjournal.server.GetJournalEditServlet;
 import org.apache.hadoop.hdfs.server.protocol.NamespaceInfo;
 import org.apache.hadoop.hdfs.web.URLConnectionFactory;
-import org.apache.hadoop.ipc.ProtobufRpcEngine2;
-import org.apache.hadoop.ipc.RPC;
 import org.apache.hadoop.net.NetUtils;
 import org.apache.hadoop.security.SecurityUtil;
 import org.apache.hadoop.security.UserGroupInformation;
 import org.apache.hadoop.security.authentication.client.AuthenticationException;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.ScratchFiles;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentSource;
-import org.hdfsdirect.hdfs.support.compat.HadoopRelease;
+import org.hdfsdirect.hdfs.protocol.DaemonProxy;
+import org.hdfsdirect.hdfs.protocol.JournalQuorum;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -74,7 +70,7 @@ record JournalPeers(
       return List.of();
     }
     try {
-      return HadoopRelease.journalNodesOf(URI.create(uris.get(0)), conf).stream()
+      return JournalQuorum.membersOf(URI.create(uris.get(0)), conf).stream()
           .filter(address -> !isSelf(address))
           .toList();
     } catch (IOException | IllegalArgumentException e) {
@@ -105,7 +101,7 @@ record JournalPeers(
 
   private FileChannel fetch(InetSocketAddress peer, long firstTxId, NamespaceInfo namespace)
       throws IOException {
-    UserGroupInformation.getCurrentUser().checkTGTAndReloginFromKeytab();
+
     URI server = URI.create(httpServerOf(peer));
     URLConnectionFactory connections =
         URLConnectionFactory.newDefaultURLConnectionFactory(timeoutMillis, timeoutMillis, conf);
@@ -142,25 +138,23 @@ record JournalPeers(
   }
 
   private String httpServerOf(InetSocketAddress peer) throws IOException {
-    Configuration impatient = new Configuration(conf);
-    impatient.setInt(IPC_CLIENT_CONNECT_MAX_RETRIES_KEY, 0);
-    impatient.setInt(IPC_CLIENT_CONNECT_MAX_RETRIES_ON_SOCKET_TIMEOUTS_KEY, 0);
-    impatient.setInt(IPC_CLIENT_CONNECT_TIMEOUT_KEY, timeoutMillis);
-    // A connection kept from before a peer restarted would fail the one call made here.
-    impatient.setInt(IPC_CLIENT_CONNECTION_MAXIDLETIME_KEY, 0);
-    RPC.setProtocolEngine(impatient, InterQJournalProtocolPB.class, ProtobufRpcEngine2.class);
-    InterQJournalProtocolPB proxy =
-        RPC.getProxy(
+    GetEditLogManifestRequestProto.Builder request =
+        GetEditLogManifestRequestProto.newBuilder()
+            .setJid(JournalIdProto.newBuilder().setIdentifier(journalId))
+            .setSinceTxId(Long.MAX_VALUE)
+            .setInProgressOk(false);
+    if (nameServiceId != null) {
+      request.setNameServiceId(nameServiceId);
+    }
+    try (DaemonProxy<InterQJournalProtocolPB> journal =
+        DaemonProxy.to(
             InterQJournalProtocolPB.class,
-            RPC.getProtocolVersion(InterQJournalProtocolPB.class),
             peer,
             UserGroupInformation.getCurrentUser(),
-            impatient,
-            NetUtils.getDefaultSocketFactory(impatient),
-            timeoutMillis);
-    try (InterQJournalProtocolTranslatorPB journal = new InterQJournalProtocolTranslatorPB(proxy)) {
+            conf,
+            Duration.ofMillis(timeoutMillis))) {
       return journal
-          .getEditLogManifestFromJournal(journalId, nameServiceId, Long.MAX_VALUE, false)
+          .call(node -> node.getEditLogManifestFromJournal(null, request.build()))
           .getFromURL();
     }
   }

@@ -11,8 +11,8 @@ import org.hdfsdirect.hdfs.metadata.editlog.mending.DamagedEditLogException;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.EditLogSettings;
 import org.hdfsdirect.hdfs.proto.StatusProtos.QuorumProto;
 import org.hdfsdirect.hdfs.protocol.DaemonProxy;
+import org.hdfsdirect.hdfs.protocol.JournalQuorum;
 import org.hdfsdirect.hdfs.status.JournalStatusProtocol;
-import org.hdfsdirect.hdfs.support.compat.HadoopRelease;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -55,7 +55,7 @@ public final class QuorumIntroduction {
             .build();
     boolean heard = false;
     try {
-      for (InetSocketAddress node : HadoopRelease.journalNodesOf(quorum, conf)) {
+      for (InetSocketAddress node : JournalQuorum.membersOf(quorum, conf)) {
         heard |= tell(node, request, conf, settings.peerTimeout());
       }
     } catch (IOException unresolved) {
