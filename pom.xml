@@ -375,6 +375,13 @@
         </plugins>
       </build>
     </profile>
+    <!-- Runs a secured federation on real processes, in place of our other tests. -->
+    <profile>
+      <id>deployment</id>
+      <properties>
+        <test>SecureFederationRun</test>
+      </properties>
+    </profile>
     <!-- Adds the tests that run a real HBase; docs/open-files.md. -->
     <profile>
       <id>hbase</id>

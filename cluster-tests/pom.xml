@@ -189,6 +189,37 @@
         </dependency>
       </dependencies>
     </profile>
+    <profile>
+      <id>deployment</id>
+      <dependencies>
+        <!-- The Router, which runs none of our code. Its later releases do not resolve. -->
+        <dependency>
+          <groupId>org.apache.hadoop</groupId>
+          <artifactId>hadoop-hdfs-rbf</artifactId>
+          <version>3.4.2</version>
+          <scope>test</scope>
+        </dependency>
+        <!-- It expects these two from the Hadoop installation. -->
+        <dependency>
+          <groupId>org.apache.hadoop</groupId>
+          <artifactId>hadoop-federation-balance</artifactId>
+          <version>3.4.2</version>
+          <scope>test</scope>
+          <exclusions>
+            <exclusion>
+              <groupId>*</groupId>
+              <artifactId>*</artifactId>
+            </exclusion>
+          </exclusions>
+        </dependency>
+        <dependency>
+          <groupId>org.codehaus.jettison</groupId>
+          <artifactId>jettison</artifactId>
+          <version>1.5.4</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
     <!-- Hadoop's own tests of the patched code, against our jar, in place of our tests. -->
     <profile>
       <id>upstream-tests</id>
