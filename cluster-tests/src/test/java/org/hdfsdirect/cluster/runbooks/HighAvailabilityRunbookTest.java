@@ -10,7 +10,9 @@ import static org.hdfsdirect.cluster.runbooks.Runbook.type;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.PrintStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -20,6 +22,7 @@ import org.apache.hadoop.hdfs.MiniDFSCluster;
 import org.apache.hadoop.hdfs.MiniDFSCluster.DataNodeProperties;
 import org.apache.hadoop.hdfs.qjournal.MiniJournalCluster;
 import org.apache.hadoop.hdfs.qjournal.MiniQJMHACluster;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.namenode.NameNode;
 import org.apache.hadoop.hdfs.server.namenode.ha.BootstrapStandby;
 import org.apache.hadoop.hdfs.server.namenode.ha.HATestUtil;
@@ -66,6 +69,30 @@ class HighAvailabilityRunbookTest {
     assertThat(cluster.getNamesystem(0).getClusterId()).isEqualTo("testClusterIE");
     await().until(() -> cluster.getNamesystem(0).getNumLiveDataNodes() == 1);
     type(base, "! grep -r --include=VERSION =testClusterID .");
+  }
+
+  @Test
+  void aClonedDataNodeKeepsTheIdentityThatItIsGiven() throws Exception {
+    start(1);
+    String uuid = cluster.getDataNodes().get(0).getDatanodeUuid();
+    char last = uuid.charAt(uuid.length() - 1);
+    String renamed =
+        uuid.substring(0, uuid.length() - 1)
+            + (char) (last == 'a' ? 'c' : last == 'f' ? 'd' : last ^ 1);
+    String versions =
+        cluster.getInstanceStorageDir(0, 0)
+            + "/current/VERSION "
+            + cluster.getInstanceStorageDir(0, 1)
+            + "/current/VERSION";
+    DataNodeProperties dataNode = cluster.stopDataNode(0);
+    type(base, "sed -i s/" + uuid + "/" + renamed + "/ " + versions);
+
+    cluster.restartDataNode(dataNode, true);
+
+    DataNode clone = cluster.getDataNodes().get(0);
+    await().until(clone::isDatanodeFullyStarted);
+    assertThat(clone.getDatanodeUuid()).isEqualTo(renamed);
+    assertThat(clone.getFSDataset().getNumFailedVolumes()).isZero();
   }
 
   @Test
@@ -146,6 +173,20 @@ class HighAvailabilityRunbookTest {
         .withMessageContaining("gap in the edit log");
     cluster.restartNameNode(0, false);
     activate(0, 50);
+
+    // The other has no copies of its own, and reads this one's.
+    for (int node = 0; node < 3; node++) {
+      StoredSegment segment = StoredSegment.finalized(journal(node), 47, 58);
+      Files.copy(
+          Path.of(cluster.getNameDirs(0).iterator().next())
+              .resolve("current")
+              .resolve(segment.file().getFileName()),
+          segment.file(),
+          StandardCopyOption.REPLACE_EXISTING);
+    }
+    cluster.transitionToStandby(0);
+    cluster.restartNameNode(1, false);
+    activate(1, 50);
   }
 
   @Test

@@ -14,6 +14,7 @@ import org.apache.hadoop.hdfs.qjournal.MiniJournalCluster;
 import org.apache.hadoop.hdfs.qjournal.QJMTestUtil;
 import org.apache.hadoop.hdfs.qjournal.client.QuorumJournalManager;
 import org.apache.hadoop.hdfs.server.namenode.EditLogOutputStream;
+import org.apache.hadoop.hdfs.tools.offlineEditsViewer.OfflineEditsViewer;
 import org.apache.hadoop.io.IOUtils;
 import org.hdfsdirect.cluster.editlog.StoredSegment;
 import org.junit.jupiter.api.AfterEach;
@@ -125,6 +126,32 @@ class JournalNodeRunbookTest {
   }
 
   @Test
+  void theLastRecordIsDroppedWithOevOnEveryNode() throws Exception {
+    dropLastRecordWithOev("0 1 2");
+
+    assertThat(recover()).isEqualTo(9);
+  }
+
+  @Test
+  @BetterThanStock
+  void aRecordThatOnlySomeNodesLackIsPutBack() throws Exception {
+    dropLastRecordWithOev("0 1");
+
+    assertThat(recover()).isEqualTo(10);
+  }
+
+  @Test
+  @BetterThanStock
+  void whileANodeIsDownTheOthersRefuseAndNameAcceptFirst() throws Exception {
+    dropLastRecordWithOev("0 1");
+    halt(2);
+
+    assertThatIOException()
+        .isThrownBy(this::recover)
+        .withMessageMatching("(?s)((?!-recover).)*metadata accept.*-recover.*");
+  }
+
+  @Test
   void nodesThatAreEmptiedAsTheyRunAreFormattedWithoutForce() throws Exception {
     QJMTestUtil.writeSegment(cluster, writer(), 1, 10, true);
     for (int node = 0; node < 3; node++) {
@@ -135,6 +162,26 @@ class JournalNodeRunbookTest {
     client().format(QJMTestUtil.FAKE_NSINFO, false);
     QJMTestUtil.writeSegment(cluster, writer(), 1, 3, false);
     assertThat(recover()).isEqualTo(3);
+  }
+
+  private void dropLastRecordWithOev(String nodes) throws Exception {
+    QJMTestUtil.writeSegment(cluster, writer(), 1, 10, false);
+    awaitEverywhere(1, 10);
+    halt(0, 1, 2);
+    Path open = StoredSegment.open(current(0), 1).file();
+    Path xml = base.resolve("edits.xml");
+    assertThat(
+            new OfflineEditsViewer()
+                .run(new String[] {"-i", open.toString(), "-o", xml.toString()}))
+        .isZero();
+    String records = Files.readString(xml);
+    Files.writeString(xml, records.substring(0, records.lastIndexOf("<RECORD>")) + "</EDITS>");
+    assertThat(
+            new OfflineEditsViewer()
+                .run(new String[] {"-p", "binary", "-i", xml.toString(), "-o", base + "/oev"}))
+        .isZero();
+    type(base, "for n in " + nodes + "; do cp oev jn$n/" + open.getFileName() + "; done");
+    restart(0, 1, 2);
   }
 
   private QuorumJournalManager client() throws IOException {

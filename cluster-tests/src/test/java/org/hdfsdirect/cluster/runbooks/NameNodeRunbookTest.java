@@ -154,6 +154,21 @@ class NameNodeRunbookTest {
   }
 
   @Test
+  void theSecondaryIsResetByRemovingItsVersion() throws Exception {
+    type(base, "rm -r secondary");
+    start(StartupOption.REGULAR);
+    checkpoint();
+    stop();
+    // Formatting a MiniDFSCluster would empty that directory too.
+    type(base, "rm secondary/current/VERSION; mv secondary aside");
+    cluster = builder(conf).format(true).clusterId("CID-new").build();
+    type(base, "mv aside secondary");
+
+    checkpoint();
+    type(base, "grep -q =CID-new secondary/current/VERSION");
+  }
+
+  @Test
   void aClusterIdThatIsChangedEverywhereStands() throws IOException {
     type(base, "grep -q =CID-1 a/current/VERSION; sed -i s/CID-1/CID-2/ ?/current/VERSION");
     start(StartupOption.REGULAR);
@@ -240,8 +255,17 @@ class NameNodeRunbookTest {
   @BetterThanStock
   void aCheckOfARestoredDirectorySaysSoAndChangesNothing() throws IOException {
     type(base, "for d in ?/current; do cp hot/* $d; done; ls -lA --full-time ?/current > before");
-    assertThat(direct("check")).contains("COPIED_OVER");
+    assertThat(direct("check")).contains("COPIED_OVER", "not that a NameNode will start");
     type(base, "ls -lA --full-time ?/current | diff before -");
+  }
+
+  private void checkpoint() throws IOException {
+    SecondaryNameNode secondary = new SecondaryNameNode(cluster.getConfiguration(0));
+    try {
+      secondary.doCheckpoint();
+    } finally {
+      secondary.shutdown();
+    }
   }
 
   private String direct(String action) {

@@ -1,7 +1,11 @@
 package org.hdfsdirect.hdfs.metadata;
 
+import java.nio.file.Path;
+import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.server.common.Storage;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.StorageLocation;
 import org.hdfsdirect.hdfs.metadata.check.MetadataFinding;
 import org.hdfsdirect.hdfs.metadata.check.MetadataMetrics;
 import org.hdfsdirect.hdfs.metadata.check.MetadataSettings;
@@ -30,7 +34,7 @@ public final class MetadataGuard {
   public MetadataGuard(Configuration conf) {
     settings = MetadataSettings.read(new SettingReader(conf));
     checker = new PeriodicChecker(settings, metrics);
-    smallFiles = new SmallFileGuard(settings.enabled(), this::report);
+    smallFiles = new SmallFileGuard(settings.enabled(), this::report, () -> volumesIn(conf));
     checker.add(pace -> smallFiles.checkAll());
   }
 
@@ -99,6 +103,14 @@ public final class MetadataGuard {
   public void stop() {
     checker.stop();
     metrics.withdraw();
+  }
+
+  private static List<Path> volumesIn(Configuration conf) {
+    return DataNode.getStorageLocations(conf).stream()
+        .map(StorageLocation::getUri)
+        .filter(uri -> "file".equals(uri.getScheme()))
+        .map(uri -> Path.of(uri.getPath()))
+        .toList();
   }
 
   private void startAs(String metricsName) {

@@ -28,6 +28,7 @@ import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.datanode.sweep.Sweeper;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
+import org.hdfsdirect.hdfs.support.threads.FailureLog;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -57,6 +58,7 @@ public final class FileChecksumGuard {
   private final PeerClient peers;
   private final Sweeper sweeper;
   private final DamageLedger ledger;
+  private final FailureLog failures = new FailureLog(LOG);
 
   /** What the other holders say of the stored checksums. */
   private enum Testimony {
@@ -99,7 +101,7 @@ public final class FileChecksumGuard {
           new TimedSweep(sweeper, isStriped(replica) ? STRIPED_BUDGET : REPLICATED_BUDGET)
               .makesWhole(replica.id(), doubted);
     } catch (IOException | RuntimeException failure) {
-      LOG.warn("Cannot verify {}; going on as stock does", block, failure);
+      failures.failed("Cannot verify " + block + "; going on as stock does", failure);
       return;
     }
     if (!whole) {

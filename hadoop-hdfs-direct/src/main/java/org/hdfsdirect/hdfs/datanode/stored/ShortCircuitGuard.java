@@ -35,7 +35,7 @@ public record ShortCircuitGuard(
       new TimedSweep(sweeper, BUDGET)
           .makesWhole(replica.id(), List.of(new ByteRange(0, replica.id().lengthBytes())));
     } catch (IOException | RuntimeException failure) {
-      LOG.warn("Cannot verify {}; going on as stock does", block, failure);
+      LOG.debug("Cannot verify {}; the sweep that it awaits will say why", block, failure);
     }
   }
 

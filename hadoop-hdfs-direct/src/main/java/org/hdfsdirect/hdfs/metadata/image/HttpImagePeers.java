@@ -22,7 +22,7 @@ import org.apache.hadoop.security.UserGroupInformation;
 import org.apache.hadoop.security.authentication.client.AuthenticationException;
 
 /** Asks the other NameNodes, or the SecondaryNameNode, over their HTTP servers. Not thread-safe. */
-final class HttpImagePeers implements ImagePeers {
+public final class HttpImagePeers implements ImagePeers {
   /** No daemon has more name directories than this in practice. */
   private static final int MAX_COPIES_A_PEER = 8;
 
@@ -62,7 +62,7 @@ final class HttpImagePeers implements ImagePeers {
   }
 
   /** A NameNode's peers. The secondary's default address, a wildcard, names no host to ask. */
-  static List<URL> configuredIn(Configuration conf) throws IOException {
+  public static List<URL> configuredIn(Configuration conf) throws IOException {
     if (HAUtil.isHAEnabled(conf, DFSUtil.getNamenodeNameServiceId(conf))) {
       return RemoteNameNodeInfo.getRemoteNameNodes(conf).stream()
           .map(RemoteNameNodeInfo::getHttpAddress)
@@ -158,7 +158,7 @@ final class HttpImagePeers implements ImagePeers {
     }
   }
 
-  static HttpURLConnection get(URL url) throws IOException {
+  public static HttpURLConnection get(URL url) throws IOException {
     return SecurityUtil.doAsLoginUser(
         () -> {
           UserGroupInformation.getCurrentUser().checkTGTAndReloginFromKeytab();

@@ -7,7 +7,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A starting NameNode's patience with peers that may be starting too. */
-final class PeerWait {
+public final class PeerWait {
   private static final Logger LOG = LoggerFactory.getLogger(PeerWait.class);
   private static final long FIRST_PAUSE_MILLIS = 250;
   private static final long LONGEST_PAUSE_MILLIS = 10_000;
@@ -15,12 +15,12 @@ final class PeerWait {
   private final long deadlineNanos;
   private long pauseMillis = FIRST_PAUSE_MILLIS;
 
-  PeerWait(Duration limit) {
+  public PeerWait(Duration limit) {
     deadlineNanos = System.nanoTime() + limit.toNanos();
   }
 
   /** Pauses before another try, or answers false once the time is up. */
-  boolean pause(String problem) throws InterruptedIOException {
+  public boolean pause(String problem) throws InterruptedIOException {
     long leftMillis = TimeUnit.NANOSECONDS.toMillis(deadlineNanos - System.nanoTime());
     if (leftMillis <= 0) {
       return false;

@@ -11,11 +11,13 @@ import java.util.List;
 import java.util.Properties;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.apache.hadoop.hdfs.qjournal.protocol.QJournalProtocolProtos.PersistedRecoveryPaxosData;
 import org.apache.hadoop.hdfs.qjournal.server.Journal;
 import org.apache.hadoop.hdfs.server.common.HdfsServerConstants.StartupOption;
 import org.apache.hadoop.hdfs.server.common.Storage;
 import org.apache.hadoop.hdfs.server.common.Storage.StorageDirectory;
+import org.apache.hadoop.hdfs.server.datanode.DataStorage;
 import org.apache.hadoop.hdfs.server.namenode.NNStorage;
 import org.apache.hadoop.hdfs.util.BestEffortLongFile;
 import org.apache.hadoop.hdfs.util.PersistentLongFile;
@@ -33,7 +35,9 @@ public final class SmallFileGuard {
 
   private final boolean enabled;
   private final Consumer<MetadataFinding> reporter;
+  private final Supplier<List<Path>> volumes;
   private final SmallFiles files = new SmallFiles();
+  private volatile boolean isCache;
   private final UndoneVersionEdits undoneEdits = new UndoneVersionEdits(files);
 
   /** A DataNode has one for its volumes and one for each block pool; other daemons have one. */
@@ -41,8 +45,22 @@ public final class SmallFileGuard {
       Collections.synchronizedSet(Collections.newSetFromMap(new IdentityHashMap<>()));
 
   public SmallFileGuard(boolean enabled, Consumer<MetadataFinding> reporter) {
+    this(enabled, reporter, List::of);
+  }
+
+  /**
+   * @param volumes the roots of all of a DataNode's volumes
+   */
+  public SmallFileGuard(
+      boolean enabled, Consumer<MetadataFinding> reporter, Supplier<List<Path>> volumes) {
+    this.volumes = volumes;
     this.enabled = enabled;
     this.reporter = reporter;
+  }
+
+  /** For the SecondaryNameNode, which fetches all that it lacks. Call before it opens anything. */
+  public void treatAsCache() {
+    isCache = true;
   }
 
   /** Mends a directory that has just been locked, before Hadoop reads anything in it. */
@@ -55,8 +73,8 @@ public final class SmallFileGuard {
       return;
     }
     storages.add(storage);
-    // An import needs a directory without VERSION, and then clears it.
-    if (option == StartupOption.IMPORT && !Files.exists(version)) {
+    // An import needs a directory without VERSION, and then clears it. A cache is filled anew.
+    if ((option == StartupOption.IMPORT || isCache) && !Files.exists(version)) {
       return;
     }
     // In these cases stock Hadoop may never read the file.
@@ -182,10 +200,13 @@ public final class SmallFileGuard {
   }
 
   private void examine(Storage storage, Path root, CheckPass pass) {
-    List<Path> roots =
-        storage instanceof NNStorage
-            ? storage.getStorageDirs().stream().map(each -> each.getRoot().toPath()).toList()
-            : List.of(root);
+    List<Path> roots = List.of(root);
+    if (storage instanceof NNStorage) {
+      roots = storage.getStorageDirs().stream().map(each -> each.getRoot().toPath()).toList();
+    } else if (storage instanceof DataStorage) {
+      // It opens one volume at a time, and lists only those that it has opened.
+      roots = volumes.get();
+    }
     try {
       files.examine(root, roots, pass).forEach(reporter);
     } catch (IOException failure) {

@@ -90,18 +90,23 @@ record SmallFileObservation(
 
   /** The well-formed values of the same file in other directories. */
   List<String> valuesIn(List<Path> directories) {
-    List<String> values = new ArrayList<>();
+    return contentsIn(directories).stream()
+        .flatMap(content -> file.valueOf(content).stream())
+        .toList();
+  }
+
+  List<byte[]> contentsIn(List<Path> directories) {
+    List<byte[]> contents = new ArrayList<>();
     for (Path directory : directories) {
       try {
         MediumFile.head(
                 directory.resolve(file.label()), SidecarPayload.MAX_CONTENT_BYTES, CheckPass.CHECK)
-            .flatMap(file::valueOf)
-            .ifPresent(values::add);
+            .ifPresent(contents::add);
       } catch (IOException unreadable) {
         LOG.debug("{} cannot bear witness", directory, unreadable);
       }
     }
-    return values;
+    return contents;
   }
 
   boolean isModifiedTimeUnchanged() {

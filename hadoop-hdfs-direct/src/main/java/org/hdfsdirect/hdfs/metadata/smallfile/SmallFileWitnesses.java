@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import org.apache.hadoop.hdfs.util.MD5FileUtils;
@@ -12,7 +11,7 @@ import org.apache.hadoop.hdfs.util.MD5FileUtils;
 /**
  * Gathers the {@link ChangeEvidence} on a small file.
  *
- * @param others the same NameNode's other directories
+ * @param others the same daemon's other directories
  * @param epochs as they were before either was settled
  * @param logMovedOn whether stock jars have begun a segment since the sidecars were written
  */
@@ -49,10 +48,14 @@ record SmallFileWitnesses(List<Path> others, JournalEpochs epochs, boolean logMo
     if (found.isStampedAnew(recorded, seen.modifiedMillis())) {
       return ChangeEvidence.FOR;
     }
-    List<String> values = recorded.isNameNodes() ? seen.valuesIn(others) : List.of();
-    int alike = Collections.frequency(values, found.value().orElse(""));
-    int unchanged = Collections.frequency(values, recorded.value().orElse(""));
-    if (unchanged > alike + 1) {
+    List<VersionText> siblings =
+        seen.contentsIn(others).stream()
+            .map(VersionText::new)
+            .filter(recorded::isOfSameKind)
+            .toList();
+    long alike = siblings.stream().filter(found::hasSameIdentity).count();
+    long unchanged = siblings.stream().filter(recorded::hasSameIdentity).count();
+    if (recorded.isNameNodes() && unchanged > alike + 1) {
       return ChangeEvidence.AGAINST;
     }
     // Rot does not strike every directory alike.

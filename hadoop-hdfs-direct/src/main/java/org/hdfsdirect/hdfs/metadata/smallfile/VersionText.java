@@ -8,6 +8,7 @@ import java.util.Arrays;
 import java.util.Date;
 import java.util.HashSet;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Properties;
 import java.util.Set;
@@ -69,6 +70,17 @@ final class VersionText {
     return NodeType.NAME_NODE.name().equals(fields.get("storageType"));
   }
 
+  /** Whether the other is well-formed, and of a directory that may be the same daemon's. */
+  boolean isOfSameKind(VersionText other) {
+    return other.value().isPresent()
+        && Objects.equals(fields.get("storageType"), other.fields.get("storageType"));
+  }
+
+  /** In all but the ID that each of a DataNode's volumes has for itself. */
+  boolean hasSameIdentity(VersionText other) {
+    return changesFrom(other).keySet().stream().allMatch("storageID"::equals);
+  }
+
   /** The fields that differ from those of {@code earlier}. One that is gone has no text. */
   Map<String, String> changesFrom(VersionText earlier) {
     Map<String, String> changes = new TreeMap<>(fields);
@@ -81,6 +93,10 @@ final class VersionText {
    * Whether only IDs have changed, or the layout to this build's, so that stock goes on as before.
    */
   boolean isRenamingOf(VersionText earlier) {
+    if (!isNameNodes()) {
+      // The NameNode is the judge of a DataNode's other IDs.
+      return RENEWABLE_KEYS.containsAll(changesFrom(earlier).keySet());
+    }
     String layout = Integer.toString(HdfsServerConstants.NAMENODE_LAYOUT_VERSION);
     return changesFrom(earlier).entrySet().stream()
         .allMatch(

@@ -34,7 +34,7 @@ final class MetadataCommand implements AdminCommand {
         Works on the storage directories of stopped daemons. Directories of one cluster that
         are named together mend one another.
 
-          check    say what is damaged, and change nothing
+          check    verify checksums, and change nothing; it does not try whether a NameNode starts
           repair   mend what can be proven
           accept   as repair, but let edits and removals of small files such as VERSION stand,
                    and an open segment that was cut short
@@ -59,7 +59,11 @@ final class MetadataCommand implements AdminCommand {
       console.json(
           new Report(PublicJson.VERSION, roots.stream().map(Path::toString).toList(), items));
     } else {
-      print(items, roots.size(), console);
+      print(items, roots, console);
+      if (action.equals("check")) {
+        console.line(
+            "This shows whether the files pass their checksums, not that a NameNode will start from them.");
+      }
     }
     return items.stream().mapToInt(item -> exitCodeOf(item.outcome())).max().orElse(ExitCode.OK);
   }
@@ -99,7 +103,8 @@ final class MetadataCommand implements AdminCommand {
     return new Item(finding.file(), outcome, finding.detail());
   }
 
-  private static void print(List<Item> items, int directories, CommandConsole console) {
+  private static void print(List<Item> items, List<Path> roots, CommandConsole console) {
+    int directories = roots.size();
     items.forEach(
         item ->
             console.line(Wording.name(item.outcome()) + ": " + item.file() + ": " + item.detail()));
@@ -117,7 +122,14 @@ final class MetadataCommand implements AdminCommand {
                 directories == 1 ? "directory" : "directories",
                 found.isEmpty() ? "all sound" : found));
     if (counts.containsKey(Outcome.MENDABLE)) {
-      console.line("To mend them, run direct metadata repair on the same directories.");
+      console.line(
+          "To mend them: "
+              + console.command()
+              + " metadata repair"
+              + console.options()
+              + roots.stream()
+                  .map(root -> " " + Wording.shellQuoted(root.toAbsolutePath().toString()))
+                  .collect(Collectors.joining()));
     }
   }
 

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.net.InetSocketAddress;
 import java.nio.channels.ClosedChannelException;
+import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -22,6 +23,7 @@ import org.apache.hadoop.hdfs.server.namenode.FileJournalManager.EditLogFile;
 import org.hdfsdirect.hdfs.metadata.MetadataGuard;
 import org.hdfsdirect.hdfs.metadata.check.ReadPace;
 import org.hdfsdirect.hdfs.metadata.editlog.marks.EditSegment;
+import org.hdfsdirect.hdfs.metadata.editlog.marks.SyncMarkFile;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.DamagedEditLogException;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.EditLogSettings;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentCheck;
@@ -112,7 +114,18 @@ public final class JournalGuard {
 
   /** Asks peers. */
   public void mendForRecovery(long firstTxId) throws IOException {
-    find(firstTxId).ifPresent(segment -> mend(directory(), segment, false, ReadPace.unlimited()));
+    EditSegment segment = find(firstTxId).orElse(null);
+    if (segment == null) {
+      return;
+    }
+    // An accepted recovery has a say of its own in where the segment ends.
+    if (segment.decidedTxId().isEmpty()
+        && EditedEverywhere.holdsFor(segment, () -> peers.apply(firstTxId))) {
+      LOG.warn(
+          "{} was cut short alike on every JournalNode. It is taken as it stands.", segment.file());
+      Files.deleteIfExists(SyncMarkFile.of(segment).path());
+    }
+    mend(directory(), segment, false, ReadPace.unlimited());
   }
 
   /** Throws unless the open segment, if there is one, holds all that this node acknowledged. */

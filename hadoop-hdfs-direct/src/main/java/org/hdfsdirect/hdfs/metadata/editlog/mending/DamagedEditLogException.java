@@ -9,6 +9,11 @@ public final class DamagedEditLogException extends IOException {
 
   private static final long serialVersionUID = 1L;
 
+  /** What to add to stock's message about this failure: nothing, unless a JournalNode sat out. */
+  public static String refusalsIn(Throwable failure) {
+    return String.valueOf(failure.getMessage()).contains(SITS_OUT) ? "\n" + failure : "";
+  }
+
   public DamagedEditLogException(String refusal, Object damage) {
     super(refusal + ". " + damage);
   }

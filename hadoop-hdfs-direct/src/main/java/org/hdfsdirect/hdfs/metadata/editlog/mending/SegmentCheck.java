@@ -157,13 +157,13 @@ public record SegmentCheck(
         mark.isPresent() && segment.isInProgress()
             ? " If the file was cut short on purpose, stop the daemon and run "
                 + AcceptCommand.forDirectory(segment.directory())
-                + " instead, or delete "
+                + ", or delete "
                 + SyncMarkFile.of(segment).path()
                 + "."
             : "";
     return ("damaged at offset %s, txid %s, and %s. It held txids %s to %s. Other copies tried: %s."
-            + " Start the daemons that hold other copies, or put a good copy in its place."
-            + " To give up the damaged transactions, run `hdfs namenode -recover`.%s")
+            + " Start the daemons that hold other copies, or put a good copy in its place.%s"
+            + " As a last resort, give up the damaged transactions with `hdfs namenode -recover`.")
         .formatted(
             lost.position().offset(),
             lost.position().txId(),

@@ -3,6 +3,7 @@ package org.hdfsdirect.hdfs.metadata.editlog.namenode;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.PriorityQueue;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -15,8 +16,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Fills gaps in the shared log with this NameNode's own finalized segments, which a standby would
- * not read.
+ * Fills gaps in the shared log with the finalized segments that the NameNodes keep for themselves,
+ * which a standby would not read.
  *
  * <p>Those hold only what was committed: a NameNode syncs each batch to the shared log before it
  * writes its own copy, and exits if that fails. They are used only where they reach, without a gap
@@ -27,15 +28,20 @@ final class LocalStandIns {
 
   private LocalStandIns() {}
 
+  /** The other NameNodes' own segments. */
+  interface Peers {
+    Optional<EditLogInputStream> endingAt(long gapTxId, long lastTxId);
+  }
+
   /** Lists no directory unless there is a gap. */
   static void fillGaps(
-      List<EditLogInputStream> streams, long fromTxId, Supplier<LocalSegments> local) {
+      List<EditLogInputStream> streams, long fromTxId, Supplier<LocalSegments> local, Peers peers) {
     long nextTxId = fromTxId;
     for (int i = 0; i < streams.size(); i++) {
       EditLogInputStream stream = streams.get(i);
       if (stream.getFirstTxId() > nextTxId) {
         List<EditLogInputStream> standIns =
-            open(bridge(local.get().all(), nextTxId, stream.getFirstTxId()), nextTxId);
+            across(nextTxId, stream.getFirstTxId(), local.get().all(), peers);
         streams.addAll(i, standIns);
         i += standIns.size();
       }
@@ -66,20 +72,27 @@ final class LocalStandIns {
     return bridge;
   }
 
-  private static List<EditLogInputStream> open(List<EditSegment> segments, long fromTxId) {
+  /** Goes backwards, since only a segment's end is known. A failover may lie within the gap. */
+  private static List<EditLogInputStream> across(
+      long fromTxId, long resumesAtTxId, List<EditSegment> local, Peers peers) {
     PriorityQueue<EditLogInputStream> copies =
         new PriorityQueue<>(JournalSet.EDIT_LOG_INPUT_STREAM_COMPARATOR);
-    for (EditSegment segment : segments) {
-      LOG.warn(
-          "The shared edit log lacks a segment. Reading this NameNode's own copy, {}",
-          segment.file());
-      copies.add(
-          new EditLogFileInputStream(
-              segment.file().toFile(),
-              segment.firstTxId(),
-              segment.decidedTxId().getAsLong(),
-              false));
+    for (long txId = resumesAtTxId; txId > fromTxId; txId = copies.element().getFirstTxId()) {
+      List<EditSegment> own = bridge(local, txId - 1, txId);
+      for (EditSegment segment : own) {
+        copies.add(
+            new EditLogFileInputStream(
+                segment.file().toFile(), segment.firstTxId(), txId - 1, false));
+      }
+      if (own.isEmpty() && !peers.endingAt(fromTxId, txId - 1).map(copies::add).orElse(false)) {
+        return List.of();
+      }
     }
+    copies.forEach(
+        copy ->
+            LOG.warn(
+                "The shared edit log lacks a segment. Reading a NameNode's own copy, {}",
+                copy.getName()));
     List<EditLogInputStream> streams = new ArrayList<>();
     JournalSet.chainAndMakeRedundantStreams(streams, copies, fromTxId);
     return streams;

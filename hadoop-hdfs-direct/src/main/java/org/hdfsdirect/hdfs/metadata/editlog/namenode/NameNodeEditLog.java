@@ -6,10 +6,14 @@ import java.net.URI;
 import java.nio.channels.ClosedChannelException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
+import javax.servlet.ServletRequest;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSUtil;
 import org.apache.hadoop.hdfs.HAUtil;
@@ -38,6 +42,10 @@ public final class NameNodeEditLog {
   private final Collection<URI> editsUris;
   private final EditLogSettings settings;
   private final SegmentReporter reporter;
+  private final AtomicBoolean starting = new AtomicBoolean();
+
+  /** False in a tool such as {@code -bootstrapStandby}, which must see the shared log as it is. */
+  private volatile boolean hasPeers;
 
   public NameNodeEditLog(Configuration conf, NNStorage storage, Collection<URI> editsUris) {
     this.conf = conf;
@@ -56,10 +64,10 @@ public final class NameNodeEditLog {
    */
   public void beforeStart(StartupOption option, long imageTxId, boolean mayDropEdits)
       throws IOException {
+    hasPeers = HAUtil.isHAEnabled(conf, DFSUtil.getNamenodeNameServiceId(conf));
+    starting.set(true);
     boolean standby =
-        HAUtil.isHAEnabled(conf, DFSUtil.getNamenodeNameServiceId(conf))
-            && option != StartupOption.UPGRADE
-            && option != StartupOption.UPGRADEONLY;
+        hasPeers && option != StartupOption.UPGRADE && option != StartupOption.UPGRADEONLY;
     // A standby's shared directory may have a writer elsewhere.
     if (!standby) {
       takeOver(imageTxId, !mayDropEdits);
@@ -70,18 +78,43 @@ public final class NameNodeEditLog {
     takeOver(appliedTxId, true);
   }
 
-  /** Keeps damage from reaching a checkpointer, which would hold on to its copy. */
-  public void beforeServing(long firstTxId) {
-    if (settings.enabled()) {
-      LocalSegments copies = localCopies();
-      copies.startingAt(firstTxId).forEach(copy -> mend(copies, copy, ReadPace.unlimited()));
+  /**
+   * Keeps damage from reaching a checkpointer, which would hold on to its copy.
+   *
+   * @return the first txid of the segment to serve, which another NameNode may not know
+   */
+  public long beforeServing(ServletRequest request, long askedTxId, long lastTxId) {
+    if (!settings.enabled()) {
+      return askedTxId;
     }
+    LocalSegments copies = localCopies();
+    List<EditSegment> ending =
+        request.getParameter(PeerSegments.ANY_START_PARAMETER) == null
+            ? List.of()
+            : LocalStandIns.bridge(copies.all(), lastTxId, lastTxId + 1);
+    long firstTxId = ending.isEmpty() ? askedTxId : ending.get(0).firstTxId();
+    copies.startingAt(firstTxId).forEach(copy -> mend(copies, copy, ReadPace.unlimited()));
+    return firstTxId;
   }
 
-  /** Fills gaps, and makes each stream go on from the other copies when stock gives up on it. */
-  public void protect(List<EditLogInputStream> streams, long fromTxId) {
+  /**
+   * Fills gaps, and makes each stream go on from the other copies when stock gives up on it.
+   *
+   * @param writing whether the NameNode is active, and so reads the log only for a client
+   */
+  public void protect(List<EditLogInputStream> streams, long fromTxId, boolean writing) {
     if (settings.enabled()) {
-      LocalStandIns.fillGaps(streams, fromTxId, this::localCopies);
+      // Only a start waits for a peer. A standby that runs will come here again.
+      Duration patience =
+          starting.getAndSet(false)
+              ? MetadataGuard.of(storage).settings().peerWait()
+              : Duration.ZERO;
+      PeerSegments peers = new PeerSegments(conf, storage, patience);
+      LocalStandIns.fillGaps(
+          streams,
+          fromTxId,
+          this::localCopies,
+          hasPeers && !writing ? peers::endingAt : (gapTxId, lastTxId) -> Optional.empty());
       streams.replaceAll(stream -> new MendingStream(stream, fromTxId, this::mendedCopyOf));
     }
   }
