@@ -219,6 +219,7 @@
             </goals>
             <configuration>
               <outputFile>${project.build.directory}/${project.build.finalName}-layer.jar</outputFile>
+              <createDependencyReducedPom>false</createDependencyReducedPom>
               <artifactSet>
                 <includes>
                   <include>org.hdfsdirect:hadoop-common-direct</include>

@@ -26,6 +26,7 @@ public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
   private final Map<File, Set<Long>> unreadablePages = new ConcurrentHashMap<>();
   private final Set<File> droppingWrites = ConcurrentHashMap.newKeySet();
   private final Set<File> heldUp = ConcurrentHashMap.newKeySet();
+  private final Set<File> sweepsHeldUp = ConcurrentHashMap.newKeySet();
   private final CountDownLatch released = new CountDownLatch(1);
   private volatile Runnable beforeError = () -> {};
   private final Map<File, TestCluster.IoAction> afterChunkRead = new ConcurrentHashMap<>();
@@ -76,6 +77,11 @@ public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
     holdUpReadsOf(file);
   }
 
+  /** And no other reader of it. */
+  void holdUpSweepsOf(File file) {
+    sweepsHeldUp.add(file);
+  }
+
   void holdUpNoMoreReads() {
     heldUp.clear();
   }
@@ -105,7 +111,8 @@ public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
                   && position + length >= Math.min(file.length(), (page + 1) * 4096));
     } else if (clientsPass && Thread.currentThread().getName().startsWith("DataXceiver")) {
       readsForClients.incrementAndGet();
-    } else if (heldUp.contains(file)) {
+    } else if (heldUp.contains(file)
+        || (sweepsHeldUp.contains(file) && Thread.currentThread().getName().contains("sweeper"))) {
       waitForRelease();
     }
     if (bad.stream()

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.awaitility.Awaitility.await;
 
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.time.Duration;
@@ -12,6 +13,8 @@ import java.util.List;
 import java.util.function.LongSupplier;
 import org.hdfsdirect.faults.inject.Fault;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Replicas that hold wrong bytes under checksums that match them. */
 class ForgedReplicaTest extends SharedCluster {
@@ -24,6 +27,7 @@ class ForgedReplicaTest extends SharedCluster {
     TestFile file = cluster.write(LENGTH, 3);
     List<TestReplica> replicas = file.replicas();
     replicas.get(0).forge(CHUNK, TestCluster.randomBytes(512));
+    byte[] forged = Files.readAllBytes(replicas.get(0).data());
     replicas.get(1).flipInByte(CHUNK + 1);
     replicas.get(2).flipInByte(CHUNK + 2);
 
@@ -31,31 +35,29 @@ class ForgedReplicaTest extends SharedCluster {
     replicas.get(2).assertServesWhole();
     replicas.get(1).awaitHealed();
     replicas.get(2).awaitHealed();
+    // Its own checksums are as good as theirs, so only the operator may condemn it.
     TestCluster.eventually()
-        .until(() -> file.markedReplicas() == 1 || replicas.get(0).isWholeOnDisk());
-    await().during(Duration.ofSeconds(3)).until(() -> isHiddenOrRight(replicas.get(0)));
-    file.assertReadsWhole();
+        .until(() -> replicas.get(1).node().direct.disagreements().has(replicas.get(1).stored()));
+    await()
+        .during(Duration.ofSeconds(3))
+        .until(
+            () ->
+                file.markedReplicas() == 0
+                    && Arrays.equals(Files.readAllBytes(replicas.get(0).data()), forged));
+    file.fs().delete(file.path(), false);
   }
 
-  @Test
-  void oneThatStockCouldNotServeIsOutvotedBeforeItsHeaderIsMended() throws IOException {
-    TestReplica replica = cluster.write(LENGTH, 3).replicas().get(0);
-    replica.forge(CHUNK, TestCluster.randomBytes(512));
-    replica.damageMeta(Fault.overwrite(2, new byte[] {77}));
-
-    replica.assertServesWhole();
-    replica.awaitHealed();
-  }
-
-  @Test
-  void oneThatStockCouldNotServeStaysUnservedWhileItsOnlyPeerDiffers() throws IOException {
-    TestFile file = cluster.write(LENGTH, 2);
+  @ParameterizedTest
+  @ValueSource(ints = {2, 3})
+  void oneThatStockCouldNotServeStaysUnservedWhileAPeerDiffers(int replication) throws IOException {
+    TestFile file = cluster.write(LENGTH, replication);
     TestReplica replica = file.replicas().get(0);
     replica.forge(CHUNK, TestCluster.randomBytes(512));
     replica.damageMeta(Fault.overwrite(2, new byte[] {77}));
 
     assertThatIOException().isThrownBy(() -> replica.read(CHUNK, 512));
     file.assertReadsWhole();
+    // With three it waits for a fourth DataNode, as on stock.
     file.awaitWholeReplicas(2);
   }
 
@@ -68,9 +70,12 @@ class ForgedReplicaTest extends SharedCluster {
     LongSupplier conflicts = cluster.growthOf("VersionConflicts");
 
     replicas.get(1).assertServesWhole();
-    replicas.get(1).awaitHealed();
+
+    // It then differs from its only peer, and goes the way that stock would have sent it.
+    awaitSetAside(replicas.get(1), replicas.get(1).goodData());
     assertThat(conflicts.getAsLong()).isPositive();
     assertThat(replicas.get(0).data()).hasBinaryContent(forged);
+    cluster.fs().delete(replicas.get(0).file().path(), false);
   }
 
   @Test
@@ -120,6 +125,36 @@ class ForgedReplicaTest extends SharedCluster {
     TestCluster.eventually().until(() -> isHiddenOrRight(odd));
     await().during(Duration.ofSeconds(2)).until(() -> isHiddenOrRight(odd));
     file.assertReadsWhole();
+  }
+
+  @Test
+  void aFixThatHasWaitedDoesNotOverwriteBytesThatPassByThen() throws IOException {
+    TestFile file = cluster.write(LENGTH, 2);
+    TestReplica replica = file.replicas().get(0);
+    replica.damageData(Fault.zeroedPages(CHUNK / 4096));
+    byte[] rewritten;
+
+    try (FaultyDisk disk = new FaultyDisk(replica.node())) {
+      disk.holdUpBackgroundReadsOf(replica.stored().dataFile());
+      assertThat(replica.read(CHUNK, 100)).isEqualTo(file.slice(CHUNK, 100));
+      TestCluster.eventually().until(() -> disk.waiting.get() > 0);
+      replica.forge(CHUNK, TestCluster.randomBytes(4096));
+      rewritten = Files.readAllBytes(replica.data());
+    }
+
+    awaitSetAside(replica, rewritten);
+    file.fs().delete(file.path(), false);
+  }
+
+  private static void awaitSetAside(TestReplica replica, byte[] bytes) {
+    File volume = new File(replica.stored().volume().getBaseURI());
+    String pattern = "\\.direct-displaced-.*" + replica.data().getFileName();
+    TestCluster.eventually()
+        .untilAsserted(
+            () ->
+                assertThat(volume.listFiles((directory, name) -> name.matches(pattern)))
+                    .singleElement()
+                    .satisfies(kept -> assertThat(kept).hasBinaryContent(bytes)));
   }
 
   private static boolean isHiddenOrRight(TestReplica replica) throws IOException {

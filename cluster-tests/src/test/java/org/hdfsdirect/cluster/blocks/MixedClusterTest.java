@@ -24,7 +24,7 @@ class MixedClusterTest {
   private static final byte[] BYTES = TestCluster.randomBytes(TestCluster.MIB + 9);
 
   @Test
-  void stockPeersAreDonorsAndAStockNameNodeLeavesSingleFlipsToMend(@TempDir Path directory)
+  void stockPeersAreDonorsAndUnderAStockNameNodeNothingIsGuessed(@TempDir Path directory)
       throws IOException {
     try (LocalCluster cluster =
         LocalCluster.in(directory)
@@ -51,11 +51,17 @@ class MixedClusterTest {
                       .allMatch(node -> node.getRemaining() > 0));
       for (String name : List.of("/alone", "/again")) {
         Path[] alone = write(cluster, name);
+        long damaged = RepairCounts.of(cluster).sum("SectorsDamaged");
         damage(Fault.bits(5, 800_000), alone[0]);
-        damage(Fault.zeroedPages(0), alone[1]);
-        assertReadsWhole(cluster, name);
-        TestCluster.eventually().until(() -> Arrays.equals(Files.readAllBytes(alone[0]), BYTES));
+        // The client picks a replica at random.
+        TestCluster.eventually()
+            .until(
+                () -> {
+                  assertReadsWhole(cluster, name);
+                  return RepairCounts.of(cluster).sum("SectorsDamaged") > damaged;
+                });
       }
+      assertThat(RepairCounts.of(cluster).sum("SectorsMendedBySyndrome")).isZero();
       assertThat(Files.readAllLines(cluster.dataNode(0).log()))
           .filteredOn(line -> line.contains("runs stock HDFS"))
           .hasSize(1);

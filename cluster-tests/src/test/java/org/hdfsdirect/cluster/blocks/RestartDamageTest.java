@@ -8,7 +8,10 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.MiniDFSCluster.DataNodeProperties;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.test.Whitebox;
@@ -163,6 +166,46 @@ class RestartDamageTest {
 
       appended.truncate(5000).awaitWholeReplicas(3);
     }
+  }
+
+  @Test
+  void aStaleReplicaThatIsKeptIsNotInTheWayOfAnAppend() throws IOException {
+    try (TestCluster cluster =
+        new TestCluster(
+            3, "dfs.client.block.write.replace-datanode-on-failure.min-replication=2")) {
+      TestFile file = cluster.write(1000, 3);
+      byte[] more = TestCluster.randomBytes(100_000);
+      DataNodeProperties away;
+      try (FSDataOutputStream out = file.fs().append(file.path())) {
+        out.write(more);
+        out.hflush();
+        away = cluster.stop(file.replicas().get(2).node());
+        out.write(more);
+      }
+      TestFile closed = file.with(more).with(more);
+      List<TestReplica> current = closed.replicas();
+
+      // The stale one is kept until one of the others has been swept.
+      try (FaultyDisk first = new FaultyDisk(current.get(0).node());
+          FaultyDisk second = new FaultyDisk(current.get(1).node());
+          DistributedFileSystem strict = withDefaultPipelines(cluster)) {
+        first.holdUpSweepsOf(current.get(0).stored().dataFile());
+        second.holdUpSweepsOf(current.get(1).stored().dataFile());
+        cluster.start(away);
+        TestCluster.eventually().until(() -> cluster.nameNodeCounter("DeletionsHeldBack") > 0);
+
+        new TestFile(cluster, strict, file.path(), closed.bytes()).append(1000);
+      }
+
+      closed.with(TestCluster.randomBytes(1000)).awaitWholeReplicas(3);
+    }
+  }
+
+  private static DistributedFileSystem withDefaultPipelines(TestCluster cluster)
+      throws IOException {
+    Configuration conf = new Configuration(cluster.fs().getConf());
+    conf.unset("dfs.client.block.write.replace-datanode-on-failure.min-replication");
+    return (DistributedFileSystem) FileSystem.newInstance(cluster.fs().getUri(), conf);
   }
 
   @Test

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
@@ -166,23 +165,22 @@ class StripedRepairTest {
   }
 
   @Test
-  void forgedParityIsPassedOverAndThenRebuilt() throws IOException {
+  void forgedParityIsPassedOverAndReported() throws IOException {
     TestFile file = cluster.writeStriped("RS-3-2-1024k", 3 * MIB);
     List<TestReplica> blocks = file.replicas();
     TestReplica parity = blocks.get(3);
     parity.forge(0, TestCluster.randomBytes(65_536));
+    byte[] forged = Files.readAllBytes(parity.data());
     blocks.get(1).damageData(Fault.garbledPages(2));
 
     file.assertReadsWhole();
     blocks.get(1).awaitHealed();
     TestCluster.eventually()
-        .ignoreExceptions()
-        .untilAsserted(
-            () ->
-                assertThat(file.replicas())
-                    .filteredOn(block -> block.stored().id().equals(parity.stored().id()))
-                    .map(block -> Arrays.equals(block.goodData(), parity.goodData()))
-                    .containsExactly(true));
+        .until(() -> blocks.get(1).node().direct.disagreements().has(blocks.get(1).stored()));
+    cluster.awaitIdle();
+    assertThat(parity.data()).hasBinaryContent(forged);
+    assertThat(file.markedReplicas()).isZero();
+    file.fs().delete(file.path(), false);
   }
 
   @Test

@@ -11,7 +11,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Base64;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
@@ -19,11 +18,12 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.hdfs.protocol.SystemErasureCodingPolicies;
 import org.hdfsdirect.cluster.QuickSettings;
-import org.hdfsdirect.cluster.blocks.FaultyDisk;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
+import org.hdfsdirect.hdfs.support.compat.HadoopStripeCoder;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
@@ -82,54 +82,29 @@ class AgreementTest {
   }
 
   @Test
-  void theOutvotedReplicaIsCorrectedInPlaceAndWhatItHeldIsKept() throws IOException {
-    byte[] bytes = site.write("/forged", 2 * MIB + 100);
-    Path odd = site.replicas("/forged", 0, 0).get(1);
-    site.forge(odd, 2 * MIB - 512, 612);
-    byte[] held = Arrays.copyOfRange(Files.readAllBytes(odd), 2 * MIB, 2 * MIB + 100);
-    site.direct("scrub", "--no-compare", "/forged").exits(0);
-    assertThat(Files.readAllBytes(odd)).isNotEqualTo(bytes);
+  void theBalancerCopiesAForgedReplicaAndTheLastRightOneStays() throws IOException {
+    byte[] bytes = site.write("/copied", MIB);
+    List<Path> replicas = site.replicas("/copied", 0, 0);
+    site.forge(replicas.get(0), 4096, 512);
+    site.move("/copied", replicas.get(1), replicas.get(0));
 
-    assertThat(site.direct("scrub", "/forged").exits(0).out()).contains("Corrected 1 replica");
+    site.direct("scrub", "--no-compare", "/copied").exits(0);
+    assertReportedAndUntouched("/copied", site.replicas("/copied", 0, 0), "[4096, 4608)");
 
-    assertThat(odd).hasBinaryContent(bytes);
-    assertThat(Site.metaOf(odd))
-        .hasSameBinaryContentAs(Site.metaOf(site.replicas("/forged", 0, 0).get(0)));
-    assertThat(Site.volumeOf(odd).resolve(".direct-guesses"))
-        .content()
-        .contains(Base64.getEncoder().encodeToString(held));
+    assertThat(replicas.get(2)).hasBinaryContent(bytes);
+    site.delete("/copied");
   }
 
   @Test
-  void aReplicaThatIsWrongThroughoutIsCorrectedToo() throws IOException {
+  void aPeersGarbledChecksumsDoNotHideAReplicaThatIsWrongThroughout() throws IOException {
     byte[] bytes = site.write("/all wrong", 3 * MIB);
     List<Path> replicas = site.replicas("/all wrong", 0, 0);
     site.forge(replicas.get(0), 0, 3 * MIB);
     Site.damage(Fault.garbledPages(1L), List.of(Site.metaOf(replicas.get(1))));
 
-    scrub("/all wrong").exits(0);
+    assertReportedAndUntouched("/all wrong", replicas, "[0, 3145728)");
 
-    replicas.forEach(replica -> assertThat(replica).hasBinaryContent(bytes));
-  }
-
-  @Test
-  void aTieWaitsForTheReplicaThatIsSlowToHeal() throws Exception {
-    byte[] bytes = site.write("/slow", MIB);
-    List<Path> replicas = site.replicas("/slow", 0, 0);
-    site.forge(replicas.get(0), 600 * 1024, 512);
-    Site.damage(Fault.garbledPages(1L), List.of(Site.metaOf(replicas.get(1))));
-    long before = site.counter("VersionConflicts");
-
-    CompletableFuture<AdminRun> scrub;
-    try (FaultyDisk disk = new FaultyDisk(site.holderOf(replicas.get(1)))) {
-      disk.holdUpBackgroundReadsOf(replicas.get(1).toFile());
-      scrub = CompletableFuture.supplyAsync(() -> scrub("/slow"));
-      Site.eventually()
-          .alias("both other holders have looked twice")
-          .until(() -> site.counter("VersionConflicts") >= before + 4);
-    }
-
-    scrub.get().exits(0);
+    site.direct("resolve", "/all wrong", "--keep", "majority").exits(0);
     replicas.forEach(replica -> assertThat(replica).hasBinaryContent(bytes));
   }
 
@@ -146,7 +121,13 @@ class AgreementTest {
     site.forge(replicas.get(1), 261_000, 3000);
     site.forge(replicas.get(2), 512, 512);
 
-    assertThat(scrub("/mixed").exits(0).json().get("replicasCorrected").asInt()).isEqualTo(2);
+    assertThat(scrub("/mixed").exits(2).json().get("replicasDisagreeing").asInt()).isEqualTo(3);
+    assertThat(
+            site.direct("resolve", "--json", "/mixed", "--keep", "majority")
+                .exits(0)
+                .json()
+                .get("changes"))
+        .hasSize(2);
     replicas.forEach(replica -> assertThat(replica).hasBinaryContent(bytes));
   }
 
@@ -166,29 +147,14 @@ class AgreementTest {
   }
 
   @Test
-  void aCorrectionIsCountedThoughOtherBytesStayInDispute() throws IOException {
-    byte[] bytes = site.write("/both", MIB);
-    List<Path> replicas = site.replicas("/both", 0, 0);
-    site.forge(replicas.get(0), 0, 512);
-    site.forge(replicas.get(0), 4096, 512);
-    site.forge(replicas.get(1), 4096, 512);
-
-    JsonNode summary = scrub("/both").exits(2).json();
-    byte[] healed = Files.readAllBytes(replicas.get(0));
-    site.delete("/both");
-
-    assertThat(healed).startsWith(Arrays.copyOf(bytes, 4096));
-    assertThat(summary.get("replicasCorrected").asInt()).isEqualTo(1);
-    assertThat(summary.get("replicasDisagreeing").asInt()).isEqualTo(3);
-  }
-
-  @Test
   void zerosDoNotOutvoteData() throws IOException {
     site.write("/zeros", MIB);
     List<Path> replicas = site.replicas("/zeros", 0, 0);
     site.forge(replicas.get(0), 0, new byte[512]);
     site.forge(replicas.get(1), 0, new byte[512]);
     assertReportedAndUntouched("/zeros", replicas, "[0, 512)");
+    assertThat(site.direct("resolve", "/zeros", "--keep", "majority").exits(2).out())
+        .contains("zeros aside");
     site.delete("/zeros");
 
     site.write("/RS-3-2-1024k/zeros", 1024, 3);
@@ -211,39 +177,63 @@ class AgreementTest {
       site.forge(group.get(Integer.parseInt(unit)), Integer.parseInt(unit) * 700 * 1024, 2048);
     }
 
-    assertThat(scrub(path).exits(0).json().get("replicasCorrected").asInt()).isPositive();
+    assertReportedAndUntouched(path, group, "[0, ");
+    assertThat(
+            site.direct("resolve", "--json", path, "--keep", "majority")
+                .exits(0)
+                .json()
+                .findValuesAsText("index"))
+        .containsExactlyInAnyOrder(units.split(" "));
 
     assertThat(contentsOf(group)).containsExactlyElementsOf(right);
     assertThat(site.status().get("disagreements")).isEmpty();
   }
 
-  /** Of two blocks, at least one is not that of the member whose turn it is. */
   @Test
-  void aHolderThatWasRightlyAccusedHeedsTheNextAccusationAtOnce() throws IOException {
-    String path = "/RS-3-2-1024k/twice";
-    site.write(path, 13 * MIB + 300, 5);
+  void aBlockThatWasRebuiltFromAZeroedParityDoesNotCondemnTheRightOne() throws IOException {
+    String path = "/RS-3-2-1024k/rebuilt";
+    site.write(path, 3 * MIB, 5);
     List<Path> group = internalBlocks(path);
     List<byte[]> right = contentsOf(group);
-
-    for (int round = 0; round < 2; round++) {
-      site.awaitIdle();
-      site.forge(group.get(0), 4 * MIB, 512);
-      site.forge(group.get(1), 0, 512);
-
-      scrub(path).exits(0);
-
-      assertThat(contentsOf(group)).containsExactlyElementsOf(right);
+    site.forge(group.get(3), 0, new byte[MIB]);
+    try (HadoopStripeCoder coder =
+        new HadoopStripeCoder(site.conf(), SystemErasureCodingPolicies.getByName("RS-3-2-1024k"))) {
+      site.forge(
+          group.get(0),
+          0,
+          coder.decode(new byte[][] {null, right.get(1), right.get(2), new byte[MIB], null}, 0));
     }
+
+    assertReportedAndUntouched(path, group, "[0, 3145728)");
+
+    assertThat(site.direct("inspect", path).exits(2).out())
+        .containsSubsequence(
+            "index 3 on", "all zeros", "index 4 on", "the others fit without it", "--distrust");
+    assertThat(site.direct("resolve", path, "--keep", "majority").exits(2).out())
+        .contains("--distrust");
+    assertThat(site.direct("resolve", path, "--distrust", "0").exits(2).out())
+        .contains("do not fit the code");
+    assertThat(site.direct("resolve", path, "--distrust", "0,1,3").exits(2).out())
+        .contains("too few trusted");
+    assertThat(group.get(4)).hasBinaryContent(right.get(4));
+
+    site.direct("resolve", path, "--distrust", "0," + site.nameOfHolder(group.get(3))).exits(0);
+
+    assertThat(contentsOf(group)).containsExactlyElementsOf(right);
+    assertThat(site.status().get("disagreements")).isEmpty();
   }
 
   @Test
   void oneParityShowsThatSomethingIsWrongButNotWhat() throws IOException {
     site.write("/XOR-2-1-1024k/file", 2 * MIB, 3);
     List<Path> group = internalBlocks("/XOR-2-1-1024k/file");
+    byte[] right = Files.readAllBytes(group.get(1));
     site.forge(group.get(1), 512, 512);
 
     assertReportedAndUntouched("/XOR-2-1-1024k/file", group, "[0, 2097152)");
-    site.delete("/XOR-2-1-1024k/file");
+    site.direct("resolve", "/XOR-2-1-1024k/file", "--keep", "majority").exits(2);
+    site.direct("resolve", "/XOR-2-1-1024k/file", "--distrust", "1").exits(0);
+    assertThat(group.get(1)).hasBinaryContent(right);
   }
 
   @Test

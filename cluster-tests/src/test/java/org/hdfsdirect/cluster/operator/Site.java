@@ -13,14 +13,19 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.StorageType;
+import org.apache.hadoop.hdfs.DFSTestUtil;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.MiniDFSCluster;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.protocol.proto.DataTransferProtos;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.FsDatasetUtil;
 import org.apache.hadoop.test.MetricsAsserts;
@@ -86,6 +91,33 @@ record Site(MiniDFSCluster mini, Configuration conf) implements AutoCloseable {
         .filter(node -> node.getConf().get("dfs.datanode.data.dir").contains(volume))
         .findAny()
         .orElseThrow();
+  }
+
+  String nameOfHolder(java.nio.file.Path replica) {
+    return holderOf(replica).getDatanodeId().getXferAddr();
+  }
+
+  /**
+   * As the balancer does: one replica of a file's first block goes, and a copy of another is made.
+   */
+  void move(String path, java.nio.file.Path leaving, java.nio.file.Path copied) throws IOException {
+    LocatedBlock block = blocks(path).get(0);
+    Function<DataNode, DatanodeInfo> info =
+        node -> new DatanodeInfo.DatanodeInfoBuilder().setNodeID(node.getDatanodeId()).build();
+    DatanodeInfo target =
+        mini.getDataNodes().stream()
+            .map(info)
+            .filter(node -> !List.of(block.getLocations()).contains(node))
+            .findFirst()
+            .orElseThrow();
+    DFSTestUtil.replaceBlock(
+        block.getBlock(),
+        info.apply(holderOf(leaving)),
+        info.apply(holderOf(copied)),
+        target,
+        StorageType.DISK,
+        DataTransferProtos.Status.SUCCESS);
+    eventually().until(() -> !Files.exists(leaving));
   }
 
   DistributedFileSystem fs() throws IOException {

@@ -28,7 +28,6 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 
 /** The share of the simulator that every build runs. */
 @Timeout(value = 20, unit = TimeUnit.MINUTES)
@@ -92,7 +91,6 @@ class SimulatorTest {
   }
 
   @Test
-  @EnabledIfSystemProperty(named = "simulator.harmSchedules", matches = "true")
   void ourJarDoesNoHarmWhereCopiesMislead() throws IOException {
     Map<String, Scenario> scenarios =
         schedules(

@@ -29,6 +29,7 @@ public final class ChunkRepair {
 
   private final Map<Integer, MendedSector> mended;
   private Rung donorRung = Rung.PEER;
+  private boolean inPlace;
 
   /**
    * Starts with every damaged sector of the local copy pending.
@@ -42,6 +43,13 @@ public final class ChunkRepair {
     pending = (BitSet) damaged.clone();
     mended = new HashMap<>(2 * pending.cardinality());
     copies.add(local);
+  }
+
+  /** For results that overwrite the local copy, with nothing but its checksums to prove them. */
+  public static ChunkRepair inPlace(ChunkCopy local, long offsetBytes) {
+    ChunkRepair repair = new ChunkRepair(local, offsetBytes);
+    repair.inPlace = true;
+    return repair;
   }
 
   /** The sectors that are damaged and not mended yet. */
@@ -82,23 +90,21 @@ public final class ChunkRepair {
   }
 
   /**
-   * Takes a sector whose checksum is missing everywhere, if every replica asked has the same bytes
-   * and they are not zeros. It is for a block's last sector, whose checksum is the last thing
-   * written.
+   * Offers a copy that may be of other contents altogether. Its checksums are tried on our bytes,
+   * and its bytes against the other copies' checksums.
    */
-  public void acceptIfUnanimous(int sector) {
-    byte[] own = local.sector(sector).data();
-    if (pending.get(sector)
-        && copies.size() > 1
-        && own != null
-        && !SectorCopy.isZeros(own)
-        && copies.stream()
-            .allMatch(
-                copy ->
-                    copy.checksums()[sector] == 0
-                        && Arrays.equals(own, copy.sector(sector).data()))) {
-      settle(sector, new MendedSector(own, Rung.VOTE));
-    }
+  public void offerUntrusted(ChunkCopy donor) {
+    tryLaterChecksums(donor);
+    BitSet all = new BitSet();
+    all.set(0, donor.sectors());
+    offer(
+        new ChunkCopy(
+            donor.sectorBytes(),
+            donor.data(),
+            donor.crc(),
+            new int[donor.sectors()],
+            donor.absentData(),
+            all));
   }
 
   /** Offers a copy that was erasure-decoded, with checksums only where it is already proven. */
@@ -120,20 +126,9 @@ public final class ChunkRepair {
     return mended;
   }
 
-  /** What the finished repair says of a donor that was offered. */
-  public DonorStanding standingOf(ChunkCopy donor) {
-    DonorStanding standing = DonorStanding.AGREES;
-    for (int sector = damaged.nextSetBit(0); sector >= 0; sector = damaged.nextSetBit(sector + 1)) {
-      MendedSector result = mended.get(sector);
-      if (holdsOtherThan(donor, sector, result)) {
-        if (result != null
-            && copiesOf(sector).stream().filter(copy -> vouchesFor(copy, result)).count() > 1) {
-          return DonorStanding.OUTVOTED;
-        }
-        standing = DonorStanding.DISAGREES;
-      }
-    }
-    return standing;
+  /** Whether a donor of the finished repair holds other bytes under checksums that match them. */
+  public boolean isContradictedBy(ChunkCopy donor) {
+    return damaged.stream().anyMatch(sector -> holdsOtherThan(donor, sector, mended.get(sector)));
   }
 
   private boolean holdsOtherThan(ChunkCopy donor, int sector, @Nullable MendedSector result) {
@@ -215,7 +210,7 @@ public final class ChunkRepair {
     return result.data().length == local.sectorBytes()
         && laterCopies.stream().anyMatch(later -> later.sector(sector).contradicts(result.data()))
         && !vouchesFor(local.sector(sector), result)
-        && copiesOf(sector).stream().filter(copy -> vouchesFor(copy, result)).count() < 2;
+        && vouchersFor(sector, result) < 2;
   }
 
   private List<SectorCopy> copiesOf(int sector) {
@@ -235,7 +230,35 @@ public final class ChunkRepair {
     return sectors;
   }
 
+  /**
+   * One half of our own sector must speak for the result, or hold nothing. Otherwise that half may
+   * be the right one, and the donor wrong under its checksum.
+   */
+  private boolean sparesOurSector(int sector, MendedSector result) {
+    SectorCopy own = local.sector(sector);
+    byte[] data = own.data();
+    if (own.checksum() == null
+        ? data == null || SectorCopy.isZeros(data)
+        : !own.contradicts(result.data())) {
+      return true;
+    }
+    if (data == null || Arrays.equals(data, result.data())) {
+      return data != null;
+    }
+    // A few flips may also be what a donor has stamped a fresh checksum on, so that takes two.
+    BitSet flips = BitSet.valueOf(data);
+    flips.xor(BitSet.valueOf(result.data()));
+    return flips.cardinality() <= Ladder.MAX_DISPUTED_BITS && vouchersFor(sector, result) > 1;
+  }
+
+  private long vouchersFor(int sector, MendedSector result) {
+    return copiesOf(sector).stream().filter(copy -> vouchesFor(copy, result)).count();
+  }
+
   private void settle(int sector, MendedSector result) {
+    if (inPlace && !sparesOurSector(sector, result)) {
+      return;
+    }
     boolean copied = result.rung() == Rung.PEER;
     mended.put(sector, copied ? new MendedSector(result.data(), donorRung) : result);
     pending.clear(sector);

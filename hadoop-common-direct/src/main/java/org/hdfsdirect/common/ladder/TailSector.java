@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * each sync, and a power cut keeps or loses each file's unsynced part by itself. So the copies
  * differ in length, and a checksum may cover fewer or more bytes than lie beside it.
  *
- * @param copies our own first, each with as many bytes as its file has there
+ * @param copies each with as many bytes as its file has there
  */
 public record TailSector(List<SectorCopy> copies, int sectorBytes) {
   /** The longest start of the sector that can be proven. */
@@ -36,28 +36,18 @@ public record TailSector(List<SectorCopy> copies, int sectorBytes) {
     for (int length : lengths) {
       proven = proven.or(() -> Ladder.mend(cutTo(length), mayGuess));
     }
-    // A sector that is full in the copies that agree was not torn: it is damaged alike in them.
-    return mayGuess
-        ? proven.or(() -> agreedPrefix().filter(agreed -> agreed.data().length < sectorBytes))
-        : proven;
+    return proven;
   }
 
-  /** A synced sector has both, on every replica. */
-  public boolean hasBytesAndChecksum() {
-    return hasChecksum() && hasBytes();
-  }
-
-  public boolean isBlank() {
-    return !hasChecksum() && !hasBytes();
+  /** The start of the sector that a checksum from an earlier sync proves. */
+  public Optional<MendedSector> proveStart(int length, StoredChecksum noted, boolean mayGuess) {
+    return Ladder.mend(
+        cutTo(length).stream().map(copy -> new SectorCopy(copy.data(), noted)).toList(), mayGuess);
   }
 
   /** Whether no copy has anything but zeros from this byte on. */
   public boolean isZerosFrom(int start) {
     return copies.stream().allMatch(copy -> withoutTrailingZeros(copy.data()).length <= start);
-  }
-
-  private boolean hasBytes() {
-    return !isZerosFrom(0);
   }
 
   public boolean hasChecksum() {
@@ -109,25 +99,6 @@ public record TailSector(List<SectorCopy> copies, int sectorBytes) {
       }
     }
     return null;
-  }
-
-  /**
-   * Where every replica kept the checksum of a write whose bytes it lost, the synced start of the
-   * sector has no checksum left. Replicas that agree on it, zeros aside, are the only evidence.
-   */
-  private Optional<MendedSector> agreedPrefix() {
-    byte[] agreed = {};
-    for (int second = 1; second < copies.size(); second++) {
-      for (int first = 0; first < second; first++) {
-        byte[] one = withoutTrailingZeros(copies.get(first).data());
-        byte[] other = withoutTrailingZeros(copies.get(second).data());
-        int common = commonBytes(one, other);
-        if (common == Math.min(one.length, other.length) && common > agreed.length) {
-          agreed = Arrays.copyOf(one, common);
-        }
-      }
-    }
-    return agreed.length == 0 ? Optional.empty() : Optional.of(new MendedSector(agreed, Rung.VOTE));
   }
 
   private static byte[] withoutTrailingZeros(byte @Nullable [] data) {

@@ -4,7 +4,7 @@ import java.io.IOException;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Objects;
-import java.util.Optional;
+import java.util.OptionalInt;
 import org.hdfsdirect.common.ladder.SectorCopy;
 import org.hdfsdirect.common.ladder.StripeCoder;
 
@@ -15,8 +15,6 @@ import org.hdfsdirect.common.ladder.StripeCoder;
  * @param padding the units that end before the range, and were encoded as zeros
  */
 public record ParityRow(byte[][] units, BitSet padding, int dataUnits) {
-  /** A unit without which the others fit the code, and what they say that it should hold. */
-  public record Misfit(int unit, byte[] expected) {}
 
   /** How many units are known beyond those that any bytes would fit. */
   public int spareUnits() {
@@ -36,22 +34,27 @@ public record ParityRow(byte[][] units, BitSet padding, int dataUnits) {
   }
 
   /**
-   * For a row that does not fit. One spare unit cannot name a culprit. Nor can zeros, which faulty
-   * reconstructions have written in place of several parities at once.
+   * For a row that does not fit: the unit without which the others do. That is a hint and no proof,
+   * since a unit that was rebuilt from a wrong one fits it. One spare unit cannot name any. Nor can
+   * zeros, which faulty reconstructions have written in place of several parities at once.
    */
-  public Optional<Misfit> misfit(StripeCoder coder) throws IOException {
+  public OptionalInt misfit(StripeCoder coder) throws IOException {
     for (int unit = 0; unit < units.length && spareUnits() >= 2; unit++) {
       byte[][] rest = units.clone();
       rest[unit] = null;
       ParityRow others = new ParityRow(rest, padding, dataUnits);
       if (units[unit] != null && !padding.get(unit) && others.fits(coder)) {
-        byte[] expected = coder.decode(others.fewestSources(), unit);
-        return SectorCopy.isZeros(expected)
-            ? Optional.empty()
-            : Optional.of(new Misfit(unit, expected));
+        return SectorCopy.isZeros(others.decode(coder, unit))
+            ? OptionalInt.empty()
+            : OptionalInt.of(unit);
       }
     }
-    return Optional.empty();
+    return OptionalInt.empty();
+  }
+
+  /** What a unit that is not known should hold. Enough of the others must be. */
+  public byte[] decode(StripeCoder coder, int unit) throws IOException {
+    return coder.decode(fewestSources(), unit);
   }
 
   private byte[][] fewestSources() {

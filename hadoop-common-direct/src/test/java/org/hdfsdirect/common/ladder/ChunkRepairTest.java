@@ -56,6 +56,29 @@ class ChunkRepairTest {
     assertThat(repair.finish(false)).containsOnlyKeys(1);
   }
 
+  @Test
+  void aDonorThatOnlyVouchesForItselfOverwritesNoHalfThatMayBeRight() {
+    ChunkCopy local = damagedAt(1024);
+    local.absentChecksums().set(0);
+    local.absentData().set(1);
+    local.absentChecksums().set(2, 4);
+    local.absentData().set(3);
+    ChunkCopy forged = damagedAt();
+    for (int sector = 0; sector < 2; sector++) {
+      forged.putData(sector, Sectors.random(7, 512));
+      forged.putChecksum(sector, Crc.CRC32C.of(Sectors.random(7, 512)));
+    }
+    ChunkRepair fromOne = ChunkRepair.inPlace(local, 0);
+    ChunkRepair fromTwo = ChunkRepair.inPlace(local, 0);
+
+    fromOne.offer(forged);
+    fromTwo.offer(forged);
+    fromTwo.offer(forged);
+
+    assertThat(fromOne.finish(true)).as("where we hold nothing").containsOnlyKeys(3);
+    assertThat(fromTwo.finish(true)).as("and where ours is a flip away").containsOnlyKeys(2, 3);
+  }
+
   private static ChunkCopy damagedAt(int... offsets) {
     int[] checksums = new int[17];
     Arrays.setAll(

@@ -26,11 +26,16 @@ class TailSectorTest {
   }
 
   @Test
-  void whereEveryChecksumIsTooNewReplicasMustAgree() {
-    assertThat(prove(copy(SYNCED, SENT), copy(ZEROED, SENT))).isEqualTo(SYNCED);
-    assertThat(prove(copy(SYNCED, SENT))).isNull();
-    assertThat(prove(copy(SYNCED, SENT), copy(Sectors.random(2, 300), SENT))).isNull();
-    assertThat(new TailSector(List.of(copy(SYNCED, SENT), copy(SYNCED, SENT)), 512).prove(false))
+  void whereEveryChecksumIsTooNewOnlyANoteProvesTheStart() {
+    TailSector agreeing = new TailSector(List.of(copy(SYNCED, SENT), copy(ZEROED, SENT)), 512);
+    StoredChecksum noted = new StoredChecksum(Crc.CRC32C, Crc.CRC32C.of(SYNCED));
+
+    assertThat(agreeing.prove(true)).isEmpty();
+    assertThat(agreeing.proveStart(300, noted, false).orElseThrow().data()).isEqualTo(SYNCED);
+    assertThat(agreeing.proveStart(301, noted, false)).isEmpty();
+    assertThat(
+            new TailSector(List.of(copy(Sectors.random(2, 300), SENT)), 512)
+                .proveStart(300, noted, true))
         .isEmpty();
   }
 

@@ -22,11 +22,14 @@ import org.apache.hadoop.hdfs.server.datanode.Replica;
 import org.apache.hadoop.io.IOUtils;
 import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
 import org.hdfsdirect.hdfs.datanode.compare.Disagreements;
+import org.hdfsdirect.hdfs.datanode.compare.Readmission;
+import org.hdfsdirect.hdfs.datanode.compare.Resolution;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
 import org.hdfsdirect.hdfs.datanode.damage.LedgerStore;
 import org.hdfsdirect.hdfs.datanode.heal.HealQueue;
 import org.hdfsdirect.hdfs.datanode.heal.Healer;
+import org.hdfsdirect.hdfs.datanode.heal.ReplicaDoor;
 import org.hdfsdirect.hdfs.datanode.lookup.NameNodeLinks;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.mend.ChunkDonors;
@@ -41,7 +44,6 @@ import org.hdfsdirect.hdfs.datanode.read.VerifiedReads;
 import org.hdfsdirect.hdfs.datanode.recovery.OpenFileGuards;
 import org.hdfsdirect.hdfs.datanode.recovery.StrayFiles;
 import org.hdfsdirect.hdfs.datanode.recovery.TailRecovery;
-import org.hdfsdirect.hdfs.datanode.replica.CutLog;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
@@ -98,6 +100,7 @@ public final class DataNodeRepair implements Closeable {
   private final LedgerStore store;
   private final CheckIns checkIns;
   private final CopyComparison comparison;
+  private final Resolution resolution;
   private final Disagreements disagreements;
   private final String metricsName;
 
@@ -108,7 +111,7 @@ public final class DataNodeRepair implements Closeable {
     Configuration conf = datanode.getConf();
     replicas = new Replicas(datanode);
     disagreements = new Disagreements(replicas);
-    MetaInspector inspector = new MetaInspector(replicas, conf, disagreements::has);
+    MetaInspector inspector = new MetaInspector(replicas, conf);
     BufferPool buffers = buffersFor(settings);
     ReaderPriority readers = new ReaderPriority();
     wear = new WearLedger(replicas, metrics);
@@ -119,12 +122,11 @@ public final class DataNodeRepair implements Closeable {
     nameNodes = new NameNodeLinks(datanode);
     ReplicaLocator locator = new ReplicaLocator(datanode, nameNodes, settings.peerTimeout());
     PeerClient peers = new PeerClient(datanode, settings.peerTimeout(), metrics);
-    ChunkDonors donors =
-        new ChunkDonors(locator, peers, nameNodes, damage, conf, settings.mayGuess());
+    ChunkDonors donors = new ChunkDonors(locator, peers, damage, conf, settings.mayGuess());
 
     HealQueue heals = new HealQueue(settings.healQueueBytes());
-    Healer healer = new Healer(settings, heals, replicas, inspector, buffers, damage, readers);
-    CutLog cuts = new CutLog(replicas);
+    ReplicaDoor door = new ReplicaDoor(replicas, inspector, buffers);
+    Healer healer = new Healer(settings, heals, replicas, door, damage, readers);
     ChunkMender mender =
         new ChunkMender(
             new StretchMender(settings.mayGuess(), replicas, donors, heals, damage, metrics),
@@ -135,23 +137,35 @@ public final class DataNodeRepair implements Closeable {
     WindowSigner signer = new WindowSigner(replicas, buffers);
     comparison =
         new CopyComparison(
-            conf, replicas, inspector, locator, peers, signer, healer, disagreements, metrics);
-    ShapeRepair.PeerVote vote = comparison::compareDamaged;
-    ShapeRepair shapes = new ShapeRepair(replicas, inspector, locator, donors, damage, cuts, vote);
+            datanode, replicas, inspector, locator, peers, signer, disagreements, metrics);
+    resolution = new Resolution(conf, replicas, inspector, locator, peers, door, metrics);
+    Readmission readmission =
+        new Readmission(replicas, inspector, locator, comparison, door, damage);
+    ShapeRepair shapes =
+        new ShapeRepair(replicas, inspector, locator, donors, damage, door, readmission);
     sweeper =
-        new Sweeper(replicas, inspector, shapes, verifier, comparison, ledger, damage, metrics);
-    sweeps =
-        new SweepQueue(replicas, sweeper, comparison, nameNodes, settings.sweepBytesPerSecond());
+        new Sweeper(
+            replicas,
+            inspector,
+            shapes,
+            verifier,
+            comparison,
+            readmission,
+            ledger,
+            damage,
+            metrics);
+    sweeps = new SweepQueue(replicas, sweeper, nameNodes, settings.sweepBytesPerSecond());
     DamageReports reports = new DamageReports(datanode, ledger, metrics);
     LedgerKeeper keeper = new LedgerKeeper(ledger, replicas, sweeps, reports, readers);
-    checkIns = new CheckIns(datanode, nameNodes, sweeps);
+    checkIns = new CheckIns(datanode, nameNodes, sweeps, ledger, this::hasLoaded);
+    ledger.onEachOpening(checkIns::checkInEverywhere);
 
     var packets = new VerifiedReads.PacketBuffers(buffers, settings.maxPacketBytes());
     reads =
         new VerifiedReads(
             datanode, replicas, inspector, shapes, mender, sweeper, damage, readers, wear, packets);
     chunks = new ChunkServer(datanode, replicas, inspector, buffers, damage::suspect, sweeps::heed);
-    guards = new RewriteGuards(replicas, inspector, shapes, sweeper, ledger, damage);
+
     fileChecksums =
         settings.verifyFileChecksums()
             ? new FileChecksumGuard(replicas, inspector, locator, peers, sweeper, ledger)
@@ -159,8 +173,10 @@ public final class DataNodeRepair implements Closeable {
     shortCircuits = new ShortCircuitGuard(replicas, ledger, sweeps, sweeper);
 
     TailRecovery tails =
-        new TailRecovery(replicas, inspector, peers, damage, cuts, settings.mayGuess());
-    openFiles = new OpenFileGuards(datanode, replicas, locator, tails, sweeper);
+        new TailRecovery(replicas, inspector, peers, damage, door, settings.mayGuess());
+    openFiles = new OpenFileGuards(datanode, replicas, locator, tails, door);
+    guards =
+        new RewriteGuards(replicas, inspector, shapes, sweeper, ledger, damage, door, openFiles);
     strays = new StrayFiles(datanode, replicas, locator);
 
     metricsName = RepairMetrics.NAME + "-" + datanode.getDisplayName().replace(':', '-');
@@ -273,6 +289,7 @@ public final class DataNodeRepair implements Closeable {
 
   public void registeredWithNameNode() {
     nameNodes.forgetRefusals();
+    checkIns.checkInEverywhere();
   }
 
   public RewriteGuards guards() {
@@ -293,6 +310,10 @@ public final class DataNodeRepair implements Closeable {
 
   public CopyComparison comparison() {
     return comparison;
+  }
+
+  public Resolution resolution() {
+    return resolution;
   }
 
   public Disagreements disagreements() {

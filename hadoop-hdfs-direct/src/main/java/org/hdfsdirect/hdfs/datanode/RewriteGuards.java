@@ -1,7 +1,6 @@
 package org.hdfsdirect.hdfs.datanode;
 
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Optional;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
@@ -10,22 +9,26 @@ import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.protocol.HdfsConstants;
 import org.apache.hadoop.hdfs.server.datanode.LocalReplica;
 import org.apache.hadoop.hdfs.server.datanode.Replica;
-import org.apache.hadoop.hdfs.server.protocol.BlockRecoveryCommand;
+import org.apache.hadoop.hdfs.server.datanode.ReplicaHandler;
+import org.apache.hadoop.hdfs.server.protocol.BlockRecoveryCommand.RecoveringBlock;
+import org.apache.hadoop.hdfs.server.protocol.ReplicaRecoveryInfo;
 import org.apache.hadoop.util.functional.CallableRaisingIOE;
-import org.hdfsdirect.common.crc.Crc;
+import org.hdfsdirect.common.triplicate.DurableFiles;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
+import org.hdfsdirect.hdfs.datanode.heal.ReplicaDoor;
 import org.hdfsdirect.hdfs.datanode.mend.ShapeRepair;
-import org.hdfsdirect.hdfs.datanode.recovery.SyncedZeros;
+import org.hdfsdirect.hdfs.datanode.recovery.OpenFileGuards;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
-import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.datanode.replica.SyncNotes;
 import org.hdfsdirect.hdfs.datanode.sweep.Sweeper;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -45,6 +48,8 @@ public final class RewriteGuards {
   private final Sweeper sweeper;
   private final DamageLedger ledger;
   private final DamageRecorder damage;
+  private final ReplicaDoor door;
+  private final OpenFileGuards openFiles;
 
   RewriteGuards(
       Replicas replicas,
@@ -52,7 +57,11 @@ public final class RewriteGuards {
       ShapeRepair shapes,
       Sweeper sweeper,
       DamageLedger ledger,
-      DamageRecorder damage) {
+      DamageRecorder damage,
+      ReplicaDoor door,
+      OpenFileGuards openFiles) {
+    this.door = door;
+    this.openFiles = openFiles;
     this.replicas = replicas;
     this.inspector = inspector;
     this.shapes = shapes;
@@ -61,30 +70,61 @@ public final class RewriteGuards {
     this.damage = damage;
   }
 
-  /** Stock extends the last sector's checksum, and fails on a .meta file of the wrong length. */
-  public void beforeAppend(ExtendedBlock block, long expectedLength) {
+  /**
+   * Runs stock's reopening of a replica. It extends the last sector's checksum, and fails on a
+   * .meta file of the wrong length.
+   */
+  public ReplicaHandler aroundAppend(
+      ExtendedBlock block, long expectedLength, CallableRaisingIOE<ReplicaHandler> reopen)
+      throws IOException {
     mendBeforeWrite(block, ByteRange.byteAt(Math.max(0, expectedLength - 1)));
     try {
-      Optional<StoredReplica> replica =
-          find(block).filter(held -> held.id().lengthBytes() == expectedLength);
-      if (replica.isPresent()) {
-        shapes.trimMeta(replica.get());
+      StoredReplica replica =
+          find(block).filter(held -> held.id().lengthBytes() == expectedLength).orElse(null);
+      if (replica != null) {
+        shapes.trimMeta(replica);
+        inspector
+            .examine(replica)
+            .layout()
+            .ifPresent(
+                layout ->
+                    SyncNotes.add(replica.dataFile(), replica.metaFile(), expectedLength, layout));
       }
     } catch (IOException | RuntimeException failure) {
       LOG.warn("Cannot check the .meta file of {} before an append", block, failure);
     }
+    return door.locked(ExtendedBlockId.fromExtendedBlock(block), reopen);
   }
 
-  /** At this first step of a truncate, every peer still has all of the sector that will be cut. */
-  public void beforeRecovery(BlockRecoveryCommand.RecoveringBlock recovering) {
+  /**
+   * Runs a recovery's first step. In a truncate, every peer still has all of the sector to be cut.
+   */
+  public @Nullable ReplicaRecoveryInfo aroundJoining(
+      RecoveringBlock recovering, CallableRaisingIOE<ReplicaRecoveryInfo> join) throws IOException {
     Block truncated = recovering.getNewBlock();
     ExtendedBlock block = recovering.getBlock();
-    if (truncated == null) {
-      return;
+    if (truncated != null) {
+      long length = truncated.getNumBytes();
+      boolean copies = truncated.getBlockId() != block.getBlockId();
+      mendBeforeWrite(block, new ByteRange(copies ? 0 : Math.max(0, length - 1), length));
     }
-    long length = truncated.getNumBytes();
-    boolean copies = truncated.getBlockId() != block.getBlockId();
-    mendBeforeWrite(block, new ByteRange(copies ? 0 : Math.max(0, length - 1), length));
+    return openFiles.aroundJoining(recovering, join);
+  }
+
+  /** Runs a recovery's second step, in which the replica takes the leader's length. */
+  public Replica aroundUpdate(
+      ExtendedBlock block,
+      long recoveryId,
+      long newBlockId,
+      long newLength,
+      CallableRaisingIOE<Replica> update)
+      throws IOException {
+    return door.locked(
+        ExtendedBlockId.fromExtendedBlock(block),
+        () -> {
+          openFiles.beforeUpdate(block, recoveryId);
+          return aroundCut(block, newBlockId, newLength, update);
+        });
   }
 
   /**
@@ -105,11 +145,24 @@ public final class RewriteGuards {
     if (damaged || damagedWhereCut) {
       replicas.findSealed(successor).ifPresent(damage::suspect);
     }
-    if (result instanceof LocalReplica local) {
-      SyncedZeros.forgetBeyond(local.getBlockFile(), newLength);
+    if (result instanceof LocalReplica local
+        && newBlockId == block.getBlockId()
+        && newLength < block.getNumBytes()) {
+      keepCut(local, newLength);
     }
     keepStamp(result);
     return result;
+  }
+
+  /** Stock syncs no cut. One that a power cut undoes leaves old bytes under the new stamp. */
+  private static void keepCut(LocalReplica replica, long length) {
+    SyncNotes.forgetBeyond(replica.getBlockFile(), length);
+    try {
+      DurableFiles.sync(replica.getBlockFile().toPath());
+      DurableFiles.sync(replica.getMetaFile().toPath());
+    } catch (IOException failure) {
+      LOG.warn("Cannot sync the cut of {}; going on as stock does", replica, failure);
+    }
   }
 
   /**
@@ -182,30 +235,12 @@ public final class RewriteGuards {
   private Replica cutAndSpoil(CallableRaisingIOE<Replica> cut, ExtendedBlockId successor)
       throws IOException {
     Replica result = cut.apply();
-    Optional<StoredReplica> replica = replicas.findSealed(successor);
-    if (replica.isPresent()) {
-      spoilLastChecksum(replica.get());
+    StoredReplica replica = replicas.findSealed(successor).orElse(null);
+    SectorLayout layout = replica == null ? null : inspector.examine(replica).layout().orElse(null);
+    if (replica != null && layout != null) {
+      door.spoilLastChecksum(replica, layout);
     }
     return result;
-  }
-
-  /** It then counts as unknown, so a peer's copy can still mend the sector but no guess will. */
-  private void spoilLastChecksum(StoredReplica replica) throws IOException {
-    SectorLayout layout = inspector.examine(replica).layout().orElse(null);
-    if (layout == null) {
-      return;
-    }
-    try (ReplicaFile meta = ReplicaFile.openForHealing(replicas, replica, replica.metaFile())) {
-      Replicas.Change spoil =
-          held -> {
-            meta.write(
-                ByteBuffer.allocate(Crc.BYTES).putInt(0, OpenReplica.SPOILT_CHECKSUM),
-                layout.checksumPosition(replica.id().lengthBytes() - 1));
-            Replicas.keepLastChecksum(held, null);
-          };
-      replicas.changeIfCurrent(replica, spoil);
-      meta.sync();
-    }
   }
 
   /**

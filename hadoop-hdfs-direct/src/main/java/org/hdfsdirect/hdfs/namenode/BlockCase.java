@@ -11,19 +11,19 @@ import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
 
 /** What is known of one block while any of its replicas is marked corrupt. */
 final class BlockCase {
-  private final Map<String, Suspect> suspects = new HashMap<>();
+  private final Map<String, Mark> marks = new HashMap<>();
   private final Map<String, Long> generationSeenWhole = new HashMap<>();
   private final Set<String> uncheckable = new HashSet<>();
   private final Set<String> asked = new HashSet<>();
   private boolean countedSafe;
 
   /** The marked replicas, by DataNode. */
-  Map<String, Suspect> suspects() {
-    return suspects;
+  Map<String, Mark> marks() {
+    return marks;
   }
 
-  List<Suspect> mending() {
-    return suspects.values().stream().filter(suspect -> suspect.stage() == Stage.MENDING).toList();
+  List<Mark> mending() {
+    return marks.values().stream().filter(mark -> mark.stage() == Stage.MENDING).toList();
   }
 
   /** The DataNodes that were ever given an order in this case. */
@@ -31,8 +31,8 @@ final class BlockCase {
     return asked;
   }
 
-  void noteSuspect(String uuid, Suspect suspect) {
-    suspects.put(uuid, suspect);
+  void noteMark(String uuid, Mark mark) {
+    marks.put(uuid, mark);
     generationSeenWhole.remove(uuid);
   }
 
@@ -67,16 +67,14 @@ final class BlockCase {
    * A marked replica.
    *
    * @param ownStamp the generation stamp that its DataNode lists, if that is not the block's
-   * @param outvoted whether it is wrong although it passes its checksums, so that its own word is
-   *     no use
    */
-  record Suspect(Stage stage, long deadlineMillis, OptionalLong ownStamp, boolean outvoted) {
-    Suspect at(Stage next) {
-      return new Suspect(next, deadlineMillis, ownStamp, outvoted);
+  record Mark(Stage stage, long deadlineMillis, OptionalLong ownStamp) {
+    Mark at(Stage next) {
+      return new Mark(next, deadlineMillis, ownStamp);
     }
 
-    Suspect givenUp() {
-      return new Suspect(stage, Long.MIN_VALUE, ownStamp, outvoted);
+    Mark givenUp() {
+      return new Mark(stage, Long.MIN_VALUE, ownStamp);
     }
   }
 
@@ -89,8 +87,8 @@ final class BlockCase {
     /** It would have deleted the replica by now. */
     KEPT,
     /**
-     * It goes on unhindered, for a replica that is too long: surplus bytes tell of no rot in the
-     * others.
+     * It goes on unhindered: for a replica that is too long, since surplus bytes tell of no rot in
+     * the others, and for one that is in a writer's way.
      */
     UNHINDERED
   }

@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
@@ -41,6 +42,7 @@ final class MarkedReplicas {
   private final BlockManager blocks;
   private final Supplier<String> poolId;
   private final OrderBook orders;
+  private final SuspectReplicas suspects;
   private final NameNodeRepairMetrics metrics;
   private final Duration mendTimeout;
   private final Map<Long, BlockCase> cases = new HashMap<>();
@@ -50,11 +52,13 @@ final class MarkedReplicas {
       BlockManager blocks,
       Supplier<String> poolId,
       OrderBook orders,
+      SuspectReplicas suspects,
       NameNodeRepairMetrics metrics,
       Duration mendTimeout) {
     this.blocks = blocks;
     this.poolId = poolId;
     this.orders = orders;
+    this.suspects = suspects;
     this.metrics = metrics;
     this.mendTimeout = mendTimeout;
   }
@@ -73,15 +77,15 @@ final class MarkedReplicas {
     boolean mendable = mayBeCurrent(stored, reported, expected, reason);
     if (holding == null || !(mendable || mayDonate(stored, reported, holding, holdings))) {
       if (open != null) {
-        open.suspects().remove(uuid);
+        open.marks().remove(uuid);
       }
       return false;
     }
     open = cases.computeIfAbsent(stored.getBlockId(), id -> new BlockCase());
-    BlockCase.Suspect suspect = open.suspects().get(uuid);
-    if (suspect == null) {
-      suspect =
-          new BlockCase.Suspect(
+    BlockCase.Mark mark = open.marks().get(uuid);
+    if (mark == null) {
+      mark =
+          new BlockCase.Mark(
               firstStage(
                   stored,
                   holding,
@@ -92,9 +96,8 @@ final class MarkedReplicas {
               reason == CorruptReplicasMap.Reason.GENSTAMP_MISMATCH
                       || reported.getGenerationStamp() == HdfsConstants.GRANDFATHER_GENERATION_STAMP
                   ? OptionalLong.of(reported.getGenerationStamp())
-                  : OptionalLong.empty(),
-              false);
-      open.noteSuspect(uuid, suspect);
+                  : OptionalLong.empty());
+      open.noteMark(uuid, mark);
       // Unlike one that a block report brings, a replica that somebody reports was live until now.
       int wasLive = reason == CorruptReplicasMap.Reason.CORRUPTION_REPORTED ? 1 : 0;
       if (holdings.stream().filter(held -> !held.marked()).count() + wasLive
@@ -107,7 +110,7 @@ final class MarkedReplicas {
       }
       schedule.soon(stored.getBlockId());
     }
-    return suspect.stage() == BlockCase.Stage.MENDING;
+    return mark.stage() == BlockCase.Stage.MENDING;
   }
 
   private BlockCase.Stage firstStage(
@@ -131,7 +134,7 @@ final class MarkedReplicas {
     BlockCase open = cases.get(stored.getBlockId());
     String uuid = node.getDatanodeUuid();
     if (open == null
-        || !open.suspects().containsKey(uuid)
+        || !open.marks().containsKey(uuid)
         || holdingOf(uuid, HeldReplica.allOf(blocks, stored))
             .filter(HeldReplica::marked)
             .isPresent()) {
@@ -139,7 +142,7 @@ final class MarkedReplicas {
     }
     LOG.info("{} on {} has mended itself and is no longer marked corrupt", stored, node);
     metrics.markCleared();
-    open.suspects().remove(uuid);
+    open.marks().remove(uuid);
     orders.withdraw(uuid, stored.getBlockId());
     schedule.soon(stored.getBlockId());
     return !open.wasCountedSafe();
@@ -158,7 +161,7 @@ final class MarkedReplicas {
                 .filter(
                     holding ->
                         !holding.marked()
-                            || (open.suspects().containsKey(holding.uuid())
+                            || (open.marks().containsKey(holding.uuid())
                                 && DirectBlockManager.wasReported(blocks, stored, holding.node())))
                 .count()
             >= blocks.getMinStorageNum(stored);
@@ -180,8 +183,8 @@ final class MarkedReplicas {
   /** Whether a replica that stock would delete may hold the only good copy of some sector. */
   boolean mustKeep(BlockInfo stored, String uuid) {
     BlockCase open = cases.get(stored.getBlockId());
-    BlockCase.Suspect suspect = open == null ? null : open.suspects().get(uuid);
-    if (open == null || suspect == null || suspect.stage() == BlockCase.Stage.UNHINDERED) {
+    BlockCase.Mark mark = open == null ? null : open.marks().get(uuid);
+    if (open == null || mark == null || mark.stage() == BlockCase.Stage.UNHINDERED) {
       return false;
     }
     List<HeldReplica> witnesses = witnessesAwaited(open, stored);
@@ -190,8 +193,8 @@ final class MarkedReplicas {
     }
     // Their sweeps also take from the marked replica whatever only it still has.
     witnesses.forEach(witness -> ask(open, stored, witness));
-    if (suspect.stage() == BlockCase.Stage.RELEASED) {
-      open.suspects().put(uuid, suspect.at(BlockCase.Stage.KEPT));
+    if (mark.stage() == BlockCase.Stage.RELEASED) {
+      open.marks().put(uuid, mark.at(BlockCase.Stage.KEPT));
       schedule.soon(stored.getBlockId());
     }
     metrics.deletionHeldBack();
@@ -207,17 +210,15 @@ final class MarkedReplicas {
     if (open == null || holding == null) {
       return;
     }
-    BlockCase.Suspect suspect = open.suspects().get(uuid);
-    if (verdict.getWhole()
-        && isExpected(stored, holding, replica)
-        && (suspect == null || !suspect.outvoted())) {
+    BlockCase.Mark mark = open.marks().get(uuid);
+    if (verdict.getWhole() && isExpected(stored, holding, replica)) {
       open.noteWhole(uuid, stored.getGenerationStamp());
       orders.withdraw(uuid, stored.getBlockId());
-      if (suspect != null && holding.marked()) {
+      if (mark != null && holding.marked()) {
         DirectBlockManager.clearMark(blocks, stored, replica, holding.storage());
       }
-    } else if (suspect != null) {
-      open.suspects().put(uuid, suspect.givenUp());
+    } else if (mark != null) {
+      open.marks().put(uuid, mark.givenUp());
     }
     if (verdict.getUncheckable()) {
       open.noteUncheckable(uuid);
@@ -226,28 +227,23 @@ final class MarkedReplicas {
     review(stored.getBlockId());
   }
 
-  /** Marks a replica that would pass any sweep, so stock is left to replace it. */
-  void outvoted(String uuid, Block replica) throws IOException {
-    BlockInfo stored = blocks.getStoredBlock(replica);
-    List<HeldReplica> holdings = stored == null ? List.of() : HeldReplica.allOf(blocks, stored);
-    HeldReplica holding = holdingOf(uuid, holdings).orElse(null);
-    if (stored == null
-        || holding == null
-        || !isExpected(stored, holding, replica)
-        || !blocks.isPopulatingReplQueues()) {
+  /**
+   * Lets stock delete the marked replicas that it would have deleted by now. It puts every listed
+   * one in an append's pipeline, where such a one would fail, and keep its node from being used.
+   */
+  void beforeAppend(BlockInfo stored) throws IOException {
+    BlockCase open = cases.get(stored.getBlockId());
+    if (open == null || !blocks.isPopulatingReplQueues()) {
       return;
     }
-    LOG.warn(
-        "{} on {} passes its checksums, but the block's other copies outvote it",
-        replica,
-        holding.node());
-    caseOf(stored.getBlockId(), holdings);
-    BlockCase.Suspect suspect =
-        new BlockCase.Suspect(BlockCase.Stage.RELEASED, Long.MIN_VALUE, OptionalLong.empty(), true);
-    cases.computeIfAbsent(stored.getBlockId(), id -> new BlockCase()).noteSuspect(uuid, suspect);
-    orders.withdraw(uuid, stored.getBlockId());
-    schedule.soon(stored.getBlockId());
-    leaveToStock(stored, holding, suspect);
+    for (HeldReplica holding : HeldReplica.allOf(blocks, stored)) {
+      BlockCase.Mark mark = open.marks().get(holding.uuid());
+      if (mark != null && holding.marked()) {
+        open.marks().put(holding.uuid(), mark.at(BlockCase.Stage.UNHINDERED));
+        leaveToStock(stored, holding, mark);
+        open.marks().replace(holding.uuid(), mark);
+      }
+    }
   }
 
   /** Looks at a bounded number of the cases that are due. */
@@ -257,7 +253,7 @@ final class MarkedReplicas {
       schedule.postpone(
           blockId,
           open.mending().stream()
-              .mapToLong(BlockCase.Suspect::deadlineMillis)
+              .mapToLong(BlockCase.Mark::deadlineMillis)
               .min()
               .orElse(Long.MAX_VALUE));
       review(blockId);
@@ -273,37 +269,37 @@ final class MarkedReplicas {
       return;
     }
     for (HeldReplica holding : holdings) {
-      BlockCase.Suspect suspect = open.suspects().get(holding.uuid());
-      if (suspect != null && isOver(suspect, open, stored, holding)) {
-        if (suspect.stage() == BlockCase.Stage.MENDING) {
+      BlockCase.Mark mark = open.marks().get(holding.uuid());
+      if (mark != null && isOver(mark, open, stored, holding)) {
+        if (mark.stage() == BlockCase.Stage.MENDING) {
           metrics.mendAbandoned();
         }
-        open.suspects().put(holding.uuid(), suspect.at(BlockCase.Stage.RELEASED));
-        leaveToStock(stored, holding, suspect);
+        open.marks().put(holding.uuid(), mark.at(BlockCase.Stage.RELEASED));
+        leaveToStock(stored, holding, mark);
       }
     }
   }
 
   private boolean isOver(
-      BlockCase.Suspect suspect, BlockCase open, BlockInfo stored, HeldReplica holding) {
-    return switch (suspect.stage()) {
+      BlockCase.Mark mark, BlockCase open, BlockInfo stored, HeldReplica holding) {
+    return switch (mark.stage()) {
       case MENDING ->
-          Time.monotonicNow() >= suspect.deadlineMillis() || !orders.mayTakeOrders(holding.node());
+          Time.monotonicNow() >= mark.deadlineMillis() || !orders.mayTakeOrders(holding.node());
       case RELEASED, UNHINDERED -> false;
       case KEPT -> witnessesAwaited(open, stored).isEmpty();
     };
   }
 
-  /** The block's case, which it closes if none of its suspects is marked any more. */
+  /** The block's case, which it closes if none of its marks is marked any more. */
   private @Nullable BlockCase caseOf(long blockId, List<HeldReplica> holdings) {
     BlockCase open = cases.get(blockId);
     if (open == null) {
       return null;
     }
-    open.suspects()
+    open.marks()
         .keySet()
         .retainAll(holdings.stream().filter(HeldReplica::marked).map(HeldReplica::uuid).toList());
-    if (!open.suspects().isEmpty()) {
+    if (!open.marks().isEmpty()) {
       return open;
     }
     open.asked().forEach(uuid -> orders.withdraw(uuid, blockId));
@@ -318,18 +314,16 @@ final class MarkedReplicas {
    */
   private List<HeldReplica> witnessesAwaited(BlockCase open, BlockInfo stored) {
     List<HeldReplica> holdings = HeldReplica.allOf(blocks, stored);
+    Predicate<HeldReplica> isGood =
+        holding -> open.isVouchedFor(holding, stored) && !suspects.has(stored, holding);
     long goodBlocks =
-        holdings.stream()
-            .filter(holding -> open.isVouchedFor(holding, stored))
-            .map(HeldReplica::blockIndex)
-            .distinct()
-            .count();
+        holdings.stream().filter(isGood).map(HeldReplica::blockIndex).distinct().count();
     if (goodBlocks
         >= (stored instanceof BlockInfoStriped group ? group.getRealDataBlockNum() : 1)) {
       return List.of();
     }
     return holdings.stream()
-        .filter(holding -> !holding.marked() && !open.isVouchedFor(holding, stored))
+        .filter(holding -> !holding.marked() && !isGood.test(holding))
         .filter(holding -> open.isCheckable(holding) && orders.mayTakeOrders(holding.node()))
         .toList();
   }
@@ -366,7 +360,8 @@ final class MarkedReplicas {
     return stored.isComplete()
         && !stored.isStriped()
         && reported.getGenerationStamp() < stored.getGenerationStamp()
-        && holdings.stream().filter(held -> !held.marked()).count() < stored.getReplication()
+        && holdings.stream().filter(held -> !held.marked() && !suspects.has(stored, held)).count()
+            < stored.getReplication()
         && orders.mayTakeOrders(holding.node());
   }
 
@@ -377,15 +372,15 @@ final class MarkedReplicas {
   }
 
   /** A DataNode deletes a replica only if it is named by the stamp that it has now. */
-  private void leaveToStock(BlockInfo stored, HeldReplica holding, BlockCase.Suspect suspect)
+  private void leaveToStock(BlockInfo stored, HeldReplica holding, BlockCase.Mark mark)
       throws IOException {
     Block replica = HeldReplica.expected(stored, holding.blockIndex());
-    suspect.ownStamp().ifPresent(replica::setGenerationStamp);
+    mark.ownStamp().ifPresent(replica::setGenerationStamp);
     blocks.findAndMarkBlockAsCorrupt(
         new ExtendedBlock(poolId.get(), replica),
         holding.node(),
         holding.storage().getStorageID(),
-        suspect.outvoted() ? "other replicas outvote it" : "it could not mend itself");
+        "it could not mend itself");
   }
 
   private static Optional<HeldReplica> holdingOf(String uuid, List<HeldReplica> holdings) {

@@ -40,7 +40,9 @@ public final class NameNodeRepair {
   private final FSNamesystem namesystem;
   private final OrderBook orders;
   private final NameNodeRepairMetrics metrics = new NameNodeRepairMetrics();
+  private final SuspectReplicas suspects;
   private final MarkedReplicas marks;
+  private final HeldSurplus surplus;
   private volatile @Nullable ScrubOrderProto scrubOrder;
 
   private NameNodeRepair(FSNamesystem namesystem, RepairSettings settings) {
@@ -50,11 +52,14 @@ public final class NameNodeRepair {
     orders =
         new OrderBook(
             Time::monotonicNow, Duration.ofSeconds(HEARTBEATS_TO_CHECK_IN * heartbeatSeconds));
+    suspects = new SuspectReplicas(orders::takesOrders);
+    surplus = new HeldSurplus(namesystem.getBlockManager(), suspects, metrics);
     marks =
         new MarkedReplicas(
             namesystem.getBlockManager(),
             namesystem::getBlockPoolId,
             orders,
+            suspects,
             metrics,
             settings.mendTimeout());
   }
@@ -77,6 +82,7 @@ public final class NameNodeRepair {
                 namesystem,
                 new DataNodeCallers(conf),
                 repair.orders,
+                repair.suspects,
                 repair.marks,
                 repair.metrics,
                 () -> Optional.ofNullable(repair.scrubOrder),
@@ -115,15 +121,35 @@ public final class NameNodeRepair {
     return orStock(() -> marks.mustKeep(stored, node.getDatanodeUuid()));
   }
 
+  /** Called under the write lock, about a block of which stock is about to delete the surplus. */
+  public boolean holdsSurplus(
+      BlockInfo stored, @Nullable DatanodeDescriptor added, @Nullable DatanodeDescriptor toDelete) {
+    return orStock(() -> surplus.hold(stored, added, toDelete));
+  }
+
+  /** Called under the write lock, before a pipeline is made of the block's replicas. */
+  public void beforeAppend(BlockInfo stored) {
+    try {
+      marks.beforeAppend(stored);
+    } catch (IOException | RuntimeException failure) {
+      LOG.error("Cannot let go of the marked replicas of {}", stored, failure);
+    }
+  }
+
   /**
    * Called by the active NameNode's redundancy monitor, where an exception would end the process.
    */
   @SuppressWarnings("try")
   public void review() {
     long endMillis = Time.monotonicNow() + LONGEST_REVIEW.toMillis();
-    while (marks.isReviewDue() && Time.monotonicNow() < endMillis) {
+    boolean surplusIsDue = surplus.isReviewDue();
+    while ((surplusIsDue || marks.isReviewDue()) && Time.monotonicNow() < endMillis) {
       try (Unlock lock = HadoopRelease.lockBlocksForWriting(namesystem, "directReview")) {
         marks.reviewSome();
+        if (surplusIsDue) {
+          surplusIsDue = false;
+          surplus.reviewSome();
+        }
       } catch (IOException | RuntimeException failure) {
         LOG.error("Cannot review the replicas that are marked corrupt", failure);
         return;

@@ -17,7 +17,6 @@ import org.apache.hadoop.thirdparty.protobuf.ServiceException;
 import org.hdfsdirect.hdfs.lookup.ReplicaRepairProtocol;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.CheckInRequestProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.CheckInResponseProto;
-import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.DisputeProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.HolderProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.LocateRequestProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.LocateResponseProto;
@@ -35,9 +34,13 @@ import org.jspecify.annotations.Nullable;
 final class ReplicaRepairServer implements ReplicaRepairProtocol {
   private static final int MAX_VERDICTS = 1024;
 
+  /** Four times what a ledger holds. */
+  private static final int MAX_SUSPECTS = 65_536;
+
   private final FSNamesystem namesystem;
   private final DataNodeCallers callers;
   private final OrderBook orders;
+  private final SuspectReplicas suspects;
   private final MarkedReplicas marks;
   private final NameNodeRepairMetrics metrics;
   private final RateLimiter lookups;
@@ -48,6 +51,7 @@ final class ReplicaRepairServer implements ReplicaRepairProtocol {
       FSNamesystem namesystem,
       DataNodeCallers callers,
       OrderBook orders,
+      SuspectReplicas suspects,
       MarkedReplicas marks,
       NameNodeRepairMetrics metrics,
       Supplier<Optional<ScrubOrderProto>> scrubOrder,
@@ -57,6 +61,7 @@ final class ReplicaRepairServer implements ReplicaRepairProtocol {
     this.namesystem = namesystem;
     this.callers = callers;
     this.orders = orders;
+    this.suspects = suspects;
     this.marks = marks;
     this.metrics = metrics;
     lookups = RateLimiter.create(lookupsPerSecond);
@@ -92,18 +97,27 @@ final class ReplicaRepairServer implements ReplicaRepairProtocol {
     CheckInResponseProto.Builder response = CheckInResponseProto.newBuilder();
     try {
       callers.check();
-      if (Math.max(request.getVerdictsCount(), request.getDisputesCount()) > MAX_VERDICTS) {
+      if (request.getVerdictsCount() > MAX_VERDICTS
+          || request.getSuspects().getBlockIdsCount() > MAX_SUSPECTS) {
         throw new IOException(
-            "A check-in may bring at most " + MAX_VERDICTS + " verdicts, and as many disputes");
+            "A check-in may bring at most "
+                + MAX_VERDICTS
+                + " verdicts and "
+                + MAX_SUSPECTS
+                + " suspects");
       }
       if (namesystem.getBlockManager().getDatanodeManager().getDatanode(uuid) == null) {
         return response.build();
+      }
+      if (request.hasSuspects()) {
+        suspects.replace(uuid, request.getSuspects());
       }
       take(request);
     } catch (IOException failure) {
       throw new ServiceException(failure);
     }
     scrubOrder.get().ifPresent(response::setScrub);
+    response.setSuspectsDigest(suspects.digestOf(uuid));
     orders
         .checkIn(uuid)
         .forEach(
@@ -113,17 +127,10 @@ final class ReplicaRepairServer implements ReplicaRepairProtocol {
   }
 
   private void take(CheckInRequestProto request) throws IOException {
-    if (request.getVerdictsCount() + request.getDisputesCount() == 0) {
+    if (request.getVerdictsCount() == 0) {
       return;
     }
     try (Unlock lock = HadoopRelease.lockBlocksForWriting(namesystem, "directCheckIn")) {
-      for (DisputeProto dispute : request.getDisputesList()) {
-        if (dispute.getBlock().getPoolId().equals(namesystem.getBlockPoolId())) {
-          marks.outvoted(
-              dispute.getDatanodeUuid(),
-              ReplicaId.of(dispute.getBlock()).toBlock().getLocalBlock());
-        }
-      }
       for (VerdictProto verdict : request.getVerdictsList()) {
         if (verdict.getBlock().getPoolId().equals(namesystem.getBlockPoolId())) {
           marks.verdict(request.getDatanodeUuid(), verdict);
@@ -136,7 +143,8 @@ final class ReplicaRepairServer implements ReplicaRepairProtocol {
     LocateResponseProto.Builder response =
         LocateResponseProto.newBuilder()
             .setBlock(ReplicaId.of(namesystem.getBlockPoolId(), stored).toProto())
-            .setComplete(stored.isComplete());
+            .setComplete(stored.isComplete())
+            .setReplication(stored.getReplication());
     if (stored instanceof BlockInfoStriped group) {
       ErasureCodingPolicy policy = group.getErasureCodingPolicy();
       response.setStriping(

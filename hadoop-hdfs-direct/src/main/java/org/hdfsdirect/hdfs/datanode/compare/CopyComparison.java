@@ -3,12 +3,11 @@ package org.hdfsdirect.hdfs.datanode.compare;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
-import org.apache.hadoop.conf.Configuration;
-import org.hdfsdirect.hdfs.datanode.heal.HealQueue;
-import org.hdfsdirect.hdfs.datanode.heal.Healer;
+import java.util.Optional;
+import org.apache.hadoop.hdfs.ExtendedBlockId;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
-import org.hdfsdirect.hdfs.datanode.peer.ChunkRequest;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
@@ -17,54 +16,41 @@ import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.datanode.replica.WindowSigner;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.InspectRequestProto;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.InspectResponseProto;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * Holds a replica against its block's other copies, corrects it if it is outvoted, and keeps the
- * doubts.
- */
+/** Holds a replica against its block's other live copies, and keeps the doubts. It changes none. */
 public final class CopyComparison {
   private static final Logger LOG = LoggerFactory.getLogger(CopyComparison.class);
 
-  private final Configuration conf;
+  private final DataNode datanode;
   private final Replicas replicas;
   private final MetaInspector inspector;
   private final ReplicaLocator locator;
   private final PeerClient peers;
   private final WindowSigner signer;
-  private final Healer healer;
   private final Disagreements disagreements;
   private final RepairMetrics metrics;
 
-  /** Why a replica is compared. */
-  public enum Occasion {
-    SCRUB,
-    /** Stock would have thrown it away, and with it whatever else was wrong with it. */
-    WAS_DAMAGED,
-    /** A member of its group has found it wrong. */
-    ACCUSED
-  }
-
   public CopyComparison(
-      Configuration conf,
+      DataNode datanode,
       Replicas replicas,
       MetaInspector inspector,
       ReplicaLocator locator,
       PeerClient peers,
       WindowSigner signer,
-      Healer healer,
       Disagreements disagreements,
       RepairMetrics metrics) {
-    this.conf = conf;
+    this.datanode = datanode;
     this.replicas = replicas;
     this.inspector = inspector;
     this.locator = locator;
     this.peers = peers;
     this.signer = signer;
-    this.healer = healer;
     this.disagreements = disagreements;
     this.metrics = metrics;
   }
@@ -78,101 +64,97 @@ public final class CopyComparison {
                 placement
                     .holders()
                     .forEach(
-                        holder ->
-                            peers.warn(
-                                holder.node(),
-                                placement.asHeldBy(holder, replica),
-                                ChunkRequest.Errand.WARNING)));
-  }
-
-  /** For one that a reader is waiting for. Returns false if a dispute is left open. */
-  public boolean compareDamaged(ReplicaId block) throws IOException {
-    compare(block, Occasion.WAS_DAMAGED, SweepPace.UNLIMITED);
-    return replicas.find(block.key()).filter(disagreements::has).isEmpty();
+                        holder -> peers.warn(holder.node(), placement.asHeldBy(holder, replica))));
   }
 
   /** For a replica that passes its own checksums. One that changes meanwhile is not judged. */
-  public ComparisonResult compare(ReplicaId block, Occasion occasion, SweepPace pace)
-      throws IOException {
-    StoredReplica replica =
-        replicas
-            .find(block.key())
-            .filter(held -> held.stage() == StoredReplica.Stage.FINALIZED)
-            .orElse(null);
+  public Agreement scrub(ReplicaId block, SweepPace pace) throws IOException {
+    StoredReplica replica = replicas.findFinalized(block.key()).orElse(null);
     if (replica == null) {
-      return ComparisonResult.NOT_DUE;
+      return Agreement.NOT_DUE;
     }
-    Placement placement =
-        (occasion == Occasion.SCRUB
-                ? locator.locateAtLeisure(replica.id(), pace)
-                : locator.locateAfresh(replica.id()))
-            .orElse(null);
-    if (placement == null || !placement.confirms(replica.id())) {
-      return new ComparisonResult(
-          placement == null ? Agreement.UNCOMPARED : Agreement.NOT_DUE, false);
-    }
-    try {
-      SectorLayout layout = inspector.examine(replica).layout().orElse(null);
-      return layout == null
-          ? ComparisonResult.NOT_DUE
-          : compare(replica, layout, placement, occasion, pace);
-    } catch (FileNotFoundException | NoSuchFileException movedOrDeleted) {
-      return ComparisonResult.NOT_DUE;
-    }
+    Placement placement = locator.locateAtLeisure(replica.id(), pace).orElse(null);
+    return placement == null
+        ? Agreement.UNCOMPARED
+        : compareClosed(replica, placement, Purpose.SCRUB, pace)
+            .map(Findings::agreement)
+            .orElse(Agreement.NOT_DUE);
   }
 
-  private ComparisonResult compare(
+  public InspectResponseProto inspect(InspectRequestProto request) throws IOException {
+    StoredReplica replica =
+        replicas
+            .findFinalized(new ExtendedBlockId(request.getBlockId(), request.getPoolId()))
+            .filter(held -> !request.getOnlyIfListed() || disagreements.has(held))
+            .orElse(null);
+    if (replica == null) {
+      return InspectResponseProto.getDefaultInstance();
+    }
+    Placement placement =
+        locator
+            .locateNow(replica.id())
+            .orElseThrow(() -> new IOException("no NameNode names the holders of " + replica.id()));
+    return compareClosed(replica, placement, Purpose.INSPECTION, SweepPace.UNLIMITED)
+        .map(found -> found.toProto().setGenerationStamp(replica.id().generationStamp()).build())
+        .orElse(InspectResponseProto.getDefaultInstance());
+  }
+
+  /** Empty if it is another member's turn, or the replica has changed meanwhile. */
+  Optional<Findings> compare(
       StoredReplica replica,
       SectorLayout layout,
       Placement placement,
-      Occasion occasion,
+      Purpose purpose,
       SweepPace pace)
       throws IOException {
+    String uuid = datanode.getDatanodeUuid();
+    Findings findings;
     try (OpenReplica own = OpenReplica.open(replicas, replica, layout)) {
-      ComparisonOutcome outcome =
-          new ComparisonOutcome(own, fixes -> healer.healNow(HealQueue.Target.of(own), fixes));
       if (placement.striping() == null) {
-        new ReplicaVote(peers, own, outcome, pace).run(placement.holdersOf(replica.id().blockId()));
+        findings = new ReplicaCheck(peers, own, uuid, purpose, pace).run(placement.liveHolders());
       } else {
-        ParityCheck check = new ParityCheck(peers, signer, own, placement, outcome, pace);
-        // After damage the group is left to the scrub, since checking it reads all of its blocks.
-        if (occasion == Occasion.WAS_DAMAGED
-            || (occasion == Occasion.SCRUB && !check.isOurTurn() && !disagreements.has(replica))) {
-          return ComparisonResult.NOT_DUE;
+        ParityCheck check = new ParityCheck(peers, signer, own, uuid, placement, purpose, pace);
+        if (purpose == Purpose.SCRUB && !check.isOurTurn() && !disagreements.has(replica)) {
+          return Optional.empty();
         }
-        check.run(conf);
+        findings = check.run(datanode.getConf());
       }
-      return replicas.isCurrent(replica)
-          ? conclude(own, outcome, occasion)
-          : ComparisonResult.NOT_DUE;
+    }
+    if (!replicas.isCurrent(replica)) {
+      return Optional.empty();
+    }
+    // One that stock has discarded, and that now stays so, is no reader's concern.
+    if (purpose != Purpose.RETURNING || findings.standing() == Findings.Standing.CONFIRMED) {
+      record(replica, findings);
+    }
+    return Optional.of(findings);
+  }
+
+  private Optional<Findings> compareClosed(
+      StoredReplica replica, Placement placement, Purpose purpose, SweepPace pace)
+      throws IOException {
+    try {
+      SectorLayout layout =
+          placement.confirms(replica.id())
+              ? inspector.examine(replica).layout().orElse(null)
+              : null;
+      return layout == null ? Optional.empty() : compare(replica, layout, placement, purpose, pace);
+    } catch (FileNotFoundException | NoSuchFileException movedOrDeleted) {
+      return Optional.empty();
     }
   }
 
-  private ComparisonResult conclude(OpenReplica own, ComparisonOutcome outcome, Occasion occasion)
-      throws IOException {
-    boolean corrected = outcome.correctedBytes() > 0;
-    if (corrected) {
-      own.keepLastChecksumInMemory(replicas);
-      metrics.corrected();
-      LOG.error(
-          "{} on volume {} passed its checksums, but the block's other copies outvoted {} of its bytes. They are corrected, and the old ones are in the volume's .direct-guesses",
-          own.id(),
-          own.stored().volume(),
-          outcome.correctedBytes());
-    }
-    if (outcome.agreement() == Agreement.DISAGREES || outcome.agreement() == Agreement.UNDECIDED) {
+  private void record(StoredReplica replica, Findings findings) throws IOException {
+    if (findings.agreement() == Agreement.DISAGREES) {
       metrics.versionConflict();
       LOG.error(
-          "{} and its block's other copies pass their checksums, but differ in {}. Nothing tells which is right; compare the file with its source.",
-          own.id(),
-          outcome.doubted().orElseThrow());
+          "{} and its block's other copies pass their checksums, but differ in {}. Run direct inspect on its file.",
+          replica.id(),
+          findings.doubted().orElseThrow());
     }
-    // A copy that was out of reach may be the one that differs. And only a scrub looks again
-    // whether a peer has corrected itself.
-    if (outcome.agreement() != Agreement.UNCOMPARED
-        && (outcome.agreement() != Agreement.AWAITS_PEER || occasion == Occasion.SCRUB)) {
-      disagreements.record(own.stored(), outcome.doubted());
+    // A copy that was out of reach may be the one that differs.
+    if (findings.agreement() != Agreement.UNCOMPARED) {
+      disagreements.record(replica, findings.doubted());
     }
-    return new ComparisonResult(outcome.agreement(), corrected);
   }
 }

@@ -30,7 +30,10 @@ public final class Disagreements implements Closeable {
     this.replicas = replicas;
     files =
         new VolumeRecords<>(
-            replicas, ".direct-disagreements", DisagreementFileProto.getDefaultInstance());
+            replicas,
+            ".direct-disagreements",
+            DisagreementFileProto.getDefaultInstance(),
+            () -> incomplete(DisagreementFileProto.newBuilder()).build());
   }
 
   /** As the replicas are now. Those that are gone, or were cut before the doubt, are forgotten. */
@@ -59,6 +62,27 @@ public final class Disagreements implements Closeable {
     return listed;
   }
 
+  /** Whether none has been dropped or lost since a scrub last compared the pool's replicas. */
+  public boolean isComplete(String poolId) throws IOException {
+    return replicas.volumes().stream()
+        .map(volume -> files.on(volume).get())
+        .allMatch(
+            file -> !file.hasIncompleteMillis() || file.getComparedPoolsList().contains(poolId));
+  }
+
+  /** Notes that a scrub which began at that time has compared all of the pool on this volume. */
+  public void comparedAll(FsVolumeSpi volume, String poolId, long sinceMillis) {
+    files
+        .on(volume)
+        .update(
+            file ->
+                file.hasIncompleteMillis()
+                        && file.getIncompleteMillis() < sinceMillis
+                        && !file.getComparedPoolsList().contains(poolId)
+                    ? file.toBuilder().addComparedPools(poolId).build()
+                    : file);
+  }
+
   public boolean has(StoredReplica replica) {
     return files.on(replica.volume()).get().getBlocksList().stream()
         .anyMatch(block -> isOf(replica.id().key(), block));
@@ -85,21 +109,26 @@ public final class Disagreements implements Closeable {
         .on(volume)
         .update(
             file -> {
-              DisagreementFileProto.Builder next = DisagreementFileProto.newBuilder();
+              DisagreementFileProto.Builder next = file.toBuilder().clearBlocks();
               file.getBlocksList().stream()
                   .filter(block -> !isOf(key, block))
                   .forEach(next::addBlocks);
-              doubted
-                  .filter(any -> next.getBlocksCount() < MAX_PER_VOLUME)
-                  .ifPresent(
-                      range ->
-                          next.addBlocksBuilder()
-                              .setPoolId(key.getBlockPoolId())
-                              .setBlockId(key.getBlockId())
-                              .setStart(range.start())
-                              .setEnd(range.end()));
+              if (doubted.isPresent() && next.getBlocksCount() >= MAX_PER_VOLUME) {
+                return incomplete(next).build();
+              }
+              doubted.ifPresent(
+                  range ->
+                      next.addBlocksBuilder()
+                          .setPoolId(key.getBlockPoolId())
+                          .setBlockId(key.getBlockId())
+                          .setStart(range.start())
+                          .setEnd(range.end()));
               return next.build();
             });
+  }
+
+  private static DisagreementFileProto.Builder incomplete(DisagreementFileProto.Builder file) {
+    return file.setIncompleteMillis(System.currentTimeMillis()).clearComparedPools();
   }
 
   private static boolean isOf(ExtendedBlockId key, DisagreementProto block) {

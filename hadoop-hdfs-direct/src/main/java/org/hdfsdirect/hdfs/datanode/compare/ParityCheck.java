@@ -1,30 +1,19 @@
 package org.hdfsdirect.hdfs.datanode.compare;
 
 import java.io.IOException;
-import java.util.Arrays;
-import java.util.BitSet;
-import java.util.HashMap;
-import java.util.HashSet;
-import java.util.Map;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
+import java.util.OptionalInt;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.function.IntFunction;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.server.common.HdfsServerConstants;
-import org.apache.hadoop.util.functional.FunctionRaisingIOE;
-import org.hdfsdirect.common.ladder.ChunkCopy;
-import org.hdfsdirect.common.ladder.Rung;
 import org.hdfsdirect.common.ladder.SectorCopy;
 import org.hdfsdirect.common.ladder.StripeCoder;
 import org.hdfsdirect.common.parity.BlockSignature;
 import org.hdfsdirect.common.parity.ParityRow;
-import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
-import org.hdfsdirect.hdfs.datanode.peer.ChunkReply;
-import org.hdfsdirect.hdfs.datanode.peer.ChunkRequest;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
@@ -36,34 +25,33 @@ import org.hdfsdirect.hdfs.support.compat.HadoopStripeCoder;
 
 /**
  * Checks an erasure-coded group window by window, by its blocks' signatures. Bytes cross the
- * network only from a window in which this block is the wrong one, or in which several are.
+ * network only where those do not tell enough for the purpose.
  */
 final class ParityCheck {
   private final PeerClient peers;
   private final WindowSigner signer;
   private final OpenReplica own;
-  private final Placement group;
-  private final ComparisonOutcome outcome;
+  private final String ownUuid;
+  private final GroupRows group;
+  private final Purpose purpose;
   private final SweepPace pace;
-  private final ErasureCodingPolicy policy;
-  private final int ownUnit;
-  private final Set<PeerHolder> misfits = new HashSet<>();
+  private final Findings findings = new Findings();
 
   ParityCheck(
       PeerClient peers,
       WindowSigner signer,
       OpenReplica own,
-      Placement group,
-      ComparisonOutcome outcome,
+      String ownUuid,
+      Placement placement,
+      Purpose purpose,
       SweepPace pace) {
     this.peers = peers;
     this.signer = signer;
     this.own = own;
-    this.group = group;
-    this.outcome = outcome;
+    this.ownUuid = ownUuid;
+    this.purpose = purpose;
     this.pace = pace;
-    policy = Objects.requireNonNull(group.striping());
-    ownUnit = (int) (own.id().blockId() - group.recorded().blockId());
+    group = new GroupRows(peers, own, placement);
   }
 
   /**
@@ -71,170 +59,126 @@ final class ParityCheck {
    * twice is checked by both of its holders, since the others ask only one of them.
    */
   boolean isOurTurn() {
-    int first =
-        (int)
-            Math.floorMod(
-                group.recorded().blockId() / HdfsServerConstants.MAX_BLOCKS_IN_GROUP,
-                (long) units());
-    int unit = first;
-    while (unit != ownUnit && holderOf(unit).isEmpty()) {
-      unit = (unit + 1) % units();
+    long groupNumber = group.blockOf(0).blockId() / HdfsServerConstants.MAX_BLOCKS_IN_GROUP;
+    int unit = (int) Math.floorMod(groupNumber, (long) group.units());
+    while (unit != group.ownUnit() && group.holderOf(unit).isEmpty()) {
+      unit = (unit + 1) % group.units();
     }
-    return unit == ownUnit || holderOf(ownUnit).isPresent();
+    return unit == group.ownUnit() || group.holderOf(group.ownUnit()).isPresent();
   }
 
-  void run(Configuration conf) throws IOException {
+  Findings run(Configuration conf) throws IOException {
     long seed = ThreadLocalRandom.current().nextLong();
-    try (HadoopStripeCoder coder = new HadoopStripeCoder(conf, policy)) {
-      for (long start = 0; start < blockOf(0).lengthBytes(); start += BlockSignature.WINDOW_BYTES) {
-        ByteRange window =
-            new ByteRange(
-                start, Math.min(start + BlockSignature.WINDOW_BYTES, blockOf(0).lengthBytes()));
-        long offset = start;
-        ParityRow signatures =
-            rowOf(start, BlockSignature.BYTES, unit -> signatureOf(unit, offset, seed));
-        if (isSound(signatures, coder)) {
-          continue;
-        }
-        int misfit = signatures.misfit(coder).map(ParityRow.Misfit::unit).orElse(ownUnit);
-        if (misfit != ownUnit) {
-          blame(misfit, window);
-        } else if (signatures.spareUnits() < 2) {
-          outcome.doubt(Agreement.ofDispute(isComplete(signatures)), window);
-        } else {
-          examine(window, coder);
-        }
+    // What a cut file lacks needs no witness.
+    long end =
+        Math.min(
+            group.blockOf(0).lengthBytes(),
+            purpose == Purpose.RETURNING ? own.data().length() : Long.MAX_VALUE);
+    try (HadoopStripeCoder coder = new HadoopStripeCoder(conf, group.policy())) {
+      for (long start = 0; start < end; start += BlockSignature.WINDOW_BYTES) {
+        check(
+            new ByteRange(start, Math.min(start + BlockSignature.WINDOW_BYTES, end)), seed, coder);
       }
     }
-    misfits.forEach(
-        holder ->
-            peers.warn(
-                holder.node(), group.recordOf(holder.blockId()), ChunkRequest.Errand.MISFIT));
+    return findings;
+  }
+
+  private void check(ByteRange window, long seed, StripeCoder coder) throws IOException {
+    ParityRow signatures =
+        group.rowOf(
+            window.start(), BlockSignature.BYTES, unit -> signatureOf(unit, window.start(), seed));
+    boolean sound = signatures.spareUnits() < 1 || signatures.fits(coder);
+    boolean needsBytes =
+        switch (purpose) {
+          case SCRUB -> false;
+          case HEALED -> !sound;
+          case RETURNING ->
+              !sound || signatures.spareUnits() < 1 || signatures.units()[group.ownUnit()] == null;
+          case INSPECTION -> !sound || !isComplete(signatures);
+        };
+    if (needsBytes) {
+      examine(window, coder);
+    } else if (!sound) {
+      findings.doubt(window);
+    } else if (!isComplete(signatures)) {
+      findings.noteMissingCopy();
+    }
   }
 
   private void examine(ByteRange window, StripeCoder coder) throws IOException {
     SectorLayout layout = own.layout();
-    int stretchBytes = layout.chunksPerStretch() * layout.chunkBytes();
-    for (long offset = window.start() - window.start() % layout.sectorBytes();
+    // A sector that straddles two windows belongs to the first.
+    for (long offset = layout.sectorsIn(window.start()) * layout.sectorBytes();
         offset < window.end();
-        offset += stretchBytes) {
-      Map<Integer, ChunkCopy> copies = new HashMap<>();
-      for (int unit = 0; unit < units(); unit++) {
-        copies.put(
-            unit,
-            read(
-                unit,
-                offset,
-                (int) Math.max(0, Math.min(stretchBytes, blockOf(unit).lengthBytes() - offset))));
+        offset += layout.stretchBytes()) {
+      GroupRows.Stretch stretch = group.read(offset);
+      stretch.silent().forEach(findings::noteSilent);
+      pace.after((long) group.units() * layout.stretchBytes());
+      long sectors = Math.min(stretch.sectors(), layout.sectorsIn(window.end() - offset));
+      for (int sector = 0; sector < sectors; sector++) {
+        examine(stretch, sector, coder);
       }
-      for (int sector = 0; sector < Objects.requireNonNull(copies.get(0)).sectors(); sector++) {
-        examine(copies, sector, offset + (long) sector * layout.sectorBytes(), coder);
-      }
-      outcome.writeCorrections();
     }
   }
 
-  private void examine(Map<Integer, ChunkCopy> copies, int sector, long start, StripeCoder coder)
+  private void examine(GroupRows.Stretch stretch, int sector, StripeCoder coder)
       throws IOException {
-    int sectorBytes = own.layout().sectorBytes();
-    IntFunction<SectorCopy> sectorOf =
-        unit -> Objects.requireNonNull(copies.get(unit)).sector(sector);
-    ParityRow row =
-        rowOf(
-            start,
-            sectorBytes,
-            unit ->
-                Optional.of(sectorOf.apply(unit))
-                    .filter(SectorCopy::isIntact)
-                    .map(copy -> Arrays.copyOf(Objects.requireNonNull(copy.data()), sectorBytes)));
-    if (isSound(row, coder)) {
+    ParityRow row = group.rowOf(stretch, sector, List.of());
+    boolean ownTakesPart =
+        row.units()[group.ownUnit()] != null && !row.padding().get(group.ownUnit());
+    if (!isComplete(row)) {
+      findings.noteMissingCopy();
+    }
+    if (row.spareUnits() < 1 && ownTakesPart && !stretch.silent().isEmpty()) {
+      findings.noteStanding(Findings.Standing.UNWITNESSED);
+    }
+    if (row.spareUnits() < 1 || row.fits(coder)) {
       return;
     }
-    ByteRange range = new ByteRange(start, start + sectorBytes);
-    ParityRow.Misfit misfit = row.misfit(coder).orElse(null);
-    if (misfit == null) {
-      outcome.doubt(Agreement.ofDispute(isComplete(row)), range);
-    } else if (misfit.unit() != ownUnit) {
-      blame(misfit.unit(), range);
-    } else {
-      SectorCopy wrong = sectorOf.apply(ownUnit);
-      byte[] right = Arrays.copyOf(misfit.expected(), Objects.requireNonNull(wrong.data()).length);
-      // The others may also be wrong about the zeros past this block's end.
-      if (Arrays.equals(Arrays.copyOf(right, sectorBytes), misfit.expected())) {
-        outcome.correct(start, right, wrong, Rung.DECODE);
-      } else {
-        outcome.doubt(Agreement.DISAGREES, range);
+    List<Findings.Version> versions = new ArrayList<>();
+    for (int unit = 0; unit < group.units(); unit++) {
+      if (row.units()[unit] != null && !row.padding().get(unit)) {
+        byte[] bytes = Objects.requireNonNull(stretch.copies().get(unit).sector(sector).data());
+        versions.add(new Findings.Version(List.of(uuidOf(unit)), bytes));
       }
+    }
+    OptionalInt misfit = row.misfit(coder);
+    long start = stretch.offset() + (long) sector * own.layout().sectorBytes();
+    findings.dispute(
+        new ByteRange(start, start + stretch.copies().get(0).lengthOf(sector)),
+        versions,
+        misfit.isPresent() ? Optional.of(uuidOf(misfit.getAsInt())) : Optional.empty());
+    if (ownTakesPart && !isExonerated(row, misfit, versions)) {
+      findings.noteStanding(Findings.Standing.ALONE);
     }
   }
 
-  /** Also true where too little is known to tell. */
-  private boolean isSound(ParityRow row, StripeCoder coder) throws IOException {
-    if (!isComplete(row)) {
-      outcome.note(Agreement.UNCOMPARED);
-    }
-    return row.spareUnits() < 1 || row.fits(coder);
+  /** Stock would rebuild our block from the others, which must not be done from known bad ones. */
+  private boolean isExonerated(ParityRow row, OptionalInt misfit, List<Findings.Version> versions) {
+    boolean othersHaveZeros =
+        !SectorCopy.isZeros(row.units()[group.ownUnit()])
+            && versions.stream().anyMatch(version -> SectorCopy.isZeros(version.bytes()));
+    return othersHaveZeros || (misfit.isPresent() && misfit.getAsInt() != group.ownUnit());
   }
 
   private boolean isComplete(ParityRow row) {
-    return row.spareUnits() >= policy.getNumParityUnits();
+    return row.spareUnits() >= group.policy().getNumParityUnits();
   }
 
-  private void blame(int unit, ByteRange range) {
-    outcome.doubt(Agreement.AWAITS_PEER, range);
-    holderOf(unit).ifPresent(misfits::add);
-  }
-
-  private ParityRow rowOf(
-      long start, int unitBytes, FunctionRaisingIOE<Integer, Optional<byte[]>> source)
-      throws IOException {
-    ParityRow row = new ParityRow(new byte[units()][], new BitSet(), policy.getNumDataUnits());
-    for (int unit = 0; unit < units(); unit++) {
-      row.padding().set(unit, start >= blockOf(unit).lengthBytes());
-      row.units()[unit] =
-          row.padding().get(unit) ? new byte[unitBytes] : source.apply(unit).orElse(null);
-    }
-    return row;
+  private String uuidOf(int unit) {
+    return unit == group.ownUnit()
+        ? ownUuid
+        : group.holderOf(unit).orElseThrow().node().getDatanodeUuid();
   }
 
   /** All that the members read is charged here, so that each disk keeps to the rate on average. */
   private Optional<byte[]> signatureOf(int unit, long start, long seed) throws IOException {
-    pace.after(Math.min(BlockSignature.WINDOW_BYTES, blockOf(unit).lengthBytes() - start));
-    return unit == ownUnit
+    ReplicaId block = group.blockOf(unit);
+    pace.after(Math.min(BlockSignature.WINDOW_BYTES, block.lengthBytes() - start));
+    return unit == group.ownUnit()
         ? signer.sign(own.stored(), own.layout(), start, seed)
-        : holderOf(unit)
-            .flatMap(holder -> peers.fetchSignature(holder.node(), blockOf(unit), start, seed));
-  }
-
-  private ChunkCopy read(int unit, long offset, int length) throws IOException {
-    pace.after(length);
-    SectorLayout layout = own.layout();
-    if (unit == ownUnit && length > 0) {
-      return own.read(offset, length);
-    }
-    BitSet all = new BitSet();
-    all.set(0, ChunkCopy.sectorsIn(length, layout.sectorBytes()));
-    return holderOf(unit)
-        .filter(holder -> length > 0)
-        .flatMap(
-            holder ->
-                peers.fetch(
-                    holder.node(),
-                    new ChunkRequest(blockOf(unit), offset, length, layout.sectorBytes(), all),
-                    true))
-        .map(ChunkReply::copy)
-        .orElseGet(() -> ChunkCopy.absent(layout.sectorBytes(), length, layout.crc()));
-  }
-
-  private int units() {
-    return policy.getNumDataUnits() + policy.getNumParityUnits();
-  }
-
-  private ReplicaId blockOf(int unit) {
-    return group.recordOf(group.recorded().blockId() + unit);
-  }
-
-  private Optional<PeerHolder> holderOf(int unit) {
-    return group.holdersOf(blockOf(unit).blockId()).stream().findFirst();
+        : group
+            .holderOf(unit)
+            .flatMap(holder -> peers.fetchSignature(holder.node(), block, start, seed));
   }
 }

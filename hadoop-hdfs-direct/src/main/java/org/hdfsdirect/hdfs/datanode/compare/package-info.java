@@ -1,6 +1,6 @@
 /**
- * Finds the copies that are wrong although they pass their checksums. Each DataNode judges and
- * corrects only its own.
+ * Finds the copies that are wrong although they pass their checksums. It reports them, and rewrites
+ * one only as the operator says.
  */
 @Internal
 package org.hdfsdirect.hdfs.datanode.compare;

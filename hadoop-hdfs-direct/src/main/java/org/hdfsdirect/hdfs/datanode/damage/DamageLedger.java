@@ -9,6 +9,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
@@ -29,6 +31,9 @@ public final class DamageLedger {
   private final Map<ExtendedBlockId, LedgerEntry> entries = new ConcurrentHashMap<>();
   private final Set<String> unsavedVolumes = ConcurrentHashMap.newKeySet();
 
+  private final AtomicLong openings = new AtomicLong();
+  private volatile Runnable onOpening = () -> {};
+
   public DamageLedger(Replicas replicas, Duration deadline) {
     this.replicas = replicas;
     this.deadline = deadline;
@@ -36,6 +41,29 @@ public final class DamageLedger {
 
   public Collection<LedgerEntry> entries() {
     return Collections.unmodifiableCollection(entries.values());
+  }
+
+  /** The listener runs in the thread that met the damage, and must not wait. */
+  public void onEachOpening(Runnable listener) {
+    onOpening = listener;
+  }
+
+  /** How often a replica has become a suspect. */
+  public long openings() {
+    return openings.get();
+  }
+
+  /**
+   * The ids of a pool's replicas that showed damage and have not verified whole since, in order.
+   */
+  public List<Long> suspects(String poolId) {
+    return entries.values().stream()
+        .filter(LedgerEntry::isOpen)
+        .map(LedgerEntry::block)
+        .filter(block -> block.getBlockPoolId().equals(poolId))
+        .map(ExtendedBlockId::getBlockId)
+        .sorted()
+        .toList();
   }
 
   /** The replica that an entry is about, as it is now. */
@@ -155,7 +183,7 @@ public final class DamageLedger {
   private <T> Optional<T> enter(
       ReplicaId replica, String storageId, Function<LedgerEntry, T> change) {
     AtomicReference<T> result = new AtomicReference<>();
-    boolean fresh = !entries.containsKey(replica.key());
+    AtomicBoolean opened = new AtomicBoolean();
 
     entries.compute(
         replica.key(),
@@ -167,11 +195,15 @@ public final class DamageLedger {
               kept != null
                   ? kept
                   : new LedgerEntry(replica, storageId, deadline, this::markUnsaved);
+          boolean wasOpen = kept != null && kept.isOpen();
           result.set(change.apply(entry));
+          opened.set(!wasOpen && entry.isOpen());
           return entry;
         });
-    if (fresh) {
+    if (opened.get()) {
       markUnsaved(storageId);
+      openings.incrementAndGet();
+      onOpening.run();
     }
     return Optional.ofNullable(result.get());
   }

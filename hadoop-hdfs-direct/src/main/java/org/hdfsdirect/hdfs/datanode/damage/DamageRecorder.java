@@ -139,18 +139,22 @@ public final class DamageRecorder {
     }
   }
 
+  /**
+   * Hands a replica to stock, which would have dropped it. Returns false if that was done before.
+   */
+  public boolean distrust(StoredReplica replica) {
+    return enter(replica, LedgerEntry::wearOut).orElse(true);
+  }
+
   /** Notes that a peer holds other bytes under checksums that match them. */
-  public void versionConflict(ReplicaId theirs, DatanodeID peer, long offset, boolean outvoted) {
+  public void versionConflict(ReplicaId theirs, DatanodeID peer, long offset) {
     metrics.versionConflict();
     if (logLines.tryAcquire()) {
       LOG.error(
-          "{} on {} passes its own checksums near offset {}, but holds other bytes than the block's other copies imply. {}",
+          "{} on {} passes its own checksums near offset {}, but holds other bytes than the block's other copies imply. Run direct inspect on its file.",
           theirs,
           peer,
-          offset,
-          outvoted
-              ? "It is outvoted, and is reported to the NameNode."
-              : "Nothing tells which is right; compare the file with its source.");
+          offset);
     }
   }
 

@@ -5,37 +5,45 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Base64;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import org.hdfsdirect.common.ladder.SectorCopy;
 import org.hdfsdirect.hdfs.datanode.replica.RollingLog;
+import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 
 /**
- * Keeps the bytes that a guess or a correction replaces, on their own volume, so that it can be
- * undone by hand. It holds two files of bounded size. docs/architecture.md has the format.
+ * Keeps the bytes that a guess replaces, on their own volume, so that it can be undone by hand. It
+ * holds two files of bounded size. docs/architecture.md has the format.
  */
 final class GuessLog {
   static final String NAME = ".direct-guesses";
   private static final int FORMAT_VERSION = 1;
 
-  private final long maxFileBytes;
+  private static final long MAX_FILE_BYTES = 8 << 20;
 
-  GuessLog(long maxFileBytes) {
-    this.maxFileBytes = maxFileBytes;
-  }
+  private final Map<String, RollingLog> logsByVolume = new ConcurrentHashMap<>();
 
   /** Returns once the record is on disk, so before any guess is. */
-  synchronized void record(Path volumeRoot, ReplicaId replica, List<SectorFix> fixes)
-      throws IOException {
+  void record(StoredReplica replica, List<SectorFix> fixes) throws IOException {
     StringBuilder lines = new StringBuilder();
     for (SectorFix fix : fixes) {
       if (fix.displaced() != null) {
-        lines.append(lineFor(replica, fix, fix.displaced()));
+        lines.append(lineFor(replica.id(), fix, fix.displaced()));
       }
     }
     if (lines.isEmpty()) {
       return;
     }
-    new RollingLog(volumeRoot.resolve(NAME), maxFileBytes).append(lines);
+    RollingLog log =
+        logsByVolume.computeIfAbsent(
+            replica.storageId(),
+            id ->
+                new RollingLog(
+                    Path.of(replica.volume().getBaseURI()).resolve(NAME), MAX_FILE_BYTES));
+    synchronized (log) {
+      log.append(lines);
+    }
   }
 
   private static String lineFor(ReplicaId replica, SectorFix fix, SectorCopy displaced) {

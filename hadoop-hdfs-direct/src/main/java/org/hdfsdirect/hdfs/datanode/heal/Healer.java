@@ -4,23 +4,15 @@ import java.io.Closeable;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.channels.ClosedChannelException;
-import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Collectors;
-import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.util.DataTransferThrottler;
-import org.apache.hadoop.thirdparty.com.google.common.collect.Interner;
-import org.apache.hadoop.thirdparty.com.google.common.collect.Interners;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
-import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
-import org.hdfsdirect.hdfs.support.memory.BufferPool;
 import org.hdfsdirect.hdfs.support.settings.RepairSettings;
 import org.hdfsdirect.hdfs.support.threads.ReaderPriority;
 import org.hdfsdirect.hdfs.support.threads.WorkLanes;
@@ -30,37 +22,32 @@ import org.slf4j.LoggerFactory;
 /** Empties the heal queue onto the disks, and gives up on replicas that will not stay healed. */
 public final class Healer implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(Healer.class);
-  private static final long GUESS_LOG_FILE_BYTES = 8 << 20;
 
   /** A batch shares one sync, but keeps others from healing the same replica. */
   private static final int MAX_BATCH_SECTORS = 4096;
 
   private final HealQueue queue;
   private final Replicas replicas;
-  private final ReplicaWriter writer;
+  private final ReplicaDoor door;
   private final DamageRecorder damage;
   private final ReaderPriority readers;
   private final Relapses relapses;
   private final DataTransferThrottler throttler;
-  private final Map<String, GuessLog> guessesByVolume = new ConcurrentHashMap<>();
-  private final WorkLanes volumes = new WorkLanes("healer");
 
-  /** A lock for each replica, since a shared one would let a hung disk hold up another. */
-  private final Interner<ExtendedBlockId> locks = Interners.newWeakInterner();
+  private final WorkLanes volumes = new WorkLanes("healer");
 
   public Healer(
       RepairSettings settings,
       HealQueue queue,
       Replicas replicas,
-      MetaInspector inspector,
-      BufferPool buffers,
+      ReplicaDoor door,
       DamageRecorder damage,
       ReaderPriority readers) {
     this.queue = queue;
     this.replicas = replicas;
     this.damage = damage;
     this.readers = readers;
-    writer = new ReplicaWriter(replicas, inspector, buffers);
+    this.door = door;
     relapses = new Relapses(settings.maxHealsPerPage());
     throttler = new DataTransferThrottler(settings.healBytesPerSecond());
   }
@@ -84,12 +71,6 @@ public final class Healer implements Closeable {
     return heal(target, false);
   }
 
-  /** Likewise, with more fixes, whatever the queue's bound. */
-  public boolean healNow(HealQueue.Target target, List<SectorFix> more) {
-    queue.add(target, more);
-    return healNow(target);
-  }
-
   private boolean heal(HealQueue.Target target, boolean paced) {
     boolean healed = true;
     List<SectorFix> queued = queue.within(target, ByteRange.ALL);
@@ -109,49 +90,42 @@ public final class Healer implements Closeable {
   }
 
   private boolean healBatch(HealQueue.Target target, ByteRange range, LongAdder bytesWritten) {
-    synchronized (locks.intern(target.replica().id().key())) {
-      List<SectorFix> fixes = queue.within(target, range);
-      try {
-        return fixes.isEmpty()
-            || (replicas.isCurrent(target.replica())
-                && write(target.replica(), target.layout(), fixes, bytesWritten));
-      } finally {
-        queue.remove(target, fixes);
+    try {
+      // Taken under the lock, so that two who come for the same fixes write them once.
+      return door.locked(
+          target.replica().id().key(),
+          () -> {
+            List<SectorFix> fixes = queue.within(target, range);
+            try {
+              return fixes.isEmpty()
+                  || write(target.replica(), target.layout(), fixes, bytesWritten);
+            } finally {
+              queue.remove(target, fixes);
+            }
+          });
+    } catch (ClosedChannelException | FileNotFoundException stopping) {
+      LOG.debug("Stopped healing {}", target.replica().id(), stopping);
+    } catch (IOException failure) {
+      if (replicas.isCurrent(target.replica())) {
+        damage.wornOut(target.replica(), failure.toString());
       }
     }
+    return false;
   }
 
   private boolean write(
-      StoredReplica replica, SectorLayout layout, List<SectorFix> fixes, LongAdder bytesWritten) {
-    String trouble;
-    try {
-      guessesByVolume
-          .computeIfAbsent(replica.storageId(), id -> new GuessLog(GUESS_LOG_FILE_BYTES))
-          .record(Path.of(replica.volume().getBaseURI()), replica.id(), fixes);
-      ReplicaWriter.Outcome outcome = writer.write(replica, layout, fixes, bytesWritten::add);
-      if (outcome == ReplicaWriter.Outcome.NOT_KEPT_BY_DISK) {
-        outcome = writer.write(replica, layout, fixes, bytesWritten::add);
+      StoredReplica replica, SectorLayout layout, List<SectorFix> fixes, LongAdder bytesWritten)
+      throws IOException {
+    ReplicaDoor.Outcome outcome =
+        door.heal(replica, new Proof.Mended(layout, fixes), bytesWritten::add);
+    if (outcome == ReplicaDoor.Outcome.HEALED) {
+      damage.healed(replica, fixes.size());
+      if (relapses.tooManyAfter(replica, fixes)) {
+        damage.wornOut(replica, "a page keeps going bad");
       }
-      if (outcome == ReplicaWriter.Outcome.OVERTAKEN
-          || outcome == ReplicaWriter.Outcome.HELD_BACK) {
-        return false;
-      } else if (outcome == ReplicaWriter.Outcome.HEALED) {
-        damage.healed(replica, fixes.size());
-        if (relapses.tooManyAfter(replica, fixes)) {
-          damage.wornOut(replica, "a page keeps going bad");
-        }
-        return true;
-      }
-      trouble = "the disk does not keep what is written";
-    } catch (ClosedChannelException | FileNotFoundException stopping) {
-      LOG.debug("Stopped healing {}", replica.id(), stopping);
-      return false;
-    } catch (IOException failure) {
-      trouble = failure.toString();
+    } else if (outcome == ReplicaDoor.Outcome.NOT_KEPT_BY_DISK && replicas.isCurrent(replica)) {
+      damage.wornOut(replica, "the disk does not keep what is written");
     }
-    if (replicas.isCurrent(replica)) {
-      damage.wornOut(replica, trouble);
-    }
-    return false;
+    return outcome == ReplicaDoor.Outcome.HEALED;
   }
 }

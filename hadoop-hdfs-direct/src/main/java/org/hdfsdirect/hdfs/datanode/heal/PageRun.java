@@ -19,7 +19,7 @@ import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
 record PageRun(long start, long end, List<Splice> splices) {
   private static final int PAGE_BYTES = ReplicaFile.PAGE_BYTES;
 
-  /** Bounds how long the dataset lock is held at a time. */
+  /** Bounds the memory of one write. */
   private static final int MAX_BYTES = 64 * PAGE_BYTES;
 
   /**

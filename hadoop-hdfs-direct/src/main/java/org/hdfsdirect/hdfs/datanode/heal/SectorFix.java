@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * A proven sector that is still wrong on disk.
  *
  * @param offset of the sector in its block
- * @param displaced what the disk held, kept when the fix is a guess or replaces bytes that passed
+ * @param displaced what the disk held, kept when the fix is a guess
  */
 public record SectorFix(
     long offset,

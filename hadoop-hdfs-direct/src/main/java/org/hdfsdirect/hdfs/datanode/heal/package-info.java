@@ -1,4 +1,7 @@
-/** Writes mended sectors back in place, off the read path. */
+/**
+ * Changes replica files, all through {@code ReplicaDoor}. Mended sectors go there off the read
+ * path.
+ */
 @Internal
 package org.hdfsdirect.hdfs.datanode.heal;
 

@@ -7,6 +7,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -18,10 +19,11 @@ import org.apache.hadoop.ipc.RpcNoSuchProtocolException;
 import org.apache.hadoop.security.AccessControlException;
 import org.apache.hadoop.security.UserGroupInformation;
 import org.apache.hadoop.security.authorize.AuthorizationException;
+import org.apache.hadoop.thirdparty.com.google.common.hash.Hasher;
+import org.apache.hadoop.thirdparty.com.google.common.hash.Hashing;
 import org.hdfsdirect.hdfs.lookup.ReplicaRepairProtocol;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.CheckInRequestProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.CheckInResponseProto;
-import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.DisputeProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.VerdictProto;
 import org.hdfsdirect.hdfs.protocol.DaemonProxy;
 import org.hdfsdirect.hdfs.protocol.FailureText;
@@ -44,13 +46,16 @@ public final class NameNodeLink implements Closeable {
   private static final int MAX_WAITING = 1024;
 
   private final BlockingQueue<VerdictProto> verdicts = new LinkedBlockingQueue<>(MAX_WAITING);
-  private final PendingDisputes disputes = new PendingDisputes(MAX_WAITING, System::nanoTime);
+
   private final InetSocketAddress address;
   private final DaemonProxy<ReplicaRepairProtocol> proxy;
   private final FailureLog failures = new FailureLog(LOG);
   private final AtomicInteger failedLogins = new AtomicInteger();
   private final AtomicBoolean saidStock = new AtomicBoolean();
   private volatile long silentUntilNanos = System.nanoTime();
+
+  /** Of the list of suspects that the NameNode holds, if that is known. */
+  private volatile OptionalLong heldDigest = OptionalLong.empty();
 
   NameNodeLink(InetSocketAddress address, UserGroupInformation user, Configuration daemonConf)
       throws IOException {
@@ -82,16 +87,31 @@ public final class NameNodeLink implements Closeable {
     }
   }
 
-  /** Brings the NameNode what has been posted, and returns its orders. */
-  public Optional<CheckInResponseProto> checkIn(String datanodeUuid) {
-    CheckInRequestProto request =
-        CheckInRequestProto.newBuilder()
-            .setDatanodeUuid(datanodeUuid)
-            .addAllVerdicts(drain(verdicts))
-            .addAllDisputes(disputes.list())
-            .build();
-    Optional<CheckInResponseProto> orders = call(nameNode -> nameNode.checkIn(null, request));
-    orders.ifPresent(answered -> disputes.delivered(request.getDisputesList()));
+  /**
+   * Brings the NameNode what has been posted, and returns its orders.
+   *
+   * @param suspects in order; they cross the network only if the NameNode has another list
+   */
+  public Optional<CheckInResponseProto> checkIn(
+      String datanodeUuid, Optional<List<Long>> suspects) {
+    List<VerdictProto> waiting = new ArrayList<>();
+    verdicts.drainTo(waiting, MAX_WAITING);
+    CheckInRequestProto.Builder request =
+        CheckInRequestProto.newBuilder().setDatanodeUuid(datanodeUuid).addAllVerdicts(waiting);
+    long digest = suspects.map(NameNodeLink::digestOf).orElse(0L);
+    if (suspects.isPresent() && !heldDigest.equals(OptionalLong.of(digest))) {
+      request.getSuspectsBuilder().addAllBlockIds(suspects.get()).setDigest(digest);
+    }
+    Optional<CheckInResponseProto> orders =
+        call(nameNode -> nameNode.checkIn(null, request.build()));
+    // An earlier release keeps no list, and need not get the same one again.
+    heldDigest =
+        orders
+            .map(
+                answer ->
+                    OptionalLong.of(
+                        answer.hasSuspectsDigest() ? answer.getSuspectsDigest() : digest))
+            .orElse(OptionalLong.empty());
     return orders;
   }
 
@@ -99,18 +119,15 @@ public final class NameNodeLink implements Closeable {
     verdicts.offer(verdict);
   }
 
-  void post(DisputeProto dispute) {
-    disputes.add(dispute);
+  private static long digestOf(List<Long> blockIds) {
+    Hasher digest = Hashing.farmHashFingerprint64().newHasher();
+    blockIds.forEach(digest::putLong);
+    return blockIds.isEmpty() ? 0 : digest.hash().asLong();
   }
 
-  private static <T> List<T> drain(BlockingQueue<T> queue) {
-    List<T> drained = new ArrayList<>();
-    queue.drainTo(drained, MAX_WAITING);
-    return drained;
-  }
-
-  /** A NameNode that has restarted may be on another jar. */
+  /** A NameNode that has restarted may be on another jar, and knows no suspects. */
   void forgetRefusal() {
+    heldDigest = OptionalLong.empty();
     silentUntilNanos = System.nanoTime();
   }
 
@@ -124,7 +141,7 @@ public final class NameNodeLink implements Closeable {
     if (!saidStock.getAndSet(true)) {
       LOG.warn(
           "NameNode {} runs stock HDFS or refuses this DataNode, so it names no peers. Without"
-              + " peers only single flipped bits are mended. It said: {}",
+              + " peers damage is left to stock. It said: {}",
           address,
           String.valueOf(refusal.getMessage()).lines().findFirst().orElse(""));
     }

@@ -7,13 +7,10 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.apache.hadoop.hdfs.protocol.DatanodeID;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DirectDataNode;
 import org.apache.hadoop.security.UserGroupInformation;
-import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.DisputeProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.VerdictProto;
-import org.hdfsdirect.hdfs.protocol.ReplicaId;
 
 /** The links to every NameNode of every block pool, following the DataNode's own list. */
 public final class NameNodeLinks implements Closeable {
@@ -33,26 +30,19 @@ public final class NameNodeLinks implements Closeable {
   }
 
   /** Also drops the links to NameNodes that the DataNode no longer serves. */
-  public List<NameNodeLink> all() throws IOException {
-    List<InetSocketAddress> addresses =
-        DirectDataNode.nameNodes(datanode).values().stream().flatMap(List::stream).toList();
-    retain(addresses);
-    return linksTo(addresses);
+  public Map<String, List<NameNodeLink>> byPool() throws IOException {
+    Map<String, List<InetSocketAddress>> addresses = DirectDataNode.nameNodes(datanode);
+    retain(addresses.values().stream().flatMap(List::stream).toList());
+    Map<String, List<NameNodeLink>> pools = new HashMap<>();
+    for (Map.Entry<String, List<InetSocketAddress>> pool : addresses.entrySet()) {
+      pools.put(pool.getKey(), linksTo(pool.getValue()));
+    }
+    return pools;
   }
 
   /** For every NameNode of the pool, since a standby may hold an old mark. */
   public void post(VerdictProto verdict) throws IOException {
     ofPool(verdict.getBlock().getPoolId()).forEach(link -> link.post(verdict));
-  }
-
-  /** Says that a peer's replica is wrong although it passes its own checksums. */
-  public void dispute(ReplicaId replica, DatanodeID holder) throws IOException {
-    DisputeProto dispute =
-        DisputeProto.newBuilder()
-            .setBlock(replica.toProto())
-            .setDatanodeUuid(holder.getDatanodeUuid())
-            .build();
-    ofPool(replica.poolId()).forEach(link -> link.post(dispute));
   }
 
   public synchronized void forgetRefusals() {

@@ -18,12 +18,16 @@ import org.jspecify.annotations.Nullable;
  *
  * @param recorded the block as the NameNode has it; for a striped block, its whole group
  * @param holders everyone but this DataNode, those not marked corrupt first
+ * @param ownMarked whether this DataNode's replica is marked corrupt
+ * @param replication how many replicas the block should have, or zero if the NameNode does not tell
  */
 public record Placement(
     ReplicaId recorded,
     boolean complete,
     List<PeerHolder> holders,
-    @Nullable ErasureCodingPolicy striping) {
+    @Nullable ErasureCodingPolicy striping,
+    boolean ownMarked,
+    int replication) {
 
   static Placement of(LocateResponseProto response, String ownUuid) {
     ReplicaId recorded = ReplicaId.of(response.getBlock());
@@ -42,7 +46,19 @@ public record Placement(
         recorded,
         response.getComplete(),
         holders,
-        response.hasStriping() ? policyOf(response.getStriping()) : null);
+        response.hasStriping() ? policyOf(response.getStriping()) : null,
+        response.getHoldersList().stream()
+            .anyMatch(
+                holder -> holder.getMarkedCorrupt() && holder.getDatanodeUuid().equals(ownUuid)),
+        response.getReplication());
+  }
+
+  public List<PeerHolder> liveHoldersOf(long blockId) {
+    return holdersOf(blockId).stream().filter(holder -> !holder.marked()).toList();
+  }
+
+  public List<PeerHolder> liveHolders() {
+    return holders.stream().filter(holder -> !holder.marked()).toList();
   }
 
   public List<PeerHolder> holdersOf(long blockId) {

@@ -11,9 +11,7 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.protocol.DatanodeID;
 import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.common.ladder.ChunkRepair;
-import org.hdfsdirect.common.ladder.DonorStanding;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
-import org.hdfsdirect.hdfs.datanode.lookup.NameNodeLinks;
 import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
@@ -31,20 +29,19 @@ public final class ChunkDonors {
 
   private final ReplicaLocator locator;
   private final PeerClient peers;
-  private final NameNodeLinks nameNodes;
+
   private final DamageRecorder damage;
   private final StripeDecoder decoder;
 
   public ChunkDonors(
       ReplicaLocator locator,
       PeerClient peers,
-      NameNodeLinks nameNodes,
       DamageRecorder damage,
       Configuration conf,
       boolean mayGuess) {
     this.locator = locator;
     this.peers = peers;
-    this.nameNodes = nameNodes;
+
     this.damage = damage;
     decoder = new StripeDecoder(peers, conf, mayGuess);
   }
@@ -91,6 +88,8 @@ public final class ChunkDonors {
     private final Set<DatanodeID> answered = new HashSet<>();
     private final Map<PeerHolder, ChunkCopy> offered = new HashMap<>();
 
+    private boolean holdersNamed;
+
     private Round(ChunkRepair repair, ReplicaId replica, long offset, ChunkCopy local) {
       this.repair = repair;
       this.replica = replica;
@@ -98,30 +97,31 @@ public final class ChunkDonors {
       this.local = local;
     }
 
+    /** Until then a copy that would settle the matter may exist, and no guess is due. */
+    boolean hasAskedAllHolders() {
+      return holdersNamed;
+    }
+
     /** Call when the repair has finished, and before its results overwrite the local copy. */
-    void reportOtherVersions() throws IOException {
+    void reportOtherVersions() {
       for (Map.Entry<PeerHolder, ChunkCopy> donor : offered.entrySet()) {
-        DonorStanding standing = repair.standingOf(donor.getValue());
-        if (standing != DonorStanding.AGREES) {
-          report(replica, donor.getKey(), standing == DonorStanding.OUTVOTED);
+        if (repair.isContradictedBy(donor.getValue())) {
+          damage.versionConflict(replica, donor.getKey().node(), offset);
         }
       }
     }
 
-    private void report(ReplicaId theirs, PeerHolder holder, boolean outvoted) throws IOException {
-      damage.versionConflict(theirs, holder.node(), offset, outvoted);
-      if (outvoted) {
-        nameNodes.dispute(theirs, holder.node());
-      }
-    }
-
     private void offerFrom(Placement placement) throws IOException {
+      holdersNamed = true;
+      // Stock may have marked a replica because it is another file's, under the same id.
+      boolean trustsMarked = placement.ownMarked() && placement.liveHolders().isEmpty();
       boolean latest = placement.confirms(replica);
       for (PeerHolder holder : peers.promptFirst(placement.holdersOf(replica.blockId()))) {
         if (repair.pending().isEmpty() || answered.size() >= MAX_ASKED) {
           return;
         }
-        if (!answered.contains(holder.node()) && ask(holder, latest)) {
+        if (!answered.contains(holder.node())
+            && ask(holder, latest, trustsMarked || !holder.marked())) {
           answered.add(holder.node());
         }
       }
@@ -130,12 +130,16 @@ public final class ChunkDonors {
             decoder.decode(placement, replica, offset, local, repair.pending());
         repair.offerDecoded(decode.copy());
         for (PeerHolder odd : decode.oddSources()) {
-          report(placement.recordOf(odd.blockId()), odd, true);
+          damage.versionConflict(placement.recordOf(odd.blockId()), odd.node(), offset);
         }
       }
     }
 
-    private boolean ask(PeerHolder holder, boolean latest) {
+    /**
+     * @param trusted otherwise its checksums may prove our bytes, and ours its bytes, but it cannot
+     *     vouch for itself
+     */
+    private boolean ask(PeerHolder holder, boolean latest, boolean trusted) {
       if (answered.isEmpty() && lacksOnlyChecksums()) {
         // A lost .meta file then costs a hundredth of the block.
         Optional<ChunkCopy> checksums = fetch(holder, new BitSet(), latest);
@@ -145,7 +149,9 @@ public final class ChunkDonors {
         }
       }
       Optional<ChunkCopy> copy = fetch(holder, repair.pending(), latest);
-      if (copy.isPresent()) {
+      if (copy.isPresent() && !trusted) {
+        repair.offerUntrusted(copy.get());
+      } else if (copy.isPresent()) {
         repair.offer(copy.get());
         offered.put(holder, copy.get());
       }

@@ -63,8 +63,8 @@ final class ChunkDraft {
     }
   }
 
-  /** Stock serves the last partial sector under the checksum that it keeps in memory. */
-  void tryLastChecksumFromMemory(int checksum) {
+  /** The last partial sector's checksum has copies: one that stock keeps in memory, and a note. */
+  void tryLastChecksum(int checksum) {
     int last = copy.sectors() - 1;
     byte[] data = copy.sector(last).data();
     if (isPartialAndDamaged(last) && data != null && copy.crc().of(data) == checksum) {

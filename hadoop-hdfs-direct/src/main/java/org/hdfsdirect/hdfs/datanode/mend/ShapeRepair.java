@@ -1,36 +1,32 @@
 package org.hdfsdirect.hdfs.datanode.mend;
 
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
-import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.protocol.HdfsConstants;
-import org.apache.hadoop.hdfs.server.common.HdfsServerConstants;
-import org.apache.hadoop.thirdparty.com.google.common.collect.Interner;
-import org.apache.hadoop.thirdparty.com.google.common.collect.Interners;
+import org.hdfsdirect.common.ladder.ChunkCopy;
+import org.hdfsdirect.hdfs.datanode.compare.Readmission;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
+import org.hdfsdirect.hdfs.datanode.heal.Proof;
+import org.hdfsdirect.hdfs.datanode.heal.ReplicaDoor;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.replica.CutLog;
 import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.MetaShape;
-import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
+import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
+import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Puts right what no checksum covers: a .meta file's existence, header and length. It adds only
- * zeros, which fail their checksums, so the contents are then mended like any other damage. It also
- * finds the length and generation stamp that a restart took from a replica, but publishes them only
- * for the sweep that has proven them.
+ * Puts right what no checksum covers: a .meta file's existence, header and length. The contents are
+ * then mended like any other damage. It also finds the length and generation stamp that a restart
+ * took from a replica, which {@link Readmission} gives back once a sweep has proven them.
  */
 public final class ShapeRepair {
   private static final Logger LOG = LoggerFactory.getLogger(ShapeRepair.class);
@@ -40,15 +36,8 @@ public final class ShapeRepair {
   private final ReplicaLocator locator;
   private final ChunkDonors donors;
   private final DamageRecorder damage;
-  private final CutLog cuts;
-  private final PeerVote vote;
-  private final Interner<ExtendedBlockId> locks = Interners.newWeakInterner();
-
-  /** Lets the block's other copies correct a replica that is wrong under valid checksums. */
-  public interface PeerVote {
-    /** Returns false if copies differ and nothing tells which is right. */
-    boolean holdOn(ReplicaId replica) throws IOException;
-  }
+  private final ReplicaDoor door;
+  private final Readmission readmission;
 
   public ShapeRepair(
       Replicas replicas,
@@ -56,39 +45,52 @@ public final class ShapeRepair {
       ReplicaLocator locator,
       ChunkDonors donors,
       DamageRecorder damage,
-      CutLog cuts,
-      PeerVote vote) {
-    this.vote = vote;
-    this.cuts = cuts;
+      ReplicaDoor door,
+      Readmission readmission) {
     this.replicas = replicas;
     this.inspector = inspector;
     this.locator = locator;
     this.donors = donors;
     this.damage = damage;
+    this.door = door;
+    this.readmission = readmission;
   }
 
   /**
    * Does what it can, and returns the replica as it should be held against its files. The caller
-   * looks at those again to see how far that was.
+   * looks at those again to see how far that was. Empty if stock would serve nothing of it, and
+   * neither may we.
    */
-  public StoredReplica restore(StoredReplica replica) {
+  public Optional<StoredReplica> restore(StoredReplica replica) throws IOException {
     Optional<Placement> placement = locator.locateAfresh(replica.id());
     StoredReplica intended =
-        replica.heldAgainst(
-            placement.map(known -> intendedFor(replica.listed(), known)).orElse(replica.id()));
-    // A second restorer would write the first page as it was before the healer came.
-    synchronized (locks.intern(replica.id().key())) {
-      try {
-        MetaShape shape = inspector.examine(intended);
-        if (!shape.isSound()) {
-          damage.suspect(intended);
-          restore(intended, shape, placement);
-        }
-      } catch (IOException failure) {
-        LOG.warn("Cannot restore the files of {}: {}", replica.id(), failure.toString());
-      }
+        placement.isPresent() ? intendedFor(replica, placement.get()) : replica;
+    MetaShape shape = inspector.examine(intended);
+    if (shape.isSound()) {
+      return Optional.of(intended);
     }
-    return intended;
+    damage.suspect(intended);
+    // Under "no checksums" nothing could ever prove the bytes, which would be served as they are.
+    SectorLayout layout = layoutOf(intended, shape, placement).orElse(null);
+    if (layout == null) {
+      return Optional.of(intended);
+    }
+    if (intended.stage() == StoredReplica.Stage.FINALIZED
+        && inspector.barsStock(intended, layout.header())
+        && !readmission.allowsRestoring(intended, layout, placement)) {
+      return Optional.empty();
+    }
+    try {
+      rewrite(
+          intended,
+          new Proof.Header(
+              layout.header(),
+              placement.filter(known -> known.confirms(intended.id())).isPresent(),
+              placement.filter(known -> !known.holders().isEmpty()).isPresent()));
+    } catch (IOException failure) {
+      LOG.warn("Cannot restore the files of {}: {}", replica.id(), failure.toString());
+    }
+    return Optional.of(intended);
   }
 
   /**
@@ -103,7 +105,7 @@ public final class ShapeRepair {
                 .filter(known -> known.confirms(replica.id()) && !known.holders().isEmpty())
                 .isPresent()
             && inspector.hasChecksums(replica)
-            && replicas.changeIfCurrent(replica, held -> replica.dataFile().createNewFile());
+            && door.createBlockFile(replica);
     if (replaced) {
       damage.suspect(replica);
       damage.fileRestored(replica, "its block file, empty as yet");
@@ -111,131 +113,67 @@ public final class ShapeRepair {
     return replaced;
   }
 
-  /**
-   * Lists a replica as what its files have just verified against: the NameNode's record of a closed
-   * block. Returns false if it has changed meanwhile.
-   */
-  public boolean publish(StoredReplica verified) throws IOException {
-    ReplicaId id = verified.id();
-    boolean stray =
-        verified.stage() == StoredReplica.Stage.UNFINISHED
-            && locator.locate(id).filter(known -> known.confirms(id)).isPresent();
-    if (id.equals(verified.listed()) && !stray) {
-      return replicas.isCurrent(verified);
-    }
-    long metaLength =
-        Objects.requireNonNull(inspector.examine(verified).header())
-            .metaLengthFor(id.lengthBytes());
-    cuts.keepBeyond(verified, id.lengthBytes());
-    Replicas.Change publish =
-        held -> {
-          if (held.getState() == HdfsServerConstants.ReplicaState.RUR) {
-            throw new IOException(id + " is under recovery");
-          }
-          replicas.resize(verified, held, id.lengthBytes(), metaLength);
-          if (held.getGenerationStamp() != id.generationStamp()) {
-            held.bumpReplicaGS(id.generationStamp());
-          }
-          if (verified.stage() == StoredReplica.Stage.UNFINISHED) {
-            replicas.finalizeBlock(id);
-          }
-        };
-    if (!replicas.changeIfCurrent(verified, publish)) {
-      return false;
-    }
-    replicas.announce(verified);
-    damage.fileRestored(verified, "its length, generation stamp and place");
-    return true;
-  }
-
   /** Cuts surplus checksums off a replica whose length the caller knows to be right. */
   public void trimMeta(StoredReplica replica) throws IOException {
-    synchronized (locks.intern(replica.id().key())) {
-      MetaShape shape = inspector.examine(replica);
-      if (shape.header() != null && shape.condition() == MetaShape.Condition.PROVEN) {
-        rewrite(replica, shape.header(), true, false);
-      }
+    MetaShape shape = inspector.examine(replica);
+    if (shape.header() != null
+        && shape.condition() == MetaShape.Condition.PROVEN
+        && !inspector.barsStock(replica, shape.header())) {
+      rewrite(replica, new Proof.Header(shape.header(), true, false));
     }
   }
 
-  private void restore(StoredReplica replica, MetaShape shape, Optional<Placement> placement)
-      throws IOException {
-    Optional<MetaHeader> header =
-        shape.condition() == MetaShape.Condition.UNPROVEN
-            ? placement.flatMap(known -> donors.header(replica.id(), known))
-            : Optional.ofNullable(shape.header());
-    // Under "no checksums" nothing could ever prove the bytes, which would be served as they are.
-    if (header.isPresent() && header.get().crc() != null) {
-      rewrite(
-          replica,
-          header.get(),
-          placement.filter(known -> known.confirms(replica.id())).isPresent(),
-          placement.filter(known -> !known.holders().isEmpty()).isPresent());
-    }
+  private Optional<SectorLayout> layoutOf(
+      StoredReplica replica, MetaShape shape, Optional<Placement> placement) {
+    return shape.condition() == MetaShape.Condition.UNPROVEN
+        ? placement.flatMap(known -> donors.header(replica.id(), known)).flatMap(MetaHeader::layout)
+        : shape.layout();
   }
 
   /** The NameNode's record, if this replica is that one but for its length or its .meta file. */
-  private static ReplicaId intendedFor(ReplicaId held, Placement placement) {
-    ReplicaId recorded = placement.recordOf(held.blockId());
+  private StoredReplica intendedFor(StoredReplica replica, Placement placement) throws IOException {
+    ReplicaId held = replica.listed();
+    StoredReplica recorded = replica.heldAgainst(placement.recordOf(held.blockId()));
     // The stamp is kept only in the .meta file's name, and a new file gets it once it is proven.
     boolean sameGeneration =
-        held.generationStamp() == recorded.generationStamp()
+        held.generationStamp() == recorded.id().generationStamp()
             || held.generationStamp() == HdfsConstants.GRANDFATHER_GENERATION_STAMP;
-    return placement.complete() && sameGeneration ? recorded : held;
+    if (!placement.complete() || !sameGeneration) {
+      return replica;
+    }
+    long missingBytes = recorded.id().lengthBytes() - held.lengthBytes();
+    Optional<SectorLayout> layout =
+        missingBytes == 0
+            ? Optional.empty()
+            : layoutOf(recorded, inspector.examine(recorded), Optional.of(placement));
+    if (layout.isEmpty()) {
+      return recorded;
+    }
+    // Filling it up gives it the right length, and a restart would then bring it back unasked.
+    boolean fits =
+        missingBytes > 0
+            ? readmission.allowsRestoring(recorded, layout.get(), Optional.of(placement))
+            : endsInLitter(replica, layout.get(), recorded.id().lengthBytes());
+    return fits ? recorded : replica;
   }
 
-  /**
-   * @param mayCut surplus checksums may be all that tells of a tail which the block file has lost
-   * @param hasPeers a header written over an unreadable page zeroes its checksums, which only peers
-   *     can replace
-   */
-  private void rewrite(StoredReplica replica, MetaHeader header, boolean mayCut, boolean hasPeers)
+  /** Whether what lies beyond a length passes no checksum, and is little enough to be kept. */
+  private boolean endsInLitter(StoredReplica replica, SectorLayout layout, long length)
       throws IOException {
-    long length = header.metaLengthFor(replica.id().lengthBytes());
-    long storedLength;
-    byte[] stored;
-    try (ReplicaFile meta = ReplicaFile.openMeta(replicas, replica)) {
-      storedLength = meta.length();
-      stored = meta.tryRead(0, ReplicaFile.PAGE_BYTES);
+    long surplusBytes = replica.listed().lengthBytes() - length;
+    if (surplusBytes > CutLog.MAX_BYTES_PER_CUT) {
+      return false;
     }
-    if (storedLength > 0 && stored.length == 0 && !hasPeers) {
-      return;
+    int intoSector = (int) (length % layout.sectorBytes());
+    try (OpenReplica open = OpenReplica.open(replicas, replica, layout)) {
+      ChunkCopy surplus = open.read(length - intoSector, intoSector + (int) surplusBytes);
+      return surplus.damagedSectors().cardinality() == surplus.sectors();
     }
-    boolean headerDamaged =
-        !Arrays.equals(
-            Arrays.copyOf(stored, Math.min(stored.length, MetaHeader.BYTES)), header.toBytes());
-    // Stock serves nothing of such a replica, so it must be right before its header lets it out.
-    if (headerDamaged && hasPeers && !vote.holdOn(replica.id())) {
-      return;
-    }
-    List<String> restored = new ArrayList<>();
-    replicas.changeIfCurrent(
-        replica,
-        held -> {
-          if (replica.metaFile().createNewFile()) {
-            restored.add("its .meta file");
-          }
-          try (ReplicaFile meta =
-              ReplicaFile.openForHealing(replicas, replica, replica.metaFile())) {
-            if (headerDamaged) {
-              // The whole page, since part of an unreadable one cannot be written.
-              int pageBytes =
-                  (int) Math.min(ReplicaFile.PAGE_BYTES, Math.max(length, storedLength));
-              meta.write(
-                  ByteBuffer.wrap(Arrays.copyOf(stored, pageBytes)).put(0, header.toBytes()), 0);
-              restored.add("its .meta header");
-            }
-            if (meta.length() < length || (meta.length() > length && mayCut)) {
-              meta.setLength(length);
-              restored.add("the length of its .meta file");
-            }
-          }
-          Replicas.forgetMetaLength(held);
-        });
+  }
+
+  private void rewrite(StoredReplica replica, Proof.Header proof) throws IOException {
+    List<String> restored = door.restore(replica, proof);
     if (!restored.isEmpty()) {
-      try (ReplicaFile meta = ReplicaFile.openForHealing(replicas, replica, replica.metaFile())) {
-        meta.sync();
-      }
       damage.fileRestored(replica, String.join(", ", restored));
     }
   }

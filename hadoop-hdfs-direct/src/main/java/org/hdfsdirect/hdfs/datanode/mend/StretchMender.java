@@ -13,7 +13,7 @@ import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
-import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.datanode.replica.SyncNotes;
 import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
 
 /** Re-reads damaged chunks, takes them up the ladder, and queues what was mended for healing. */
@@ -61,7 +61,10 @@ public final class StretchMender {
     boolean atEnd = range.end() == replica.id().lengthBytes();
     if (atEnd) {
       if (current && replica.stored().sealed()) {
-        request.lastChecksum().ifPresent(draft::tryLastChecksumFromMemory);
+        request.lastChecksum().ifPresent(draft::tryLastChecksum);
+        SyncNotes.on(replica.stored().dataFile()).stream()
+            .filter(note -> note.lengthBytes() == range.end())
+            .forEach(note -> draft.tryLastChecksum(note.checksum()));
       } else {
         draft.replaceLastPartialChecksum(request.lastChecksum());
       }
@@ -70,7 +73,7 @@ public final class StretchMender {
     if (shunned) {
       getRoundSlowPages(request, draft);
     }
-    ChunkRepair repair = new ChunkRepair(draft.copy(), range.start());
+    ChunkRepair repair = ChunkRepair.inPlace(draft.copy(), range.start());
     BitSet damaged = repair.pending();
     if (!shunned) {
       BitSet explained =
@@ -80,10 +83,8 @@ public final class StretchMender {
     }
     if (!damaged.isEmpty()) {
       ChunkDonors.Round round = donors.offerTo(repair, replica.id(), range.start(), draft.copy());
-      if (atEnd && mayGuess && replica.stored().stage() == StoredReplica.Stage.FINALIZED) {
-        repair.acceptIfUnanimous(draft.copy().sectors() - 1);
-      }
-      Map<Integer, MendedSector> mended = repair.finish(mayGuess);
+
+      Map<Integer, MendedSector> mended = repair.finish(mayGuess && round.hasAskedAllHolders());
       round.reportOtherVersions();
       mended.forEach(shunned && request.forReader() ? draft::borrowUnlessRead : draft::take);
       metrics.repairTook(System.nanoTime() - startNanos);
@@ -103,7 +104,7 @@ public final class StretchMender {
   private void getRoundSlowPages(MendRequest request, ChunkDraft draft) throws IOException {
     OpenReplica replica = request.replica();
     BitSet unread = draft.unread();
-    ChunkRepair repair = new ChunkRepair(draft.copy(), draft.offset());
+    ChunkRepair repair = ChunkRepair.inPlace(draft.copy(), draft.offset());
     if (!unread.isEmpty()) {
       donors.offerTo(repair, replica.id(), draft.offset(), draft.copy());
     }

@@ -35,8 +35,7 @@ public record ChunkRequest(
     NONE,
     /** The asker's replica was damaged, so the donor is advised to sweep its own. */
     WARNING,
-    /** The donor's block does not fit its group, so it is advised to check that itself. */
-    MISFIT,
+
     DIGEST,
     /** Of the window that starts at the offset. */
     SIGNATURE
@@ -96,10 +95,8 @@ public record ChunkRequest(
       return Errand.SIGNATURE;
     } else if (proto.getWantsDigest()) {
       return Errand.DIGEST;
-    } else if (proto.getWarnsOfMisfit()) {
-      return Errand.MISFIT;
     }
-    return proto.getWarnsOfDamage() ? Errand.WARNING : Errand.NONE;
+    return proto.getWarnsOfDamage() || proto.getWarnsOfMisfit() ? Errand.WARNING : Errand.NONE;
   }
 
   static ProtocolException tooLong() {
@@ -111,8 +108,6 @@ public record ChunkRequest(
     ChunkRequestProto.Builder proto = ChunkRequestProto.newBuilder();
     if (errand == Errand.SIGNATURE) {
       proto.setSignatureSeed(seed);
-    } else if (errand == Errand.MISFIT) {
-      proto.setWarnsOfMisfit(true);
     }
     return proto
         .setBlock(replica.toProto())

@@ -7,7 +7,6 @@ import java.io.OutputStream;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
 import java.util.Optional;
-import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.apache.hadoop.hdfs.net.Peer;
 import org.apache.hadoop.hdfs.protocol.datatransfer.DataTransferProtocol;
@@ -26,6 +25,7 @@ import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.datanode.replica.SyncNotes;
 import org.hdfsdirect.hdfs.datanode.replica.WindowSigner;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.BlockTokenProto;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkRequestProto;
@@ -46,13 +46,13 @@ public final class ChunkServer {
   private final MetaInspector inspector;
   private final BufferPool buffers;
   private final Consumer<StoredReplica> onDamageSeen;
-  private final BiConsumer<StoredReplica, ChunkRequest.Errand> onWarning;
+  private final Consumer<StoredReplica> onWarning;
 
   /**
    * Serves from one DataNode's replicas.
    *
    * @param onDamageSeen told of a replica that was damaged where it was asked to give
-   * @param onWarning told of a replica whose block is damaged elsewhere, or that a peer finds wrong
+   * @param onWarning told of a replica whose block is damaged elsewhere
    */
   public ChunkServer(
       DataNode datanode,
@@ -60,7 +60,7 @@ public final class ChunkServer {
       MetaInspector inspector,
       BufferPool buffers,
       Consumer<StoredReplica> onDamageSeen,
-      BiConsumer<StoredReplica, ChunkRequest.Errand> onWarning) {
+      Consumer<StoredReplica> onWarning) {
     this.onWarning = onWarning;
     this.datanode = datanode;
     this.replicas = replicas;
@@ -124,9 +124,8 @@ public final class ChunkServer {
     if (held.isEmpty()) {
       return status(ChunkStatusProto.CHUNK_NO_SUCH_REPLICA, "Not held here");
     }
-    if (request.errand() == ChunkRequest.Errand.WARNING
-        || request.errand() == ChunkRequest.Errand.MISFIT) {
-      onWarning.accept(held.get(), request.errand());
+    if (request.errand() == ChunkRequest.Errand.WARNING) {
+      onWarning.accept(held.get());
     }
     try (ReplicaFile meta = ReplicaFile.openMeta(replicas, held.get());
         ReplicaFile data = ReplicaFile.openData(replicas, held.get());
@@ -152,7 +151,9 @@ public final class ChunkServer {
     // header.
     boolean cut = generationsAhead == 0 && held.sealed() && held.id().lengthBytes() == 0;
     MetaShape shape =
-        inspector.glance(cut ? held.withLength(request.replica().lengthBytes()) : held, meta);
+        held.stage() == StoredReplica.Stage.UNFINISHED
+            ? inspector.examineUnfinished(held, meta)
+            : inspector.glance(cut ? held.withLength(request.replica().lengthBytes()) : held, meta);
     Optional<SectorLayout> layout =
         shape.layout().filter(own -> own.sectorBytes() == request.sectorBytes());
     if (request.length() > SectorLayout.STRETCH_BYTES
@@ -173,7 +174,19 @@ public final class ChunkServer {
           .setGenerationStamp(held.id().generationStamp())
           .setDataBytes(data.length())
           .setMetaBytes(meta.length())
-          .setBeingWritten(!held.sealed());
+          .setBeingWritten(!held.sealed())
+          .setListedBytes(held.listed().lengthBytes())
+          .setFinalized(held.stage() == StoredReplica.Stage.FINALIZED);
+      if (request.errand() == ChunkRequest.Errand.NONE) {
+        SyncNotes.on(held.dataFile())
+            .forEach(
+                note ->
+                    response
+                        .getExtentBuilder()
+                        .addSyncsBuilder()
+                        .setLengthBytes(note.lengthBytes())
+                        .setChecksum(note.checksum()));
+      }
     }
     if (request.length() == 0
         && held.stage() == StoredReplica.Stage.FINALIZED

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.protocol.DatanodeID;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
@@ -34,6 +35,8 @@ public final class PeerClient implements Closeable {
 
   /** A peer that takes more than this share of the time-out is asked last for a while. */
   private static final int SLOW_DIVISOR = 8;
+
+  private static final int INSISTENT_TRIES = 3;
 
   private final DataNode datanode;
   private final Duration timeout;
@@ -121,8 +124,22 @@ public final class PeerClient implements Closeable {
         .filter(signature -> signature.length == BlockSignature.BYTES);
   }
 
-  public void warn(DatanodeID node, ReplicaId replica, ChunkRequest.Errand warning) {
-    askUnlessStock(node, ChunkRequest.forHeader(replica, warning));
+  /** Advises a peer to sweep its replica. */
+  public void warn(DatanodeID node, ReplicaId replica) {
+    askUnlessStock(node, ChunkRequest.forHeader(replica, ChunkRequest.Errand.WARNING));
+  }
+
+  /**
+   * Asks a peer up to three times, however it has behaved of late. It is for a decision that
+   * stands, which one stall must not sway.
+   */
+  public <T> Optional<T> insist(DatanodeID node, Supplier<Optional<T>> question) {
+    Optional<T> answer = Optional.empty();
+    for (int tries = 0; tries < INSISTENT_TRIES && answer.isEmpty(); tries++) {
+      stateOf(node).forgive();
+      answer = question.get();
+    }
+    return answer;
   }
 
   private Optional<ChunkReply> askUnlessStock(DatanodeID node, ChunkRequest request) {

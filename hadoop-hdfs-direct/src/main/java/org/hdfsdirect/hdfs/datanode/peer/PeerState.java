@@ -79,6 +79,12 @@ final class PeerState {
     stockUntilNanos = System.nanoTime() + STOCK_REMEMBERED.toNanos();
   }
 
+  synchronized void forgive() {
+    downUntilNanos = System.nanoTime();
+    stockUntilNanos = downUntilNanos;
+    hungUntilNanosByBlock.clear();
+  }
+
   synchronized boolean isDownFor(long blockId) {
     Long hungUntilNanos = hungUntilNanosByBlock.get(blockId);
     return isAhead(downUntilNanos) || (hungUntilNanos != null && isAhead(hungUntilNanos));

@@ -99,15 +99,15 @@ public final class VerifiedReads {
     if (inspector.examine(stored).isSound()) {
       return tryOpen(stored, sendChecksums, true, null);
     }
-    StoredReplica restored = shapes.restore(stored);
+    StoredReplica restored = shapes.restore(stored).orElse(null);
     if (sendChecksums
-        && inspector.examine(restored).header() == null
-        && replicas.isCurrent(restored)) {
+        && (restored == null || inspector.examine(restored).header() == null)
+        && replicas.isCurrent(stored)) {
       // Stock would send the data unchecked if the file is missing, or its header says "none".
       throw new DiskFileCorruptException(
           "The .meta file of " + stored.id() + " is missing or damaged beyond repair");
     }
-    return replicas.isCurrent(restored)
+    return restored != null && replicas.isCurrent(restored)
         ? tryOpen(restored, sendChecksums, false, null)
         : Optional.empty();
   }

@@ -15,6 +15,7 @@ import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DatanodeUtil;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
+import org.hdfsdirect.hdfs.datanode.heal.ReplicaDoor;
 import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
@@ -140,7 +141,7 @@ public final class StrayFiles implements Closeable {
     if (placement.complete()
         && placement.recorded().generationStamp() == id.generationStamp()
         && holders.stream().allMatch(PeerHolder::marked)
-        && dataFile.createNewFile()) {
+        && ReplicaDoor.createBlockFileFor(orphan.metaFile())) {
       LOG.warn(
           "{} has no live replica, so its stray .meta file on {} is put to use",
           id,
@@ -170,7 +171,7 @@ public final class StrayFiles implements Closeable {
   }
 
   private static void move(File from, File to) {
-    if (from.exists() && !to.exists() && from.renameTo(to)) {
+    if (ReplicaDoor.finishMove(from, to)) {
       LOG.warn("Moved {} to {}, where its .meta file is", from, to);
     }
   }

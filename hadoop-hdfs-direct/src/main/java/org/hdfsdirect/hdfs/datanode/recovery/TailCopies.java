@@ -1,94 +1,190 @@
 package org.hdfsdirect.hdfs.datanode.recovery;
 
 import java.io.IOException;
-import java.util.ArrayList;
+import java.time.Duration;
 import java.util.BitSet;
+import java.util.HashSet;
 import java.util.List;
-import org.apache.hadoop.hdfs.protocol.DatanodeID;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.hdfsdirect.common.ladder.ChunkCopy;
+import org.hdfsdirect.common.ladder.MendedSector;
 import org.hdfsdirect.common.ladder.SectorCopy;
+import org.hdfsdirect.common.ladder.StoredChecksum;
 import org.hdfsdirect.common.ladder.TailSector;
 import org.hdfsdirect.hdfs.datanode.peer.ChunkReply;
 import org.hdfsdirect.hdfs.datanode.peer.ChunkRequest;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
-import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
+import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
+import org.hdfsdirect.hdfs.datanode.replica.CutLog;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
-import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ReplicaExtentProto;
+import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.SyncProto;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 
-/** The raw end of one unclosed block, on this DataNode and its peers, a stretch at a time. */
-final class TailCopies {
+/** The raw end of one unclosed block, on all holders that show it, a stretch at a time. */
+final class TailCopies implements BlockEnd {
+  /** A recovery's calls time out after a minute, and its leader makes them one after another. */
+  private static final Duration BUDGET = Duration.ofSeconds(20);
+
   private final PeerClient peers;
-  private final OpenReplica own;
-  private final long ownDataBytes;
-  private final List<Source> sources;
-  private final int stretchBytes;
+  private final ReplicaId block;
+  private final SectorLayout layout;
+  private final List<TailSource> sources;
+  private final boolean mayGuess;
+  private final long endNanos = System.nanoTime() + BUDGET.toNanos();
+  private final Set<TailSource> silent = new HashSet<>();
   private long loadedOffset = -1;
   private List<Loaded> loaded = List.of();
 
-  /** A peer whose writer has stopped, or whose whole sectors are settled. */
-  record Source(DatanodeID node, ReplicaExtentProto extent) {}
-
-  TailCopies(PeerClient peers, OpenReplica own, List<Source> sources) throws IOException {
+  TailCopies(
+      PeerClient peers,
+      ReplicaId block,
+      SectorLayout layout,
+      List<TailSource> sources,
+      boolean mayGuess) {
     this.peers = peers;
-    this.own = own;
+    this.block = block;
+    this.layout = layout;
     this.sources = sources;
-    ownDataBytes = own.data().length();
-    stretchBytes = own.layout().chunksPerStretch() * own.layout().chunkBytes();
+    this.mayGuess = mayGuess;
   }
 
-  /** Our own copy comes first. */
+  @Override
+  public Set<Long> syncs() {
+    return sources.stream()
+        .flatMap(source -> source.extent().getSyncsList().stream())
+        .map(SyncProto::getLengthBytes)
+        .collect(Collectors.toSet());
+  }
+
+  @Override
+  public long dataBytes() {
+    return sources.stream().mapToLong(source -> source.extent().getDataBytes()).max().orElse(0);
+  }
+
+  @Override
+  public long provenEndFrom(long lengthBytes) throws IOException {
+    int sectorBytes = layout.sectorBytes();
+    long end = 0;
+    for (long sector = layout.sectorsIn(Math.min(lengthBytes, dataBytes())) - 1;
+        sector >= 0 && end == 0;
+        sector--) {
+      long start = sector * sectorBytes;
+      end = prove(start).map(proven -> start + proven.data().length).orElse(0L);
+    }
+    int more = sectorBytes;
+    while (more > 0 && end % sectorBytes == 0 && end < dataBytes() && hasTime()) {
+      more = prove(end).map(proven -> proven.data().length).orElse(0);
+      end += more;
+    }
+    return end;
+  }
+
+  @Override
+  public boolean isInsideASector(long lengthBytes) {
+    return lengthBytes % layout.sectorBytes() != 0;
+  }
+
+  @Override
+  public boolean isProvenUpTo(long lengthBytes) throws IOException {
+    for (long start = 0; start < lengthBytes; start += layout.sectorBytes()) {
+      long wanted = Math.min(layout.sectorBytes(), lengthBytes - start);
+      if (prove(start).filter(proven -> proven.data().length >= wanted).isEmpty()) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Bytes past the last noted sync are, if they can be kept whole. So are zeros. */
+  @Override
+  public boolean isTorn(ByteRange unproven) throws IOException {
+    boolean noted = !syncs().isEmpty();
+    int intoSector = (int) (unproven.start() % layout.sectorBytes());
+    boolean blank = true;
+    for (long start = unproven.start() - intoSector;
+        blank && start < unproven.end();
+        start += layout.sectorBytes()) {
+      TailSector sector = at(start);
+      // Whole sectors of zeros under checksums may be a synced page that the disk has lost.
+      blank =
+          sector.isZerosFrom((int) Math.max(0, unproven.start() - start))
+              && (noted || intoSector > 0 || !sector.hasChecksum());
+    }
+    return allAnswered()
+        && (blank || (noted && dataBytes() - unproven.start() <= CutLog.MAX_BYTES_PER_CUT));
+  }
+
+  /** Whether no sector has gone unproven for want of an answer. */
+  boolean allAnswered() {
+    return silent.isEmpty();
+  }
+
+  /** The longest start of a sector that a stored or a noted checksum proves. */
+  Optional<MendedSector> prove(long start) throws IOException {
+    TailSector sector = at(start);
+    Optional<MendedSector> longest = sector.prove(mayGuess);
+    for (TailSource source : sources) {
+      for (SyncProto sync : source.syncsUnder(layout.sectorBytes())) {
+        long length = sync.getLengthBytes() - start;
+        if (length <= layout.sectorBytes()
+            && length > longest.map(proven -> proven.data().length).orElse(0)) {
+          Optional<MendedSector> shorter = longest;
+          StoredChecksum noted =
+              new StoredChecksum(source.layout().orElseThrow().crc(), sync.getChecksum());
+          longest = sector.proveStart((int) length, noted, mayGuess).or(() -> shorter);
+        }
+      }
+    }
+    return longest;
+  }
+
   TailSector at(long offset) throws IOException {
-    long stretchOffset = offset - offset % stretchBytes;
+    long stretchOffset = offset - offset % layout.stretchBytes();
     if (stretchOffset != loadedOffset) {
-      loaded = load(stretchOffset);
+      if (System.nanoTime() - endNanos > BUDGET.toNanos()) {
+        throw new IOException("It takes too long to compare the ends of " + block);
+      }
+      loaded = sources.stream().map(source -> load(source, stretchOffset)).toList();
       loadedOffset = stretchOffset;
     }
-    int sectorBytes = own.layout().sectorBytes();
-    int sector = (int) ((offset - stretchOffset) / sectorBytes);
-    return new TailSector(loaded.stream().map(each -> each.sector(sector)).toList(), sectorBytes);
+    int sector = (int) ((offset - stretchOffset) / layout.sectorBytes());
+    return new TailSector(
+        loaded.stream().map(each -> each.sector(sector)).toList(), layout.sectorBytes());
   }
 
-  private List<Loaded> load(long offset) throws IOException {
-    List<Loaded> all = new ArrayList<>();
-    all.add(
-        new Loaded(
-            own.probe(offset, bytesFrom(offset, ownDataBytes)), own.probe(offset, stretchBytes)));
-    for (Source source : sources) {
-      int dataBytes = bytesFrom(offset, source.extent().getDataBytes());
-      ChunkCopy data = fetch(source, offset, dataBytes, true);
-      all.add(
-          new Loaded(
-              data, dataBytes == stretchBytes ? data : fetch(source, offset, stretchBytes, false)));
-    }
-    return all;
+  /** What is optional stops after one budget, and all else after two. */
+  private boolean hasTime() {
+    return System.nanoTime() - endNanos < 0;
   }
 
-  private ChunkCopy fetch(Source source, long offset, int length, boolean withBytes) {
-    SectorLayout layout = own.layout();
+  private Loaded load(TailSource source, long offset) {
+    int stretchBytes = layout.stretchBytes();
+    int dataBytes =
+        (int) Math.max(0, Math.min(stretchBytes, source.extent().getDataBytes() - offset));
+    ChunkCopy data = fetch(source, offset, dataBytes, true);
+    return new Loaded(
+        data, dataBytes == stretchBytes ? data : fetch(source, offset, stretchBytes, false));
+  }
+
+  private ChunkCopy fetch(TailSource source, long offset, int length, boolean withBytes) {
     ChunkCopy nothing = ChunkCopy.absent(layout.sectorBytes(), length, layout.crc());
-    if (length == 0) {
+    if (length == 0 || silent.contains(source)) {
       return nothing;
     }
     ReplicaId theirs =
         new ReplicaId(
-            own.id().poolId(),
-            own.id().blockId(),
-            source.extent().getGenerationStamp(),
-            offset + length);
+            block.poolId(), block.blockId(), source.extent().getGenerationStamp(), offset + length);
     BitSet wanted = new BitSet();
     wanted.set(0, nothing.sectors(), withBytes);
-    return peers
-        .fetch(
-            source.node(),
-            new ChunkRequest(theirs, offset, length, layout.sectorBytes(), wanted),
-            false)
-        .map(ChunkReply::copy)
-        .orElse(nothing);
-  }
-
-  private int bytesFrom(long offset, long fileBytes) {
-    return (int) Math.max(0, Math.min(stretchBytes, fileBytes - offset));
+    ChunkRequest request = new ChunkRequest(theirs, offset, length, layout.sectorBytes(), wanted);
+    Optional<ChunkReply> reply =
+        peers.insist(source.node(), () -> peers.fetch(source.node(), request, false));
+    if (reply.isEmpty()) {
+      silent.add(source);
+    }
+    return reply.map(ChunkReply::copy).orElse(nothing);
   }
 
   /** Checksums are read apart, since the .meta file may reach further than the block file. */

@@ -1,25 +1,16 @@
 package org.hdfsdirect.hdfs.datanode.recovery;
 
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.Collection;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
-import org.apache.hadoop.hdfs.ExtendedBlockId;
+import java.util.function.Supplier;
 import org.apache.hadoop.hdfs.protocol.DatanodeID;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockIdManager;
-import org.apache.hadoop.hdfs.server.datanode.DirectDataNode;
-import org.apache.hadoop.thirdparty.com.google.common.collect.Interner;
-import org.apache.hadoop.thirdparty.com.google.common.collect.Interners;
+import org.apache.hadoop.thirdparty.com.google.common.base.Suppliers;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
+import org.hdfsdirect.hdfs.datanode.heal.Proof;
+import org.hdfsdirect.hdfs.datanode.heal.ReplicaDoor;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
-import org.hdfsdirect.hdfs.datanode.peer.ReplicaExtent;
-import org.hdfsdirect.hdfs.datanode.replica.CutLog;
 import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.MetaShape;
@@ -28,15 +19,11 @@ import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * Brings a replica whose writer is gone up to all that its peers can prove. Stock closes such a
- * block at its shortest replica, so one damaged copy would shorten them all. Each DataNode does
- * this by itself before it answers, which also works when the one that leads the recovery runs
- * stock.
- */
+/** Brings this DataNode's replica of an unclosed block to the length that was chosen for all. */
 public final class TailRecovery {
   private static final Logger LOG = LoggerFactory.getLogger(TailRecovery.class);
 
@@ -44,166 +31,104 @@ public final class TailRecovery {
   private final MetaInspector inspector;
   private final PeerClient peers;
   private final DamageRecorder damage;
-  private final CutLog cuts;
+  private final ReplicaDoor door;
   private final boolean mayGuess;
-  private final Interner<ExtendedBlockId> locks = Interners.newWeakInterner();
 
   public TailRecovery(
       Replicas replicas,
       MetaInspector inspector,
       PeerClient peers,
       DamageRecorder damage,
-      CutLog cuts,
+      ReplicaDoor door,
       boolean mayGuess) {
     this.replicas = replicas;
     this.inspector = inspector;
     this.peers = peers;
     this.damage = damage;
-    this.cuts = cuts;
+    this.door = door;
     this.mayGuess = mayGuess;
   }
 
-  /** Leaves the files ending where the replica does, as stock needs them, whatever else fails. */
-  void recover(ExtendedBlockId block, List<? extends DatanodeID> others) throws IOException {
-    synchronized (locks.intern(block)) {
-      StoredReplica replica = replicas.findSealed(block).orElse(null);
-      try {
-        // An internal block's peers hold other bytes, and stock cuts the group at a whole stripe.
-        if (replica != null && !BlockIdManager.isStripedBlockID(block.getBlockId())) {
-          extend(replica, extentsOf(replica, others), true);
-        }
-      } catch (IOException | RuntimeException failure) {
-        LOG.warn("Cannot recover the end of {}; going on as stock does", block, failure);
-      }
-      cutAsStockWould(block);
-    }
+  List<TailSource> survey(List<? extends DatanodeID> nodes, ReplicaId recorded) {
+    return TailSource.among(peers, nodes, recorded);
+  }
+
+  /** Empty if no copy has checksums to go by. */
+  Optional<BlockEnd> endOf(ReplicaId recorded, List<TailSource> sources) {
+    return TailSource.layoutOf(sources)
+        .map(layout -> new TailCopies(peers, recorded, layout, sources, mayGuess));
   }
 
   /**
-   * Lets readers see a replica that a restart left unfinished, unless a writer may still have the
-   * block. Nothing is cut, and the lease stays where it is.
+   * Leaves the files ending where the replica does, as stock needs them. Call under the replica's
+   * lock.
+   *
+   * @throws IOException if the replica is not of that length and cannot be made so
    */
-  void showToReaders(ExtendedBlockId block, List<? extends DatanodeID> others) throws IOException {
-    synchronized (locks.intern(block)) {
-      StoredReplica replica = replicas.findSealed(block).orElse(null);
-      Map<DatanodeID, ReplicaExtent> extents =
-          replica == null ? Map.of() : extentsOf(replica, others);
-      // Such a peer tells the client its own length.
-      if (replica == null
-          || extents.values().stream()
-              .anyMatch(each -> each.raw() == null || each.raw().getBeingWritten())) {
-        return;
-      }
-      boolean proven = extend(replica, extents, false);
-      StoredReplica extended = replicas.findSealed(block).orElse(null);
-      // An empty replica may be one that has lost everything, which is not for a reader to find
-      // out.
-      if (extended != null && (proven || extended.id().lengthBytes() > 0)) {
-        replicas.changeIfCurrent(extended, DirectDataNode::showToReaders);
-      }
-    }
-  }
-
-  private Map<DatanodeID, ReplicaExtent> extentsOf(
-      StoredReplica replica, List<? extends DatanodeID> others) {
-    Map<DatanodeID, ReplicaExtent> extents = new LinkedHashMap<>();
-    for (DatanodeID node : others) {
-      peers.fetchExtent(node, replica.id()).ifPresent(extent -> extents.put(node, extent));
-    }
-    return extents;
-  }
-
-  /** Returns false if the replica has no checksums to go by. */
-  private boolean extend(StoredReplica replica, Map<DatanodeID, ReplicaExtent> extents, boolean cut)
+  void bringTo(StoredReplica replica, long lengthBytes, Supplier<List<TailSource>> sources)
       throws IOException {
-    SectorLayout layout = layoutOf(replica, extents.values()).orElse(null);
-    if (layout == null) {
-      return false;
+    boolean asListed = lengthBytes == replica.id().lengthBytes();
+    if (asListed && replica.stage() == StoredReplica.Stage.FINALIZED) {
+      return;
     }
-    try (ReplicaFile data = ReplicaFile.openForHealing(replicas, replica, replica.dataFile());
-        ReplicaFile meta = ReplicaFile.openForHealing(replicas, replica, replica.metaFile())) {
-      byte[] header = layout.header().toBytes();
-      if (!Arrays.equals(meta.tryRead(0, MetaHeader.BYTES), header)) {
-        replicas.changeIfCurrent(replica, held -> meta.write(ByteBuffer.wrap(header), 0));
+    try {
+      // An internal block's peers hold other bytes, and stock cuts the group at a whole stripe.
+      Optional<SectorLayout> layout =
+          BlockIdManager.isStripedBlockID(replica.id().blockId())
+              ? Optional.empty()
+              : layoutOf(replica, sources);
+      if (layout.isPresent()) {
+        catchUp(replica, layout.get(), lengthBytes, sources);
+        return;
+      } else if (!asListed) {
+        throw new IOException(replica.id() + " has no checksums to catch up by");
       }
-      OpenReplica own = new OpenReplica(replica, layout, data, meta);
-      TailWalk walk =
-          new TailWalk(
-              replicas, own, new TailCopies(peers, own, sourcesAmong(replica, extents)), mayGuess);
-      long length = walk.run();
-      if (cut) {
-        cuts.keepBeyond(replica, length);
+    } catch (IOException | RuntimeException failure) {
+      if (!asListed) {
+        throw new IOException(
+            "Cannot bring " + replica.id() + " to " + lengthBytes + " bytes", failure);
       }
-      replicas.changeIfCurrent(
-          replica,
-          held -> {
-            if (cut) {
-              replicas.resize(replica, held, length, layout.header().metaLengthFor(length));
-            }
-            held.setNumBytes(length);
-          });
-      if (walk.sectorsWritten() > 0) {
+      LOG.warn("Cannot check the end of {}; going on as stock does", replica.id(), failure);
+    }
+    door.cutToListedLength(replica);
+  }
+
+  private void catchUp(
+      StoredReplica replica,
+      SectorLayout layout,
+      long lengthBytes,
+      Supplier<List<TailSource>> sources)
+      throws IOException {
+    try (OpenReplica own = OpenReplica.open(replicas, replica, layout)) {
+      TailCatchUp sectors =
+          new TailCatchUp(
+              own,
+              lengthBytes,
+              Suppliers.memoize(
+                  () -> new TailCopies(peers, replica.id(), layout, sources.get(), mayGuess)));
+      boolean changed = door.settle(replica, new Proof.Tail(layout, lengthBytes, sectors)) > 0;
+      if (changed) {
         damage.fileRestored(
             replica,
-            "its end, which is at " + length + " and not at " + replica.id().lengthBytes());
+            "its end, which is at " + lengthBytes + " and not at " + replica.id().lengthBytes());
       }
-      if (walk.passedDamage()) {
+      // A finalized one was cut, and the sweep holds the rest of it against its peers.
+      if (sectors.passedDamage() || (changed && replica.stage() == StoredReplica.Stage.FINALIZED)) {
         damage.suspect(replica);
       }
     }
-    return true;
   }
 
-  private Optional<SectorLayout> layoutOf(StoredReplica replica, Collection<ReplicaExtent> extents)
+  private Optional<SectorLayout> layoutOf(StoredReplica replica, Supplier<List<TailSource>> sources)
       throws IOException {
-    MetaShape shape = inspector.examine(replica.withLength(replica.dataFile().length()));
-    Optional<SectorLayout> ofPeers =
-        extents.stream()
-            .map(ReplicaExtent::header)
-            .filter(Objects::nonNull)
-            .findFirst()
-            .flatMap(MetaHeader::layout);
-    return shape.condition() == MetaShape.Condition.UNPROVEN
-        ? ofPeers.or(shape::layout)
-        : shape.layout();
-  }
-
-  /**
-   * The newest generation decides, since an older one may hold bytes that a truncate took back. A
-   * finalized replica has all of its own generation's bytes, and is not made into a later one.
-   */
-  private static List<TailCopies.Source> sourcesAmong(
-      StoredReplica replica, Map<DatanodeID, ReplicaExtent> extents) {
-    List<TailCopies.Source> sources = new ArrayList<>();
-    extents.forEach(
-        (node, extent) ->
-            Optional.ofNullable(extent.raw())
-                .ifPresent(raw -> sources.add(new TailCopies.Source(node, raw))));
-    long own = replica.id().generationStamp();
-    long newest =
-        replica.stage() == StoredReplica.Stage.FINALIZED
-            ? own
-            : sources.stream()
-                .mapToLong(source -> source.extent().getGenerationStamp())
-                .max()
-                .orElse(own);
-    sources.removeIf(source -> source.extent().getGenerationStamp() != newest);
-    return sources;
-  }
-
-  private void cutAsStockWould(ExtendedBlockId block) throws IOException {
-    StoredReplica replica = replicas.findSealed(block).orElse(null);
-    if (replica == null
-        || replica.stage() != StoredReplica.Stage.UNFINISHED
-        || replica.dataFile().length() <= replica.id().lengthBytes()) {
-      return;
-    }
-    cuts.keepBeyond(replica, replica.id().lengthBytes());
-    // Stock leaves out a replica of no length, and may be wrong about one whose header is garbled.
-    if (replica.id().lengthBytes() > 0) {
-      try (ReplicaFile data = ReplicaFile.openForHealing(replicas, replica, replica.dataFile())) {
-        replicas.changeIfCurrent(replica, held -> data.setLength(replica.id().lengthBytes()));
-      }
+    try (ReplicaFile meta = ReplicaFile.openMeta(replicas, replica)) {
+      MetaShape shape = inspector.examineUnfinished(replica, meta);
+      boolean isSure =
+          shape.condition() != MetaShape.Condition.UNPROVEN && replica.id().lengthBytes() > 0;
+      // A header that says "no checksums" is believed only if nothing follows it.
+      return isSure && (shape.layout().isPresent() || meta.length() == MetaHeader.BYTES)
+          ? shape.layout()
+          : TailSource.layoutOf(sources.get());
     }
   }
 }

@@ -18,7 +18,7 @@ public final class CutLog {
   private static final Logger LOG = LoggerFactory.getLogger(CutLog.class);
   private static final String NAME = ".direct-cuts";
   private static final int FORMAT_VERSION = 1;
-  private static final int MAX_BYTES_PER_CUT = 1 << 20;
+  public static final int MAX_BYTES_PER_CUT = 1 << 20;
   private static final long MAX_FILE_BYTES = 8 << 20;
 
   private final Replicas replicas;

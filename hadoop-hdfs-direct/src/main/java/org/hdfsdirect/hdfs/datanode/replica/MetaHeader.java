@@ -1,6 +1,7 @@
 package org.hdfsdirect.hdfs.datanode.replica;
 
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.Optional;
 import java.util.zip.CRC32;
 import java.util.zip.CRC32C;
@@ -56,6 +57,10 @@ public record MetaHeader(@Nullable Crc crc, int sectorBytes) {
 
   public DataChecksum toDataChecksum() {
     return DataChecksum.newDataChecksum(type(), sectorBytes);
+  }
+
+  public boolean isAtStartOf(byte[] stored) {
+    return stored.length >= BYTES && Arrays.equals(Arrays.copyOf(stored, BYTES), toBytes());
   }
 
   public byte[] toBytes() {

@@ -5,7 +5,6 @@ import java.nio.ByteBuffer;
 import java.nio.channels.ClosedByInterruptException;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Options;
@@ -20,13 +19,8 @@ public final class MetaInspector {
 
   private final Replicas replicas;
   private final MetaHeader usual;
-  private final Predicate<StoredReplica> isDisputed;
 
-  /**
-   * @param isDisputed whether a peer holds other bytes, and nothing tells whose are right
-   */
-  public MetaInspector(Replicas replicas, Configuration conf, Predicate<StoredReplica> isDisputed) {
-    this.isDisputed = isDisputed;
+  public MetaInspector(Replicas replicas, Configuration conf) {
     this.replicas = replicas;
     Options.ChecksumOpt configured = DfsClientConf.getChecksumOptFromConf(conf);
     usual =
@@ -45,6 +39,31 @@ public final class MetaInspector {
   public MetaShape examine(StoredReplica replica) throws IOException {
     try (ReplicaFile meta = ReplicaFile.openMeta(replicas, replica)) {
       return inspect(replica, meta, false);
+    }
+  }
+
+  /**
+   * For a replica that a restart left unfinished. It may be listed as empty because its header is
+   * garbled, so all of its bytes are tried.
+   */
+  public MetaShape examineUnfinished(StoredReplica replica, ReplicaFile meta) throws IOException {
+    MetaShape byBytes = inspect(replica.withLength(replica.dataFile().length()), meta, false);
+    return byBytes.condition() == MetaShape.Condition.UNPROVEN ? glance(replica, meta) : byBytes;
+  }
+
+  /** Whether the stored header keeps stock from serving bytes that the right one proves. */
+  public boolean barsStock(StoredReplica replica, MetaHeader right) throws IOException {
+    try (ReplicaFile meta = ReplicaFile.openMeta(replicas, replica)) {
+      byte[] head = meta.tryRead(0, MetaHeader.BYTES);
+      if (head.length < MetaHeader.BYTES) {
+        // With no file, or less than a header, there are no checksums that could prove any.
+        return meta.length() >= MetaHeader.BYTES;
+      }
+      // Stock overlooks the version, and under "no checksums" it serves whatever there is.
+      ByteBuffer.wrap(head).putShort(BlockMetadataHeader.VERSION);
+      return MetaHeader.parse(head)
+          .filter(stored -> stored.crc() == null || stored.equals(right))
+          .isEmpty();
     }
   }
 
@@ -92,10 +111,7 @@ public final class MetaInspector {
       return new MetaShape(stored.get(), MetaShape.Condition.SOUND);
     }
     if (proven.isPresent()) {
-      // Stock serves nothing under a damaged header, and so never this version of the block.
-      return !proven.equals(stored) && isDisputed.test(replica)
-          ? MetaShape.UNKNOWN
-          : new MetaShape(proven.get(), MetaShape.Condition.PROVEN);
+      return new MetaShape(proven.get(), MetaShape.Condition.PROVEN);
     } else if (stored.isEmpty()) {
       return MetaShape.UNKNOWN;
     } else if (stored.get().crc() != null) {

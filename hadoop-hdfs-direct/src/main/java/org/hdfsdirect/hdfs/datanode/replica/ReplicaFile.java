@@ -15,11 +15,11 @@ import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.Objects;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.FileIoProvider;
 import org.apache.hadoop.hdfs.server.datanode.FileIoProvider.OPERATION;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
+import org.apache.hadoop.util.functional.CallableRaisingIOE;
 import org.hdfsdirect.common.io.AlignedReader;
 import org.hdfsdirect.common.io.DirectIo;
 import org.hdfsdirect.common.ladder.ChunkRepair;
@@ -27,8 +27,8 @@ import org.hdfsdirect.hdfs.support.compat.CachedPages;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A block file or a .meta file, read and written by position under the DataNode's disk profiling,
- * fault hooks and volume checks.
+ * A block file or a .meta file, read by position under the DataNode's disk profiling, fault hooks
+ * and volume checks.
  */
 public final class ReplicaFile implements Closeable {
   public static final int PAGE_BYTES = ChunkRepair.PAGE_BYTES;
@@ -52,7 +52,7 @@ public final class ReplicaFile implements Closeable {
   private boolean borrowed;
   private long failureNanosLeft = FAILURE_BUDGET.toNanos();
 
-  private ReplicaFile(
+  public ReplicaFile(
       Replicas replicas, StoredReplica replica, File file, @Nullable FileChannel channel) {
     this.fileIo = replicas.fileIo();
     this.failures = replicas.failures();
@@ -85,12 +85,6 @@ public final class ReplicaFile implements Closeable {
       }
       return new ReplicaFile(replicas, replica, replica.metaFile(), null);
     }
-  }
-
-  /** Never creates the file, or a block that was just deleted would come back. */
-  public static ReplicaFile openForHealing(Replicas replicas, StoredReplica replica, File file)
-      throws IOException {
-    return open(replicas, replica, file, StandardOpenOption.READ, StandardOpenOption.WRITE);
   }
 
   /**
@@ -136,8 +130,12 @@ public final class ReplicaFile implements Closeable {
   private static ReplicaFile open(
       Replicas replicas, StoredReplica replica, File file, OpenOption... options)
       throws IOException {
+    return new ReplicaFile(replicas, replica, file, channelTo(file, options));
+  }
+
+  public static FileChannel channelTo(File file, OpenOption... options) throws IOException {
     try {
-      return new ReplicaFile(replicas, replica, file, FileChannel.open(file.toPath(), options));
+      return FileChannel.open(file.toPath(), options);
     } catch (FileSystemException failure) {
       // As java.io throws it, which stock and our callers know to say nothing of the replica.
       if (String.valueOf(failure.getReason()).contains("Too many open files")) {
@@ -266,28 +264,11 @@ public final class ReplicaFile implements Closeable {
     return fill(into, start, end, position);
   }
 
-  public void write(ByteBuffer from, long position) throws IOException {
-    FileChannel open = Objects.requireNonNull(channel);
-    long origin = position - from.position();
-    while (from.hasRemaining()) {
-      long at = origin + from.position();
-      fileIo.positional(
-          volume, OPERATION.WRITE, file, at, from.remaining(), () -> open.write(from, at));
-      failures.acquit(file, new ByteRange(at, origin + from.position()));
-    }
-  }
-
-  /** Cuts the file, or lengthens it with zeros. */
-  public void setLength(long length) throws IOException {
-    if (length() < length) {
-      write(ByteBuffer.allocate(1), length - 1);
-    } else {
-      Objects.requireNonNull(channel).truncate(length);
-    }
-  }
-
-  public void sync() throws IOException {
-    Objects.requireNonNull(channel).force(false);
+  /** Runs one write under the DataNode's hooks. The pages that it covers may be read again. */
+  public void countAsWrite(long position, int length, CallableRaisingIOE<Integer> write)
+      throws IOException {
+    int written = fileIo.positional(volume, OPERATION.WRITE, file, position, length, write);
+    failures.acquit(file, new ByteRange(position, position + written));
   }
 
   @Override

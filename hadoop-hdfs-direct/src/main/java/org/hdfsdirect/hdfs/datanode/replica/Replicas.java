@@ -1,6 +1,5 @@
 package org.hdfsdirect.hdfs.datanode.replica;
 
-import java.io.EOFException;
 import java.io.File;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -72,15 +71,19 @@ public final class Replicas {
     return find(block).filter(StoredReplica::sealed);
   }
 
+  public Optional<StoredReplica> findFinalized(ExtendedBlockId block) {
+    return find(block).filter(held -> held.stage() == StoredReplica.Stage.FINALIZED);
+  }
+
   /** Whether the replica still has the same stage, generation stamp, bytes and place. */
   public boolean isCurrent(StoredReplica replica) {
     return find(replica.id().key()).filter(replica::isStill).isPresent();
   }
 
   /**
-   * Runs a short change to a replica's files while nothing can reopen, recover, truncate, move or
-   * delete it. Returns false, having done nothing, if the replica is no longer current. The change
-   * must not read them: a bad page can take seconds to fail, and the lock would stall other blocks.
+   * Changes what the dataset remembers of a replica, under stock's lock. Returns false, having done
+   * nothing, if the replica is no longer current. The change must do no I/O, which would stall
+   * other blocks.
    */
   @SuppressWarnings("try")
   public boolean changeIfCurrent(StoredReplica replica, Change change) throws IOException {
@@ -153,23 +156,25 @@ public final class Replicas {
     return held instanceof ReplicaUnderRecovery ? held.getOriginalReplica() : held;
   }
 
-  /** Call in a change. Cuts both files, and lists the replica at that length. */
-  public void resize(StoredReplica replica, ReplicaInfo held, long dataLength, long metaLength)
-      throws IOException {
-    try (ReplicaFile data = ReplicaFile.openForHealing(this, replica, replica.dataFile());
-        ReplicaFile meta = ReplicaFile.openForHealing(this, replica, replica.metaFile())) {
-      if (data.length() < dataLength || meta.length() < metaLength) {
-        throw new EOFException(replica.id() + " is shorter than what was proven of it");
-      }
-      data.setLength(dataLength);
-      meta.setLength(metaLength);
-    }
-    held.setNumBytes(dataLength);
-    forgetMetaLength(held);
-    keepLastChecksum(held, null);
+  /** For a replica whose files have been given this length and stamp. False if it has changed. */
+  public boolean listAs(StoredReplica replica, ReplicaId now) throws IOException {
+    return changeIfCurrent(
+        replica,
+        held -> {
+          held.setNumBytes(now.lengthBytes());
+          held.setGenerationStamp(now.generationStamp());
+          forgetMetaLength(held);
+          keepLastChecksum(held, null);
+        });
   }
 
-  /** Call in a change. Moves an unfinished replica's files to where a closed block's belong. */
+  /** For a replica with new bytes: short-circuit readers and the DataNode's cache have the old. */
+  public void dropCachedCopies(StoredReplica replica) {
+    datanode.getShortCircuitRegistry().processBlockInvalidation(replica.id().key());
+    datanode.getFSDataset().uncache(replica.id().poolId(), new long[] {replica.id().blockId()});
+  }
+
+  /** Has stock move an unfinished replica's files to where a closed block's belong. */
   public void finalizeBlock(ReplicaId id) throws IOException {
     datanode.getFSDataset().finalizeBlock(id.toBlock(), false);
   }

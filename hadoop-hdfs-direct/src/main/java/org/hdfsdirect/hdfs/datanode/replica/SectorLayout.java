@@ -26,6 +26,10 @@ public record SectorLayout(Crc crc, int sectorBytes) {
     return Math.max(1, Math.min(STRETCH_BYTES / chunkBytes(), STRETCH_SECTORS / sectorsPerChunk()));
   }
 
+  public int stretchBytes() {
+    return chunksPerStretch() * chunkBytes();
+  }
+
   public long sectorsIn(long lengthBytes) {
     return (lengthBytes + sectorBytes - 1) / sectorBytes;
   }

@@ -78,6 +78,12 @@ public record StoredReplica(
     return heldAgainst(id.withLength(lengthBytes));
   }
 
+  /** As it will be found once it is listed at another length. */
+  public StoredReplica listedWith(long lengthBytes) {
+    ReplicaId resized = listed.withLength(lengthBytes);
+    return new StoredReplica(resized, resized, stage, volume, dataFile, metaFile);
+  }
+
   public StoredReplica heldAgainst(ReplicaId intended) {
     return new StoredReplica(intended, listed, stage, volume, dataFile, metaFile);
   }

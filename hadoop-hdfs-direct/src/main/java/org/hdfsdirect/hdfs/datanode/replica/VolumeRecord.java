@@ -6,6 +6,8 @@ import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.apache.hadoop.thirdparty.protobuf.Message;
 import org.hdfsdirect.common.triplicate.Reading;
@@ -14,8 +16,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One small message in triplicate, at the root of a volume. It is never worth a failure: what
- * cannot be read, or is of a disk that has since been formatted anew, counts as empty.
+ * One small message in triplicate, at the root of a volume. It is never worth a failure. One of a
+ * disk that has since been formatted anew counts as empty.
  */
 public final class VolumeRecord<M extends Message> {
   private static final Logger LOG = LoggerFactory.getLogger(VolumeRecord.class);
@@ -29,10 +31,18 @@ public final class VolumeRecord<M extends Message> {
   private volatile M saved;
 
   public VolumeRecord(Path path, String storageId, M empty) {
+    this(path, storageId, empty, () -> empty);
+  }
+
+  /**
+   * @param ifLost stands for a file that is there and cannot be read
+   */
+  VolumeRecord(Path path, String storageId, M empty, Supplier<M> ifLost) {
     file = new TriplicateFile(path, FORMAT_VERSION, MAX_PAYLOAD_BYTES);
     this.storageId = storageId;
-    value = load(empty);
-    saved = value;
+    Optional<M> loaded = load(empty);
+    value = loaded.orElseGet(ifLost);
+    saved = loaded.orElse(empty);
   }
 
   public synchronized M get() {
@@ -62,15 +72,19 @@ public final class VolumeRecord<M extends Message> {
   }
 
   @SuppressWarnings("unchecked") // A message's own parser gives its own type.
-  private M load(M empty) {
+  private Optional<M> load(M empty) {
     try {
-      if (file.read() instanceof Reading.Proven found) {
+      Reading reading = file.read();
+      if (reading instanceof Reading.Proven found) {
         DataInputStream in = new DataInputStream(new ByteArrayInputStream(found.payload()));
-        return in.readUTF().equals(storageId) ? (M) empty.getParserForType().parseFrom(in) : empty;
+        return Optional.of(
+            in.readUTF().equals(storageId) ? (M) empty.getParserForType().parseFrom(in) : empty);
+      } else if (reading instanceof Reading.Absent) {
+        return Optional.of(empty);
       }
     } catch (IOException unreadable) {
       LOG.warn("Cannot read {}; it starts empty", file.path(), unreadable);
     }
-    return empty;
+    return Optional.empty();
   }
 }

@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.apache.hadoop.thirdparty.protobuf.Message;
 import org.hdfsdirect.hdfs.support.threads.WorkLanes;
@@ -21,10 +22,19 @@ public final class VolumeRecords<M extends Message> implements Closeable {
   private final Replicas replicas;
   private final String name;
   private final M empty;
+  private final Supplier<M> ifLost;
   private final WorkLanes lanes;
   private final Map<String, VolumeRecord<M>> records = new ConcurrentHashMap<>();
 
   public VolumeRecords(Replicas replicas, String name, M empty) {
+    this(replicas, name, empty, () -> empty);
+  }
+
+  /**
+   * @param ifLost stands for a file that is there and cannot be read
+   */
+  public VolumeRecords(Replicas replicas, String name, M empty, Supplier<M> ifLost) {
+    this.ifLost = ifLost;
     this.replicas = replicas;
     this.name = name;
     this.empty = empty;
@@ -39,7 +49,7 @@ public final class VolumeRecords<M extends Message> implements Closeable {
     // Read outside the map, where a disk that hangs would block the others.
     VolumeRecord<M> loaded =
         new VolumeRecord<>(
-            Path.of(volume.getBaseURI()).resolve(name), volume.getStorageID(), empty);
+            Path.of(volume.getBaseURI()).resolve(name), volume.getStorageID(), empty, ifLost);
     return Objects.requireNonNullElse(records.putIfAbsent(volume.getStorageID(), loaded), loaded);
   }
 

@@ -12,7 +12,7 @@ public record WindowSigner(Replicas replicas, BufferPool buffers) {
   public Optional<byte[]> sign(StoredReplica replica, SectorLayout layout, long start, long seed)
       throws IOException {
     long end = Math.min(start + BlockSignature.WINDOW_BYTES, replica.id().lengthBytes());
-    int stretchBytes = layout.chunksPerStretch() * layout.chunkBytes();
+    int stretchBytes = layout.stretchBytes();
     BlockSignature signature = new BlockSignature(seed);
     try (BufferPool.Lease scratch = buffers.lease();
         ReplicaFile data =

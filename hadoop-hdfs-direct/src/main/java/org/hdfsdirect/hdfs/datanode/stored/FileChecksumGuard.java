@@ -14,7 +14,6 @@ import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
-import org.hdfsdirect.hdfs.datanode.peer.ChunkRequest;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
 import org.hdfsdirect.hdfs.datanode.peer.PeerDigest;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
@@ -162,7 +161,7 @@ public final class FileChecksumGuard {
       if (theirs.isPresent() && Arrays.equals(theirs.get().bytes(), own.digestOfChecksums())) {
         return Testimony.SAME;
       } else if (theirs.isPresent()) {
-        peers.warn(holder.node(), id, ChunkRequest.Errand.WARNING);
+        peers.warn(holder.node(), id);
         testimony = Testimony.DIFFERENT;
       }
     }

@@ -65,7 +65,7 @@ public final class RangeVerifier {
       Progress progress = new Progress(cached, mode.caller(), pace);
       List<ByteRange> left = List.of(range);
       for (int pass = 0; pass < MAX_PASSES && !left.isEmpty() && progress.mayBeWhole(); pass++) {
-        left = mode.readsMedium() ? passOverMedium(progress, left) : progress.pass(cached, left);
+        left = mode.readsMedium() ? passOverMedium(progress, left) : passOverCache(progress, left);
         progress.counting = false;
       }
       if (range.end() >= replica.id().lengthBytes()) {
@@ -79,6 +79,18 @@ public final class RangeVerifier {
           progress.lost.toList());
     } catch (TimeoutException crowdedOut) {
       return SweepResult.skipped(replica.id());
+    }
+  }
+
+  /** A heal may have given the replica new files, so each later pass opens them again. */
+  private List<ByteRange> passOverCache(Progress progress, List<ByteRange> ranges)
+      throws IOException, TimeoutException {
+    if (progress.counting) {
+      return progress.pass(progress.cached, ranges);
+    }
+    try (OpenReplica again =
+        OpenReplica.open(replicas, progress.cached.stored(), progress.cached.layout())) {
+      return progress.pass(again, ranges);
     }
   }
 

@@ -10,10 +10,14 @@ enum SweepMode {
   BEFORE_A_WRITE,
   /** The volume scanner, or a scrub. */
   ROUTINE,
-  /**
-   * The ledger or a NameNode asks. The NameNode may see what we cannot: that the replica is short.
-   */
-  ON_SUSPICION;
+  /** The ledger or a peer asks. */
+  ON_SUSPICION,
+  /** A NameNode asks. It may see what we cannot: that the replica is short, or was reported. */
+  ORDERED;
+
+  boolean asksTheNameNode() {
+    return this == ON_SUSPICION || this == ORDERED;
+  }
 
   boolean readsMedium() {
     return this != BEFORE_A_READ;

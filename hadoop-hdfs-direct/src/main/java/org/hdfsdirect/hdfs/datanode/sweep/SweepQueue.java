@@ -11,9 +11,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.util.DataTransferThrottler;
 import org.apache.hadoop.thirdparty.com.google.common.base.Ticker;
-import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
 import org.hdfsdirect.hdfs.datanode.lookup.NameNodeLinks;
-import org.hdfsdirect.hdfs.datanode.peer.ChunkRequest;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
@@ -34,39 +32,32 @@ public final class SweepQueue implements Closeable {
   /** Of each kind. A NameNode repeats the orders that do not fit, and the ledger its entries. */
   private static final int MAX_PER_VOLUME = 16_384;
 
-  /** A scrub repeats one up to five times, and a check fails while a peer corrects its block. */
-  private static final int MAX_ACCUSATIONS = 8;
-
   private final Replicas replicas;
   private final Sweeper sweeper;
-  private final CopyComparison comparison;
+
   private final NameNodeLinks nameNodes;
   private final DataTransferThrottler throttler;
   private final WorkLanes lanes = new WorkLanes("sweeper");
   private final Map<String, VolumeQueue> volumes = new ConcurrentHashMap<>();
-  private final WarningLimit accusations = new WarningLimit(MAX_ACCUSATIONS, Ticker.systemTicker());
+
   private final WarningLimit precautions = new WarningLimit(1, Ticker.systemTicker());
 
   /** Most urgent first. */
   enum Reason {
     ORDERED,
     NEW_DAMAGE,
-    /** It does not fit its erasure-coded group, says a peer. */
-    ACCUSED,
+
     RETRY,
     /** Another replica of the block was damaged. */
     PRECAUTION
   }
 
   public SweepQueue(
-      Replicas replicas,
-      Sweeper sweeper,
-      CopyComparison comparison,
-      NameNodeLinks nameNodes,
-      long bytesPerSecond) {
+      Replicas replicas, Sweeper sweeper, NameNodeLinks nameNodes, long bytesPerSecond) {
+
     this.replicas = replicas;
     this.sweeper = sweeper;
-    this.comparison = comparison;
+
     this.nameNodes = nameNodes;
     throttler = new DataTransferThrottler(bytesPerSecond);
   }
@@ -76,10 +67,10 @@ public final class SweepQueue implements Closeable {
     return queueOf(replica).isOrdered(replica.id().key());
   }
 
-  public void heed(StoredReplica replica, ChunkRequest.Errand warning) {
-    boolean accused = warning == ChunkRequest.Errand.MISFIT;
-    if ((accused ? accusations : precautions).admits(replica.id())) {
-      add(replica, accused ? Reason.ACCUSED : Reason.PRECAUTION);
+  /** For a replica whose block is damaged elsewhere. */
+  public void heed(StoredReplica replica) {
+    if (precautions.admits(replica.id())) {
+      add(replica, Reason.PRECAUTION);
     }
   }
 
@@ -133,12 +124,8 @@ public final class SweepQueue implements Closeable {
   private SweepResult sweep(Due due) throws IOException {
     ReplicaId block = due.block();
     try {
-      SweepResult result =
-          sweeper.sweep(block, ByteRange.ALL, SweepMode.ON_SUSPICION, throttler::throttle);
-      if (due.reason() == Reason.ACCUSED && result.outcome() == SweepResult.Outcome.WHOLE) {
-        comparison.compare(block, CopyComparison.Occasion.ACCUSED, throttler::throttle);
-      }
-      return result;
+      SweepMode mode = due.reason() == Reason.ORDERED ? SweepMode.ORDERED : SweepMode.ON_SUSPICION;
+      return sweeper.sweep(block, ByteRange.ALL, mode, throttler::throttle);
     } catch (IOException | RuntimeException failure) {
       if (Thread.currentThread().isInterrupted()) {
         throw failure;
@@ -171,7 +158,7 @@ public final class SweepQueue implements Closeable {
     /** The ledger asks again for as long as it needs to, so a sweep under way may yet serve it. */
     synchronized void add(ReplicaId block, Reason reason) {
       if (waitingFor(reason).size() < MAX_PER_VOLUME
-          && (reason == Reason.ORDERED || reason == Reason.ACCUSED || !isRunning(block.key()))) {
+          && (reason == Reason.ORDERED || !isRunning(block.key()))) {
         waitingFor(reason).put(block.key(), block);
       }
     }
@@ -181,13 +168,7 @@ public final class SweepQueue implements Closeable {
         Iterator<ReplicaId> blocksInOrder = waitingFor(reason).values().iterator();
         if (blocksInOrder.hasNext()) {
           ReplicaId block = blocksInOrder.next();
-          // Only its own kind of sweep answers an accusation.
-          waiting.forEach(
-              (kind, blocks) -> {
-                if (kind != Reason.ACCUSED || reason == Reason.ACCUSED) {
-                  blocks.remove(block.key());
-                }
-              });
+          waiting.values().forEach(blocks -> blocks.remove(block.key()));
           running = new Due(block, reason);
           return running;
         }

@@ -4,7 +4,9 @@ import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.List;
+import java.util.Optional;
 import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
+import org.hdfsdirect.hdfs.datanode.compare.Readmission;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
 import org.hdfsdirect.hdfs.datanode.mend.ShapeRepair;
@@ -25,6 +27,7 @@ public final class Sweeper {
   private final ShapeRepair shapes;
   private final RangeVerifier verifier;
   private final CopyComparison peers;
+  private final Readmission readmission;
   private final DamageLedger ledger;
   private final DamageRecorder damage;
   private final RepairMetrics metrics;
@@ -35,10 +38,12 @@ public final class Sweeper {
       ShapeRepair shapes,
       RangeVerifier verifier,
       CopyComparison peers,
+      Readmission readmission,
       DamageLedger ledger,
       DamageRecorder damage,
       RepairMetrics metrics) {
     this.peers = peers;
+    this.readmission = readmission;
     this.replicas = replicas;
     this.inspector = inspector;
     this.shapes = shapes;
@@ -76,20 +81,22 @@ public final class Sweeper {
         shapes.replaceBlockFile(held);
       }
       boolean inDoubt =
-          held.sealed() && (mode == SweepMode.ON_SUSPICION || !inspector.examine(held).isSound());
-      StoredReplica replica = inDoubt ? shapes.restore(held) : held;
+          held.sealed() && (mode.asksTheNameNode() || !inspector.examine(held).isSound());
+      Optional<StoredReplica> restored = inDoubt ? shapes.restore(held) : Optional.of(held);
+      StoredReplica replica = restored.orElse(held);
       long sightings = ledger.sightingsOf(replica);
-      boolean wasDamaged = ledger.isKnownDamaged(replica) || !replica.id().equals(replica.listed());
-      SweepResult found = verify(replica, range, mode, pace);
-      wasDamaged |= found.sectorsMended() > 0;
+      SweepResult found =
+          restored.isPresent()
+              ? verify(replica, range, mode, pace)
+              : SweepResult.nothingRead(held.id(), SweepResult.Outcome.DAMAGED);
       if (mode.readsMedium() && ledger.takeTurnToWarnPeers(replica)) {
         peers.warnOfDamage(replica.id());
       }
       if (replicas.isCurrent(replica)) {
-        result = mode.readsMedium() ? concluded(replica, found, sightings) : found;
-      }
-      if (mode.readsMedium() && result.outcome() == SweepResult.Outcome.WHOLE && wasDamaged) {
-        peers.compare(replica.id(), CopyComparison.Occasion.WAS_DAMAGED, pace);
+        result =
+            mode.readsMedium()
+                ? concluded(replica, judged(replica, found, mode, pace), sightings)
+                : found;
       }
     } catch (FileNotFoundException | NoSuchFileException gone) {
       replicas.dropIfFileIsGone(held);
@@ -120,8 +127,21 @@ public final class Sweeper {
         replica.withLength(replica.settledBytes(layout)), layout, range, mode, pace);
   }
 
-  private SweepResult concluded(StoredReplica replica, SweepResult result, long sightings)
-      throws IOException {
+  /** A replica that passes its own checksums is whole only if its peers have nothing against it. */
+  private SweepResult judged(
+      StoredReplica replica, SweepResult found, SweepMode mode, SweepPace pace) throws IOException {
+    if (found.outcome() != SweepResult.Outcome.WHOLE) {
+      return found;
+    }
+    boolean wasDamaged = found.sectorsMended() > 0 || ledger.isKnownDamaged(replica);
+    return switch (readmission.afterSweep(replica, wasDamaged, mode == SweepMode.ORDERED, pace)) {
+      case ADMITTED -> found;
+      case REFUSED -> found.as(replica.listed(), SweepResult.Outcome.DAMAGED);
+      case OVERTAKEN -> SweepResult.skipped(replica.listed());
+    };
+  }
+
+  private SweepResult concluded(StoredReplica replica, SweepResult result, long sightings) {
     switch (result.outcome()) {
       case SKIPPED -> {}
       case UNCHECKABLE -> ledger.sweptWhole(replica, sightings);
@@ -131,9 +151,6 @@ public final class Sweeper {
         return result.as(replica.listed(), SweepResult.Outcome.DAMAGED);
       }
       case WHOLE -> {
-        if (!shapes.publish(replica)) {
-          return SweepResult.skipped(replica.listed());
-        }
         metrics.swept();
         replicas.forgetReadFailures(replica);
         ledger.sweptWhole(replica, sightings);

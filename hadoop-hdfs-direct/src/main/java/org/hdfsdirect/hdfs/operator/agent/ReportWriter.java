@@ -56,7 +56,8 @@ record ReportWriter(
             .toList();
     boolean allLosses = addWithinBound(losses, report::addLosses);
     boolean allDisagreements =
-        addWithinBound(repair.disagreements().list(poolId), report::addDisagreements);
+        addWithinBound(repair.disagreements().list(poolId), report::addDisagreements)
+            && repair.disagreements().isComplete(poolId);
     return Optional.of(report.setLossesLeftOut(!allLosses || !allDisagreements).build());
   }
 

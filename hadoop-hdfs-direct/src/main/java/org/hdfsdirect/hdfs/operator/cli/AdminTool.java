@@ -17,6 +17,8 @@ public final class AdminTool extends Configured implements Tool {
 
         status         what was mended, what is lost, and which disks to retire
         scrub          verify and heal now
+        inspect        show the versions of a file whose copies differ
+        resolve        make them agree, as you choose
         salvage        copy out all that can be proven of a file
         recover-lease  close a file whose writer is gone
         metadata       check or repair a stopped daemon's directories
@@ -66,6 +68,8 @@ public final class AdminTool extends Configured implements Tool {
       case "install", "uninstall" -> CommandLauncher.run(arguments, console.out(), console.err());
       case "status" -> run(new StatusCommand(), rest);
       case "scrub" -> run(new ScrubCommand(), rest);
+      case "inspect" -> run(new InspectCommand(), rest);
+      case "resolve" -> run(new ResolveCommand(), rest);
       case "salvage" -> run(new SalvageCommand(), rest);
       case "recover-lease" -> run(new RecoverLeaseCommand(), rest);
       case "metadata" -> run(new MetadataCommand(), rest);

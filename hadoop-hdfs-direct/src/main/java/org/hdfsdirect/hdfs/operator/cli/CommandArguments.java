@@ -6,6 +6,7 @@ import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** A command's flags and operands. The commons-cli of Hadoop 3.3 cannot refuse abbreviations. */
 final class CommandArguments {
@@ -47,6 +48,10 @@ final class CommandArguments {
 
   String value(String flag, String otherwise) {
     return values.getOrDefault(flag, otherwise);
+  }
+
+  Optional<String> value(String flag) {
+    return Optional.ofNullable(values.get(flag));
   }
 
   List<String> operands(int min, int max) throws IOException {

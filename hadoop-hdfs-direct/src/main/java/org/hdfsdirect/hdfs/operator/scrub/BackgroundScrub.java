@@ -33,7 +33,7 @@ public final class BackgroundScrub implements Closeable {
   public BackgroundScrub(DataNodeRepair repair, Duration stallLimit) {
     this.repair = repair;
     this.stallLimit = stallLimit;
-    book = new ScrubBook(repair.replicas());
+    book = new ScrubBook(repair.replicas(), repair.disagreements());
     repair.checkIns().passScrubOrdersTo(this::hear);
   }
 
@@ -120,7 +120,7 @@ public final class BackgroundScrub implements Closeable {
             new ReplicaScrub(repair, !order.getSkipsComparison()),
             threads,
             System::nanoTime,
-            new Bookmark(share, order.getStartedMillis()));
+            new Bookmark(share, order));
     jobs.put(share, job);
     String volume = Replicas.pathOf(share.volume());
     // Under the job's lock, so that no bookmark is made before the total is known.
@@ -140,9 +140,12 @@ public final class BackgroundScrub implements Closeable {
     private final Share share;
     private final long startedMillis;
 
-    Bookmark(Share share, long startedMillis) {
+    private final boolean compares;
+
+    Bookmark(Share share, ScrubOrderProto order) {
       this.share = share;
-      this.startedMillis = startedMillis;
+      startedMillis = order.getStartedMillis();
+      compares = !order.getSkipsComparison();
     }
 
     @Override
@@ -158,7 +161,7 @@ public final class BackgroundScrub implements Closeable {
       ScrubProgressProto progress =
           job.progress().toBuilder().clearStopped().setFinished(true).build();
       if (progress.getReplicasFailed() == 0) {
-        book.verified(share.volume(), share.poolId(), startedMillis);
+        book.verified(share.volume(), share.poolId(), startedMillis, compares);
       }
       // A new scrub may have been ordered in this very moment.
       book.update(

@@ -2,8 +2,7 @@ package org.hdfsdirect.hdfs.operator.scrub;
 
 import java.io.IOException;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
-import org.hdfsdirect.hdfs.datanode.compare.ComparisonResult;
-import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
+import org.hdfsdirect.hdfs.datanode.compare.Agreement;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
@@ -25,12 +24,12 @@ record ReplicaScrub(DataNodeRepair repair, boolean compares) implements ScrubJob
         sweep,
         compares && sweep.outcome() == SweepResult.Outcome.WHOLE
             ? compare(replica, pace)
-            : ComparisonResult.NOT_DUE,
+            : Agreement.NOT_DUE,
         fileGone && replicas.find(replica.key()).isEmpty());
   }
 
   @Override
-  public ComparisonResult compare(ReplicaId replica, SweepPace pace) throws IOException {
-    return repair.comparison().compare(replica, CopyComparison.Occasion.SCRUB, pace);
+  public Agreement compare(ReplicaId replica, SweepPace pace) throws IOException {
+    return repair.comparison().scrub(replica, pace);
   }
 }

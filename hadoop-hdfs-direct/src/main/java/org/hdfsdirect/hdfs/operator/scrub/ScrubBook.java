@@ -5,15 +5,18 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.function.UnaryOperator;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
+import org.hdfsdirect.hdfs.datanode.compare.Disagreements;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.VolumeRecords;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.VolumeScrubProto;
 import org.hdfsdirect.hdfs.proto.VolumeFileProtos.ScrubFileProto;
 
 /** What each volume remembers of its scrubs, pool by pool. */
-record ScrubBook(VolumeRecords<ScrubFileProto> files) {
-  ScrubBook(Replicas replicas) {
-    this(new VolumeRecords<>(replicas, ".direct-scrub", ScrubFileProto.getDefaultInstance()));
+record ScrubBook(VolumeRecords<ScrubFileProto> files, Disagreements disagreements) {
+  ScrubBook(Replicas replicas, Disagreements disagreements) {
+    this(
+        new VolumeRecords<>(replicas, ".direct-scrub", ScrubFileProto.getDefaultInstance()),
+        disagreements);
   }
 
   VolumeScrubProto get(FsVolumeSpi volume, String poolId) {
@@ -35,7 +38,10 @@ record ScrubBook(VolumeRecords<ScrubFileProto> files) {
   }
 
   /** Notes that all of the pool on this volume has been verified since that time. */
-  void verified(FsVolumeSpi volume, String poolId, long sinceMillis) {
+  void verified(FsVolumeSpi volume, String poolId, long sinceMillis, boolean compared) {
+    if (compared) {
+      disagreements.comparedAll(volume, poolId, sinceMillis);
+    }
     long nowMillis = System.currentTimeMillis();
     update(
         volume,

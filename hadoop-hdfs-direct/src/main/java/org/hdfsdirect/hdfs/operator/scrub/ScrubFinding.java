@@ -1,6 +1,6 @@
 package org.hdfsdirect.hdfs.operator.scrub;
 
-import org.hdfsdirect.hdfs.datanode.compare.ComparisonResult;
+import org.hdfsdirect.hdfs.datanode.compare.Agreement;
 import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
 
@@ -9,7 +9,7 @@ import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
  *
  * @param missing whether its block file was gone and could not be put back, so that it was dropped
  */
-record ScrubFinding(SweepResult sweep, ComparisonResult comparison, boolean missing) {
+record ScrubFinding(SweepResult sweep, Agreement comparison, boolean missing) {
   void addTo(ScrubProgressProto.Builder progress) {
     progress.setSectorsMended(progress.getSectorsMended() + sweep.sectorsMended());
     if (missing) {
@@ -24,15 +24,11 @@ record ScrubFinding(SweepResult sweep, ComparisonResult comparison, boolean miss
   }
 
   /** A negative step takes back what a second look has outdated. */
-  static void count(ComparisonResult comparison, int step, ScrubProgressProto.Builder progress) {
-    if (comparison.corrected()) {
-      progress.setReplicasCorrected(progress.getReplicasCorrected() + step);
-    }
-    switch (comparison.agreement()) {
+  static void count(Agreement comparison, int step, ScrubProgressProto.Builder progress) {
+    switch (comparison) {
       case NOT_DUE, AGREES -> {}
       case UNCOMPARED -> progress.setReplicasUncompared(progress.getReplicasUncompared() + step);
-      case UNDECIDED, AWAITS_PEER, DISAGREES ->
-          progress.setReplicasDisagreeing(progress.getReplicasDisagreeing() + step);
+      case DISAGREES -> progress.setReplicasDisagreeing(progress.getReplicasDisagreeing() + step);
     }
   }
 }

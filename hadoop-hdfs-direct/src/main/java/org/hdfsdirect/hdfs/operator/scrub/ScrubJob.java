@@ -12,7 +12,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.RateLimiter;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
-import org.hdfsdirect.hdfs.datanode.compare.ComparisonResult;
+import org.hdfsdirect.hdfs.datanode.compare.Agreement;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
@@ -61,7 +61,7 @@ final class ScrubJob {
   interface Work {
     ScrubFinding scrub(ReplicaId replica, SweepPace pace) throws IOException;
 
-    ComparisonResult compare(ReplicaId replica, SweepPace pace) throws IOException;
+    Agreement compare(ReplicaId replica, SweepPace pace) throws IOException;
   }
 
   interface Observer {
@@ -255,7 +255,7 @@ final class ScrubJob {
       Runnable count;
       try {
         ScrubFinding finding = work.scrub(replica, this::pace);
-        secondLooks.consider(replica, finding.comparison(), 0);
+        secondLooks.consider(replica, finding.comparison());
         count = () -> finding.addTo(progress);
       } catch (IOException | RuntimeException failure) {
         count =
@@ -277,8 +277,8 @@ final class ScrubJob {
 
     private void lookAgain(SecondLooks.Look look) {
       try {
-        ComparisonResult found = look.found().followedBy(work.compare(look.replica(), this::pace));
-        secondLooks.consider(look.replica(), found, look.looksSoFar() + 1);
+        Agreement found = look.found().followedBy(work.compare(look.replica(), this::pace));
+
         synchronized (ScrubJob.this) {
           ScrubFinding.count(look.found(), -1, progress);
           ScrubFinding.count(found, 1, progress);

@@ -16,6 +16,10 @@ import org.apache.hadoop.thirdparty.protobuf.RpcController;
 import org.apache.hadoop.thirdparty.protobuf.ServiceException;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.InspectRequestProto;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.InspectResponseProto;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.ResolveRequestProto;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.ResolveResponseProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubRequestProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.StopScrubRequestProto;
@@ -92,6 +96,31 @@ public final class ScrubServer implements ScrubProtocol, Closeable {
         });
   }
 
+  @Override
+  public InspectResponseProto inspect(
+      @Nullable RpcController controller, InspectRequestProto request) throws ServiceException {
+    return ServedCalls.answer(
+        () -> {
+          callers.requireSuperuser();
+          InspectResponseProto found = repair.comparison().inspect(request);
+          if (found.hasGenerationStamp()
+              && (request.getOnlyIfListed() || found.getRangesCount() > 0)) {
+            reportWear.run();
+          }
+          return found;
+        });
+  }
+
+  @Override
+  public ResolveResponseProto resolve(
+      @Nullable RpcController controller, ResolveRequestProto request) throws ServiceException {
+    return ServedCalls.answer(
+        () -> {
+          callers.requireSuperuser();
+          return repair.resolution().apply(request, Server.getRemoteUser().getUserName());
+        });
+  }
+
   public boolean isScrubbing(String poolId) {
     ScrubJob job = jobs.get(poolId);
     return job != null && job.isRunning();
@@ -158,7 +187,10 @@ public final class ScrubServer implements ScrubProtocol, Closeable {
             ended -> {
               whole.stream()
                   .filter(volume -> ended.gotThrough(Replicas.pathOf(volume)))
-                  .forEach(volume -> book.verified(volume, poolId, startedMillis));
+                  .forEach(
+                      volume ->
+                          book.verified(
+                              volume, poolId, startedMillis, !request.getSkipsComparison()));
               reportWear.run();
             });
     LOG.info("{} starts a scrub of {}", Server.getRemoteUser(), poolId);

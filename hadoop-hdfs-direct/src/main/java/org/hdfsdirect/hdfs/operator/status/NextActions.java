@@ -49,8 +49,8 @@ record NextActions(ClusterStatus status, boolean blocksCounted, StatusAsker aske
     }
     if (!status.disagreements().isEmpty()) {
       actions.add(
-          "Readers may get wrong bytes from each file whose copies disagree. Restore it from its source, or bring back any DataNode that is down and try again: "
-              + advice.onFile("scrub", status.disagreements().get(0).path()));
+          "Readers may get wrong bytes from each file whose copies disagree. See each version, and then choose one: "
+              + advice.onFile("inspect", status.disagreements().get(0).path()));
     }
     if (!status.stuckFiles().isEmpty()) {
       actions.add(
@@ -63,7 +63,7 @@ record NextActions(ClusterStatus status, boolean blocksCounted, StatusAsker aske
   private void addForBlindSpots(List<String> actions) {
     if (status.losses().truncated()) {
       actions.add(
-          "Deal with any files that are listed, and look again: the DataNodes know of more damage than their reports hold. Their logs have all of it.");
+          "Deal with any files that are listed, and scrub again: the DataNodes know of more damage than their reports hold. Their logs have all of it.");
     }
     add(
         actions,

@@ -20,6 +20,9 @@ public final class NameNodeRepairMetrics implements MetricsSource {
       registry.newCounter("MendsAbandoned", "Corrupt replicas left to re-replication", 0L);
   private final MutableCounterLong kept =
       registry.newCounter("DeletionsHeldBack", "Times a corrupt replica was kept as a donor", 0L);
+  private final MutableCounterLong surplusHeldBack =
+      registry.newCounter(
+          "SurplusHeldBack", "Times a block kept its surplus because of a suspect", 0L);
 
   public void lookedUp() {
     lookups.incr();
@@ -35,6 +38,10 @@ public final class NameNodeRepairMetrics implements MetricsSource {
 
   public void mendAbandoned() {
     released.incr();
+  }
+
+  public void surplusHeldBack() {
+    surplusHeldBack.incr();
   }
 
   public void deletionHeldBack() {

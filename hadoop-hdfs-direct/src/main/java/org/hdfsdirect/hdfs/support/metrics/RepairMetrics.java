@@ -43,9 +43,7 @@ public final class RepairMetrics implements MetricsSource {
   private final MutableCounterLong conflicts =
       counter("VersionConflicts", "Times that a peer held other bytes under valid checksums");
   private final MutableCounterLong corrected =
-      counter(
-          "ReplicasCorrected",
-          "Replicas that passed their checksums, were outvoted, and were rewritten");
+      counter("ReplicasCorrected", "Replicas that were rewritten as the operator chose");
   private final MutableRate repairMicros =
       registry.newRate("RepairMicros", "Time to mend a chunk", false);
   private final Map<MetricsInfo, LongSupplier> gauges = new ConcurrentHashMap<>();

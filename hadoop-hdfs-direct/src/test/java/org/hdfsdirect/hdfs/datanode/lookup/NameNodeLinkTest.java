@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
-import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.hadoop.conf.Configuration;
@@ -17,28 +17,26 @@ import org.apache.hadoop.thirdparty.protobuf.ServiceException;
 import org.hdfsdirect.hdfs.lookup.ReplicaRepairProtocol;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.CheckInRequestProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.CheckInResponseProto;
-import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.DisputeProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.ReplicaRepairService;
-import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.junit.jupiter.api.Test;
 
 class NameNodeLinkTest {
-  private static final DisputeProto DISPUTE =
-      DisputeProto.newBuilder()
-          .setBlock(new ReplicaId("pool", 1, 2, 3).toProto())
-          .setDatanodeUuid("peer")
-          .build();
+  private static final Optional<List<Long>> SUSPECTS = Optional.of(List.of(3L, 7L));
 
   @Test
-  void aDisputeOutlivesAFailedCheckInAndIsDeliveredOnce() throws IOException {
-    List<List<DisputeProto>> heard = new CopyOnWriteArrayList<>();
+  void theSuspectsAreSentUntilTheNameNodeHasThemAndAgainWhenItHasForgotten() throws IOException {
+    List<List<Long>> heard = new CopyOnWriteArrayList<>();
+    AtomicLong held = new AtomicLong();
     InvocationHandler failsAtFirst =
         (self, method, arguments) -> {
-          heard.add(((CheckInRequestProto) arguments[1]).getDisputesList());
+          CheckInRequestProto request = (CheckInRequestProto) arguments[1];
+          heard.add(request.hasSuspects() ? request.getSuspects().getBlockIdsList() : null);
           if (heard.size() == 1) {
             throw new ServiceException(new IOException("not now"));
+          } else if (request.hasSuspects()) {
+            held.set(request.getSuspects().getDigest());
           }
-          return CheckInResponseProto.getDefaultInstance();
+          return CheckInResponseProto.newBuilder().setSuspectsDigest(held.get()).build();
         };
     RPC.Server server =
         serve(
@@ -52,27 +50,20 @@ class NameNodeLinkTest {
             server.getListenerAddress(),
             UserGroupInformation.getCurrentUser(),
             new Configuration())) {
-      link.post(DISPUTE);
+      assertThat(link.checkIn("us", SUSPECTS)).isEmpty();
+      link.checkIn("us", SUSPECTS);
+      link.checkIn("us", SUSPECTS);
+      held.set(0);
+      link.checkIn("us", SUSPECTS);
+      link.checkIn("us", SUSPECTS);
+      link.checkIn("us", Optional.empty());
+      link.checkIn("us", Optional.of(List.of()));
 
-      assertThat(link.checkIn("us")).isEmpty();
-      assertThat(link.checkIn("us")).isPresent();
-      assertThat(link.checkIn("us")).isPresent();
-      assertThat(heard).isEqualTo(List.of(List.of(DISPUTE), List.of(DISPUTE), List.of()));
+      List<Long> both = SUSPECTS.get();
+      assertThat(heard).containsExactly(both, both, null, null, both, null, List.of());
     } finally {
       server.stop();
     }
-  }
-
-  @Test
-  void aDisputeThatNobodyHeardForLongIsDropped() {
-    AtomicLong nanos = new AtomicLong();
-    PendingDisputes disputes = new PendingDisputes(8, nanos::get);
-    disputes.add(DISPUTE);
-
-    nanos.set(Duration.ofMinutes(9).toNanos());
-    assertThat(disputes.list()).containsExactly(DISPUTE);
-    nanos.set(Duration.ofMinutes(11).toNanos());
-    assertThat(disputes.list()).isEmpty();
   }
 
   private static RPC.Server serve(ReplicaRepairProtocol nameNode) throws IOException {

@@ -11,7 +11,6 @@ import java.util.Queue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.hdfsdirect.hdfs.datanode.compare.Agreement;
-import org.hdfsdirect.hdfs.datanode.compare.ComparisonResult;
 import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
@@ -25,7 +24,7 @@ class ScrubJobTest {
   private final AtomicLong clockNanos = new AtomicLong();
   private final List<Long> swept = new ArrayList<>();
   private final AtomicInteger reports = new AtomicInteger();
-  private final Queue<ComparisonResult> comparisons = new ArrayDeque<>();
+  private final Queue<Agreement> comparisons = new ArrayDeque<>();
   private final ScrubJob job =
       new ScrubJob(
           new ScrubJob.Plan(
@@ -40,14 +39,12 @@ class ScrubJobTest {
               }
               return new ScrubFinding(
                   new SweepResult(replica, SweepResult.Outcome.WHOLE, 100, 2, List.of()),
-                  comparisons.isEmpty()
-                      ? new ComparisonResult(Agreement.AGREES, false)
-                      : comparisons.remove(),
+                  comparisons.isEmpty() ? Agreement.AGREES : comparisons.remove(),
                   false);
             }
 
             @Override
-            public ComparisonResult compare(ReplicaId replica, SweepPace pace) {
+            public Agreement compare(ReplicaId replica, SweepPace pace) {
               assertThat(comparisons).as("Copies that agree need no second look").isNotEmpty();
               return comparisons.remove();
             }
@@ -77,26 +74,20 @@ class ScrubJobTest {
     assertThat(reports).hasValue(1);
   }
 
-  /** A plus marks a look that corrects. */
   @ParameterizedTest
   @CsvSource({
-    "AGREES+, 1, 0, 0",
-    "UNCOMPARED+ AGREES, 1, 0, 0",
-    "UNCOMPARED+ AGREES+, 1, 0, 0",
-    "UNCOMPARED+ NOT_DUE, 1, 0, 0",
-    "UNCOMPARED UNCOMPARED+, 1, 1, 0",
-    "DISAGREES+ DISAGREES, 1, 0, 1",
-    "DISAGREES UNCOMPARED, 0, 0, 1",
-    "DISAGREES AGREES, 0, 0, 0",
-    "UNDECIDED UNDECIDED UNDECIDED AGREES+, 1, 0, 0",
-    "UNDECIDED UNDECIDED UNDECIDED UNDECIDED, 0, 0, 1",
-    "AWAITS_PEER UNCOMPARED UNDECIDED AGREES, 1, 0, 0"
+    "AGREES, 0, 0",
+    "UNCOMPARED AGREES, 0, 0",
+    "UNCOMPARED NOT_DUE, 0, 0",
+    "UNCOMPARED UNCOMPARED, 1, 0",
+    "UNCOMPARED DISAGREES, 0, 1",
+    "DISAGREES DISAGREES, 0, 1",
+    "DISAGREES UNCOMPARED, 0, 1",
+    "DISAGREES AGREES, 0, 0"
   })
-  void aCorrectionCountsOnceWhateverElseTheLooksFind(
-      String looks, int corrected, int uncompared, int disagreeing) {
+  void aReplicaCountsOnceWhateverItsTwoLooksFind(String looks, int uncompared, int disagreeing) {
     for (String look : looks.split(" ")) {
-      comparisons.add(
-          new ComparisonResult(Agreement.valueOf(look.replace("+", "")), look.endsWith("+")));
+      comparisons.add(Agreement.valueOf(look));
     }
     job.add("a", replica(1));
     job.endInput();
@@ -104,7 +95,7 @@ class ScrubJobTest {
     runThreads();
 
     assertThat(comparisons).isEmpty();
-    assertThat(job.progress().getReplicasCorrected()).isEqualTo(corrected);
+    assertThat(job.progress().getReplicasCorrected()).isZero();
     assertThat(job.progress().getReplicasUncompared()).isEqualTo(uncompared);
     assertThat(job.progress().getReplicasDisagreeing()).isEqualTo(disagreeing);
   }

@@ -4,6 +4,7 @@ import java.io.IOException;
 import org.apache.hadoop.hdfs.protocol.Block;
 import org.hdfsdirect.common.Internal;
 import org.jspecify.annotations.NullMarked;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Opens the package-private parts of a BlockManager that repair needs. Call under its write lock.
@@ -19,6 +20,15 @@ public final class DirectBlockManager {
     return CorruptReplicasMap.Reason.CORRUPTION_REPORTED
         .toString()
         .equals(blocks.corruptReplicas.getCorruptReason(stored, node));
+  }
+
+  /** Lets stock delete what a block has too much of, with the hints that it had at the time. */
+  public static void trimSurplus(
+      BlockManager blocks,
+      BlockInfo stored,
+      @Nullable DatanodeDescriptor added,
+      @Nullable DatanodeDescriptor toDelete) {
+    blocks.trimSurplus(stored, added, toDelete);
   }
 
   /** Lets stock count the replica as it counts a new one, with all that follows from that. */

@@ -1,0 +1,116 @@
+package org.hdfsdirect.hdfs.datanode.compare;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.hdfs.ExtendedBlockId;
+import org.hdfsdirect.common.ladder.ChunkCopy;
+import org.hdfsdirect.common.ladder.Rung;
+import org.hdfsdirect.hdfs.datanode.heal.Proof;
+import org.hdfsdirect.hdfs.datanode.heal.ReplicaDoor;
+import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
+import org.hdfsdirect.hdfs.datanode.lookup.Placement;
+import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
+import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
+import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
+import org.hdfsdirect.hdfs.datanode.replica.MetaShape;
+import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
+import org.hdfsdirect.hdfs.datanode.replica.Replicas;
+import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
+import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.ResolveRequestProto;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.ResolveResponseProto;
+import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Rewrites this DataNode's copy of a disputed block as the operator has chosen. */
+public record Resolution(
+    Configuration conf,
+    Replicas replicas,
+    MetaInspector inspector,
+    ReplicaLocator locator,
+    PeerClient peers,
+    ReplicaDoor door,
+    RepairMetrics metrics) {
+  private static final Logger LOG = LoggerFactory.getLogger(Resolution.class);
+
+  /** Reads everything once before it writes, so that a choice which cannot work changes nothing. */
+  public ResolveResponseProto apply(ResolveRequestProto order, String user) throws IOException {
+    StoredReplica replica =
+        replicas
+            .findFinalized(new ExtendedBlockId(order.getBlockId(), order.getPoolId()))
+            .filter(held -> held.id().generationStamp() == order.getGenerationStamp())
+            .orElseThrow(() -> new IOException("its replica has changed since it was inspected"));
+    Placement placement =
+        locator
+            .locateNow(replica.id())
+            .filter(known -> known.confirms(replica.id()))
+            .orElseThrow(() -> new IOException("no NameNode confirms that the block is closed"));
+    MetaShape shape = inspector.examine(replica);
+    SectorLayout layout =
+        shape
+            .layout()
+            .filter(any -> shape.isSound())
+            .orElseThrow(() -> new IOException("its .meta file is damaged; scrub the file first"));
+    try (OpenReplica own = OpenReplica.open(replicas, replica, layout);
+        ChosenBytes chosen = ChosenBytes.of(conf, peers, own, placement, order)) {
+      long bytes = 0;
+      Proof.Batches trial = differences(own, chosen);
+      for (List<SectorFix> batch = trial.next(); !batch.isEmpty(); batch = trial.next()) {
+        bytes += batch.stream().mapToLong(fix -> fix.data().length).sum();
+      }
+      ResolveResponseProto.Builder response =
+          ResolveResponseProto.newBuilder().setBytesReplaced(bytes);
+      Optional<Path> kept =
+          order.getDryRun()
+              ? Optional.empty()
+              : door.replace(replica, new Proof.Chosen(layout, differences(own, chosen)));
+      if (kept.isPresent()) {
+        metrics.corrected();
+        LOG.warn(
+            "{} has had {} bytes of {} replaced. It is kept as {}",
+            user,
+            bytes,
+            replica.id(),
+            kept.get());
+        response.setKeptAs(kept.get().toString());
+      }
+      return response.build();
+    }
+  }
+
+  private static Proof.Batches differences(OpenReplica own, ChosenBytes chosen) {
+    SectorLayout layout = own.layout();
+    AtomicLong next = new AtomicLong();
+    return () -> {
+      List<SectorFix> fixes = new ArrayList<>();
+      while (fixes.isEmpty() && next.get() < own.id().lengthBytes()) {
+        long offset = next.getAndAdd(layout.stretchBytes());
+        ChunkCopy stored =
+            own.read(
+                offset, (int) Math.min(layout.stretchBytes(), own.id().lengthBytes() - offset));
+        if (!stored.damagedSectors().isEmpty()) {
+          throw new IOException(
+              "its replica is damaged near offset " + offset + "; scrub the file first");
+        }
+        byte[] wanted = chosen.inPlaceOf(offset, stored.data());
+        for (int sector = 0; sector < stored.sectors(); sector++) {
+          int from = sector * layout.sectorBytes();
+          byte[] bytes = Arrays.copyOfRange(wanted, from, from + stored.lengthOf(sector));
+          if (!Arrays.equals(bytes, stored.sector(sector).data())) {
+            fixes.add(
+                new SectorFix(
+                    offset + from, bytes, layout.crc().of(bytes), Rung.PEER, true, true, null));
+          }
+        }
+      }
+      return fixes;
+    };
+  }
+}

@@ -1,0 +1,491 @@
+package org.hdfsdirect.hdfs.datanode.heal;
+
+import java.io.Closeable;
+import java.io.EOFException;
+import java.io.File;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.LongConsumer;
+import org.apache.hadoop.hdfs.ExtendedBlockId;
+import org.apache.hadoop.hdfs.protocol.Block;
+import org.apache.hadoop.hdfs.server.datanode.DatanodeUtil;
+import org.apache.hadoop.hdfs.server.datanode.LocalReplica;
+import org.apache.hadoop.hdfs.server.datanode.ReplicaUnderRecovery;
+import org.apache.hadoop.thirdparty.com.google.common.collect.Interner;
+import org.apache.hadoop.thirdparty.com.google.common.collect.Interners;
+import org.apache.hadoop.util.functional.CallableRaisingIOE;
+import org.hdfsdirect.common.ladder.Rung;
+import org.hdfsdirect.common.triplicate.DurableFiles;
+import org.hdfsdirect.hdfs.datanode.replica.CutLog;
+import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
+import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
+import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
+import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
+import org.hdfsdirect.hdfs.datanode.replica.Replicas;
+import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
+import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.datanode.replica.SyncNotes;
+import org.hdfsdirect.hdfs.protocol.ReplicaId;
+import org.hdfsdirect.hdfs.support.memory.BufferPool;
+
+/**
+ * The only class that writes, cuts, creates or renames a replica's files, and it does so only on a
+ * {@link Proof}.
+ *
+ * <p>Each change holds the replica's lock, as do stock's appends, truncates and recoveries. That
+ * lock is ours, and is taken before any of stock's, under which nothing here does I/O: a disk that
+ * hangs would stall other blocks. Deletes and moves do not take it, since a write to a file that is
+ * on its way out harms nothing.
+ *
+ * <p>An upgrade keeps its rollback as hard links. Only bytes that fail their checksums are written
+ * through those. Before any other change the replica gets files of its own.
+ */
+public final class ReplicaDoor {
+  private static final DateTimeFormatter TIME_IN_NAMES =
+      DateTimeFormatter.ofPattern("yyyyMMdd'T'HHmmss.SSS'Z'").withZone(ZoneOffset.UTC);
+
+  private final Replicas replicas;
+  private final HealChecks checks;
+  private final GuessLog guesses = new GuessLog();
+  private final CutLog cuts;
+  private final Interner<ExtendedBlockId> locks = Interners.newWeakInterner();
+
+  /** How a write of sectors ended. */
+  enum Outcome {
+    HEALED,
+    /** The replica was appended to, truncated, moved or deleted first. */
+    OVERTAKEN,
+    /** Some fixes lie past a gap in the file, or in a page of which the rest is unreadable. */
+    HELD_BACK,
+    NOT_KEPT_BY_DISK
+  }
+
+  public ReplicaDoor(Replicas replicas, MetaInspector inspector, BufferPool buffers) {
+    this.replicas = replicas;
+    checks = new HealChecks(replicas, inspector, buffers);
+    cuts = new CutLog(replicas);
+  }
+
+  /** Runs a step while no change of ours, and no other such step, can touch the replica. */
+  public <T> T locked(ExtendedBlockId block, CallableRaisingIOE<T> step) throws IOException {
+    synchronized (locks.intern(block)) {
+      return step.apply();
+    }
+  }
+
+  /** Writes the sectors that still need it, syncs them, and reads them back from the medium. */
+  Outcome heal(StoredReplica replica, Proof.Mended proof, LongConsumer onBytesWritten)
+      throws IOException {
+    return ifCurrent(
+        replica,
+        Outcome.OVERTAKEN,
+        () -> {
+          List<SectorFix> fixes = checks.stillNeeded(replica, proof);
+          if (fixes.stream().anyMatch(fix -> fix.rung().isGuess())) {
+            guesses.record(replica, fixes);
+            unshare(replica);
+          }
+          Outcome first = writeSectors(replica, proof.layout(), fixes, onBytesWritten);
+          return first == Outcome.NOT_KEPT_BY_DISK
+              ? writeSectors(replica, proof.layout(), fixes, onBytesWritten)
+              : first;
+        });
+  }
+
+  /** Returns where the replica is kept as it was, unless there was nothing to replace. */
+  public Optional<Path> replace(StoredReplica replica, Proof.Chosen proof) throws IOException {
+    return whileCurrent(
+        replica,
+        () -> {
+          List<SectorFix> batch = proof.sectors().next();
+          if (batch.isEmpty()) {
+            return Optional.empty();
+          }
+          Path kept = setAside(replica);
+          unshare(replica);
+          for (; !batch.isEmpty(); batch = proof.sectors().next()) {
+            if (writeSectors(replica, proof.layout(), batch, bytes -> {}) != Outcome.HEALED) {
+              throw new IOException("Cannot rewrite " + replica.id() + "; it is kept as " + kept);
+            }
+          }
+          replicas.changeIfCurrent(replica, held -> Replicas.keepLastChecksum(held, null));
+          replicas.dropCachedCopies(replica);
+          return Optional.of(kept);
+        });
+  }
+
+  /** Gives both files a second name at the volume's root, and returns the block file's. */
+  public Path setAside(StoredReplica replica) throws IOException {
+    Path root = Path.of(replica.volume().getBaseURI());
+    String prefix =
+        ".direct-displaced-%s-%s-"
+            .formatted(TIME_IN_NAMES.format(Instant.now()), replica.id().poolId());
+    for (File file : filesOf(replica)) {
+      Files.createLink(root.resolve(prefix + file.getName()), file.toPath());
+    }
+    DurableFiles.sync(root);
+    return root.resolve(prefix + replica.dataFile().getName());
+  }
+
+  /**
+   * Puts right a .meta file's existence, header and length. It adds only zeros, which count as
+   * unknown checksums. Returns what it restored, in words.
+   */
+  public List<String> restore(StoredReplica replica, Proof.Header proof) throws IOException {
+    return ifCurrent(replica, List.of(), () -> restoreMeta(replica, proof));
+  }
+
+  /** Gives a replica whose block file is gone an empty one. Returns false if it needs none. */
+  public boolean createBlockFile(StoredReplica replica) throws IOException {
+    return ifCurrent(replica, false, () -> create(replica, replica.dataFile()));
+  }
+
+  /** Likewise, for a .meta file that belongs to no listed replica. */
+  public static boolean createBlockFileFor(File strayMeta) throws IOException {
+    return Block.metaToBlockFile(strayMeta).createNewFile();
+  }
+
+  /** Finishes a move that a crash cut short. Call before the volume's replicas are listed. */
+  public static boolean finishMove(File from, File to) {
+    return from.exists() && !to.exists() && from.renameTo(to);
+  }
+
+  /**
+   * Gives a replica the length, stamp and place that it verified against, unless it has changed.
+   */
+  public boolean relist(StoredReplica verified, Proof.Readmitted proof) throws IOException {
+    return ifCurrent(
+        verified,
+        false,
+        () -> {
+          ReplicaId id = verified.id();
+          if (replicas.inMemory(id.key()) instanceof ReplicaUnderRecovery) {
+            return false;
+          }
+          resize(verified, proof.layout(), id.lengthBytes());
+          File named =
+              new File(
+                  DatanodeUtil.getMetaName(verified.dataFile().getPath(), id.generationStamp()));
+          Files.move(verified.metaFile().toPath(), named.toPath(), StandardCopyOption.ATOMIC_MOVE);
+          if (!replicas.listAs(verified, id)) {
+            deleteIfOrphaned(verified, named);
+            return false;
+          }
+          if (verified.stage() == StoredReplica.Stage.UNFINISHED) {
+            replicas.finalizeBlock(id);
+          }
+          return true;
+        });
+  }
+
+  /**
+   * Makes both files end at the chosen length, and lists the replica so. If a sector cannot be had
+   * the replica stays as long as it was, since a half-done one could shorten the block. Returns how
+   * many sectors it wrote.
+   */
+  public long settle(StoredReplica replica, Proof.Tail proof) throws IOException {
+    return whileCurrent(
+        replica,
+        () -> {
+          List<SectorFix> first = proof.sectors().next();
+          boolean hasHeader = checks.startsWith(replica, proof.layout().header());
+          long sectors = first.isEmpty() && hasHeader ? 0 : writeTail(replica, proof, first);
+          resize(replica, proof.layout(), proof.lengthBytes());
+          replicas.listAs(replica, replica.id().withLength(proof.lengthBytes()));
+          return sectors;
+        });
+  }
+
+  /** Makes the cut that stock makes at start-up, and that we put off until the recovery. */
+  public void cutToListedLength(StoredReplica replica) throws IOException {
+    ifCurrent(
+        replica,
+        false,
+        () -> {
+          long length = replica.listed().lengthBytes();
+          if (replica.dataFile().length() > length) {
+            cuts.keepBeyond(replica, length);
+            try (Writable data = new Writable(replica, replica.dataFile())) {
+              data.setLength(length);
+            }
+          }
+          return true;
+        });
+  }
+
+  /**
+   * Takes back the checksum that a truncate has just computed over damaged bytes. It then counts as
+   * unknown, so a peer's copy can still mend the sector but no guess will.
+   */
+  public void spoilLastChecksum(StoredReplica replica, SectorLayout layout) throws IOException {
+    ifCurrent(
+        replica,
+        false,
+        () -> {
+          try (Writable meta = new Writable(replica, replica.metaFile())) {
+            meta.write(
+                Splice.ofChecksum(
+                    layout, replica.id().lengthBytes() - 1, OpenReplica.SPOILT_CHECKSUM));
+            meta.sync();
+          }
+          return replicas.changeIfCurrent(replica, held -> Replicas.keepLastChecksum(held, null));
+        });
+  }
+
+  private List<String> restoreMeta(StoredReplica replica, Proof.Header proof) throws IOException {
+    List<String> restored = new ArrayList<>();
+    if (create(replica, replica.metaFile())) {
+      restored.add("its .meta file");
+    }
+    long length = proof.header().metaLengthFor(replica.id().lengthBytes());
+    long storedLength = replica.metaFile().length();
+    byte[] page = checks.firstPageOfMeta(replica);
+    if (storedLength > 0 && page.length == 0 && !proof.hasPeers()) {
+      return restored;
+    }
+    boolean surplus = storedLength > length && proof.lengthConfirmed();
+    if (surplus) {
+      unshare(replica);
+    }
+    try (Writable meta = new Writable(replica, replica.metaFile())) {
+      if (!proof.header().isAtStartOf(page)) {
+        // The whole page, since part of an unreadable one cannot be written.
+        int pageBytes = (int) Math.min(ReplicaFile.PAGE_BYTES, Math.max(length, storedLength));
+        byte[] mended = Arrays.copyOf(page, pageBytes);
+        System.arraycopy(proof.header().toBytes(), 0, mended, 0, MetaHeader.BYTES);
+        meta.write(new Splice(0, mended));
+        restored.add("its .meta header");
+      }
+      if (surplus || replica.metaFile().length() < length) {
+        meta.setLength(length);
+        restored.add("the length of its .meta file");
+      }
+      if (!restored.isEmpty()) {
+        meta.sync();
+      }
+    }
+    replicas.changeIfCurrent(replica, Replicas::forgetMetaLength);
+    return restored;
+  }
+
+  /** The checksums go last, and together: they are what a restart takes the length from. */
+  private long writeTail(StoredReplica replica, Proof.Tail proof, List<SectorFix> first)
+      throws IOException {
+    unshare(replica);
+    SectorLayout layout = proof.layout();
+    List<Splice> checksums = new ArrayList<>();
+    if (!checks.startsWith(replica, layout.header())) {
+      checksums.add(new Splice(0, layout.header().toBytes()));
+    }
+    long sectors = 0;
+    long foundBytes = replica.dataFile().length();
+    try (Writable data = new Writable(replica, replica.dataFile());
+        Writable meta = new Writable(replica, replica.metaFile())) {
+      try {
+        for (List<SectorFix> batch = first; !batch.isEmpty(); batch = proof.sectors().next()) {
+          guesses.record(replica, batch);
+          data.writeAll(Splice.joined(Splice.dataOf(batch)));
+          checksums.addAll(Splice.joined(Splice.checksumsOf(layout, batch)));
+          sectors += batch.size();
+        }
+        data.sync();
+        meta.writeAll(Splice.joined(checksums));
+        meta.sync();
+      } catch (IOException | RuntimeException failure) {
+        data.setLength(foundBytes);
+        throw failure;
+      }
+    }
+    return sectors;
+  }
+
+  private void resize(StoredReplica replica, SectorLayout layout, long length) throws IOException {
+    long metaLength = layout.header().metaLengthFor(length);
+    if (replica.dataFile().length() < length) {
+      throw new EOFException(replica.id() + " is shorter than what was proven of it");
+    } else if (replica.dataFile().length() == length && replica.metaFile().length() == metaLength) {
+      return;
+    }
+    cuts.keepBeyond(replica, length);
+    unshare(replica);
+    try (Writable data = new Writable(replica, replica.dataFile());
+        Writable meta = new Writable(replica, replica.metaFile())) {
+      data.setLength(length);
+      meta.setLength(metaLength);
+      SyncNotes.forgetBeyond(replica.dataFile(), length);
+      data.sync();
+      meta.sync();
+    }
+  }
+
+  private Outcome writeSectors(
+      StoredReplica replica,
+      SectorLayout layout,
+      List<SectorFix> fixes,
+      LongConsumer onBytesWritten)
+      throws IOException {
+    long settledBytes = replica.settledBytes(layout);
+    List<SectorFix> ofChecksums =
+        fixes.stream().filter(fix -> fix.rewriteChecksum() && fix.offset() < settledBytes).toList();
+    if (!ofChecksums.isEmpty() && !checks.hasLayout(replica, layout)) {
+      return Outcome.OVERTAKEN;
+    }
+    List<PageRun> data = PageRun.covering(Splice.dataOf(fixes), replica.id().lengthBytes());
+    Outcome ofData = writePages(replica, replica.dataFile(), data, false, onBytesWritten);
+    if (ofData == Outcome.NOT_KEPT_BY_DISK) {
+      return ofData;
+    }
+    // A page of checksums spans many chunks, and part of an unreadable one cannot be written. Zeros
+    // count as unknown, so the sweep that follows fetches the rest.
+    boolean peersHaveChecksums =
+        ofChecksums.stream().noneMatch(fix -> fix.rung() == Rung.REREAD || fix.rung().isGuess());
+    List<PageRun> meta =
+        PageRun.covering(
+            Splice.checksumsOf(layout, ofChecksums), layout.header().metaLengthFor(settledBytes));
+    Outcome ofMeta =
+        writePages(replica, replica.metaFile(), meta, peersHaveChecksums, onBytesWritten);
+    return ofMeta == Outcome.HEALED ? ofData : ofMeta;
+  }
+
+  private Outcome writePages(
+      StoredReplica replica,
+      File path,
+      List<PageRun> runs,
+      boolean zeroUnknown,
+      LongConsumer onBytesWritten)
+      throws IOException {
+    if (runs.isEmpty()) {
+      return Outcome.HEALED;
+    }
+    List<PageRun> written = new ArrayList<>();
+    try (Writable file = new Writable(replica, path)) {
+      file.reader.bePatient();
+      for (PageRun run : runs) {
+        List<Splice> pages = run.pagesFor(file.reader, zeroUnknown);
+        file.writeAll(pages);
+        pages.forEach(each -> onBytesWritten.accept(each.bytes().length));
+        if (run.isCoveredBy(pages)) {
+          written.add(run);
+        }
+      }
+      file.sync();
+    }
+    if (!checks.readsBack(replica, path, written)) {
+      return Outcome.NOT_KEPT_BY_DISK;
+    }
+    return written.size() == runs.size() ? Outcome.HEALED : Outcome.HELD_BACK;
+  }
+
+  /** Stock's own way does not sync the copy. It clears away the same scratch name at start-up. */
+  private void unshare(StoredReplica replica) throws IOException {
+    for (File file : filesOf(replica)) {
+      if (replicas.fileIo().getHardLinkCount(replica.volume(), file) > 1) {
+        if (!replica.sealed()) {
+          throw new IOException(file + " has hard links, and a writer");
+        }
+        Path copy = Path.of(file + DatanodeUtil.UNLINK_BLOCK_SUFFIX);
+        try {
+          Files.copy(
+              file.toPath(),
+              copy,
+              StandardCopyOption.REPLACE_EXISTING,
+              StandardCopyOption.COPY_ATTRIBUTES);
+          DurableFiles.sync(copy);
+          Files.move(copy, file.toPath(), StandardCopyOption.ATOMIC_MOVE);
+        } finally {
+          Files.deleteIfExists(copy);
+        }
+        DurableFiles.sync(file.getParentFile().toPath());
+        if (!deleteIfOrphaned(replica, file)) {
+          throw new FileNotFoundException(file + " was deleted");
+        }
+      }
+    }
+  }
+
+  private boolean create(StoredReplica replica, File file) throws IOException {
+    return file.createNewFile() && deleteIfOrphaned(replica, file);
+  }
+
+  /** A name made while stock deleted the replica would bring it back. Returns whether it stays. */
+  private boolean deleteIfOrphaned(StoredReplica replica, File made) throws IOException {
+    if (replicas.inMemory(replica.id().key()) instanceof LocalReplica now
+        && now.getBlockFile().equals(replica.dataFile())) {
+      return true;
+    }
+    Files.deleteIfExists(made.toPath());
+    return false;
+  }
+
+  private <T> T ifCurrent(StoredReplica replica, T otherwise, CallableRaisingIOE<T> change)
+      throws IOException {
+    return locked(
+        replica.id().key(), () -> replicas.isCurrent(replica) ? change.apply() : otherwise);
+  }
+
+  private <T> T whileCurrent(StoredReplica replica, CallableRaisingIOE<T> change)
+      throws IOException {
+    return ifCurrent(replica, Optional.<T>empty(), () -> Optional.of(change.apply()))
+        .orElseThrow(() -> new IOException(replica.id() + " has changed meanwhile"));
+  }
+
+  private static List<File> filesOf(StoredReplica replica) {
+    return List.of(replica.dataFile(), replica.metaFile());
+  }
+
+  /** Never creates the file, or a block that was just deleted would come back. */
+  private final class Writable implements Closeable {
+    private final FileChannel channel;
+    private final ReplicaFile reader;
+
+    Writable(StoredReplica replica, File file) throws IOException {
+      channel = ReplicaFile.channelTo(file, StandardOpenOption.READ, StandardOpenOption.WRITE);
+      reader = new ReplicaFile(replicas, replica, file, channel);
+    }
+
+    void writeAll(List<Splice> splices) throws IOException {
+      for (Splice splice : splices) {
+        write(splice);
+      }
+    }
+
+    void write(Splice splice) throws IOException {
+      ByteBuffer left = ByteBuffer.wrap(splice.bytes());
+      while (left.hasRemaining()) {
+        long at = splice.position() + left.position();
+        reader.countAsWrite(at, left.remaining(), () -> channel.write(left, at));
+      }
+    }
+
+    /** Cuts the file, or lengthens it with zeros. */
+    void setLength(long length) throws IOException {
+      if (channel.size() < length) {
+        write(new Splice(length - 1, new byte[1]));
+      } else {
+        channel.truncate(length);
+      }
+    }
+
+    void sync() throws IOException {
+      channel.force(false);
+    }
+
+    @Override
+    public void close() throws IOException {
+      channel.close();
+    }
+  }
+}

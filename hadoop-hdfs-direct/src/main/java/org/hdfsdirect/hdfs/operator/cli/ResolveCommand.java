@@ -1,0 +1,81 @@
+package org.hdfsdirect.hdfs.operator.cli;
+
+import java.io.IOException;
+import java.util.List;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.Path;
+import org.hdfsdirect.hdfs.operator.dispute.Choice;
+import org.hdfsdirect.hdfs.operator.dispute.DisputedFile;
+import org.hdfsdirect.hdfs.operator.dispute.ResolutionReport;
+import org.hdfsdirect.hdfs.operator.output.Wording;
+
+/** {@code direct resolve}. */
+final class ResolveCommand implements AdminCommand {
+  @Override
+  public String usage() {
+    return """
+        Usage: direct resolve [--json] [--dry-run] [--block BLOCK] PATH --keep NODE|majority | --distrust LIST
+        Makes the copies of the file PATH agree where direct inspect shows that they differ. Each
+        DataNode keeps the replica that it rewrites, whole. Needs the HDFS superuser.
+          --keep NODE       take the version on this DataNode, named as inspect names it
+          --keep majority   take the version that most copies have, unless it is all zeros
+          --distrust LIST   rebuild these internal blocks of an erasure-coded group from the others;
+                            indexes or DataNodes, with commas between
+          --block BLOCK     only this block, as blk_ID
+          --dry-run         tell what would be replaced, and change nothing
+          --json            print the result as JSON
+        Exit code: 0 all copies agree, or would, 2 some block is not settled, 3 could not run.
+        """;
+  }
+
+  @Override
+  public int run(List<String> words, Configuration conf, CommandConsole console)
+      throws IOException {
+    CommandArguments arguments =
+        new CommandArguments(this, words, "keep=", "distrust=", "block=", "dry-run");
+    Path path = new Path(arguments.operands(1, 1).get(0));
+    if (arguments.has("keep") == arguments.has("distrust")) {
+      throw arguments.mistake("give either --keep or --distrust");
+    }
+    Choice choice =
+        arguments.has("keep")
+            ? Choice.keep(arguments.value("keep", ""))
+            : Choice.distrust(List.of(arguments.value("distrust", "").split("\\s*,\\s*", -1)));
+    ResolutionReport report;
+    try (Nameservice cluster = Nameservice.holding(path, conf)) {
+      report =
+          new DisputedFile(cluster.fs(), cluster.path(), arguments.value("block"))
+              .resolve(choice, arguments.has("dry-run"));
+    }
+    if (arguments.has("json")) {
+      console.json(report);
+    } else {
+      print(report, console);
+    }
+    return report.problems().isEmpty() ? ExitCode.OK : ExitCode.LOSS;
+  }
+
+  private static void print(ResolutionReport report, CommandConsole console) {
+    for (ResolutionReport.Change change : report.changes()) {
+      console.line(
+          "%s %s of %s%s on %s.%s"
+              .formatted(
+                  report.dryRun() ? "Would replace" : "Replaced",
+                  Wording.count(change.bytesReplaced(), "byte"),
+                  change.block(),
+                  change.index() == null ? "" : ", index " + change.index() + ",",
+                  change.dataNode(),
+                  change.keptAs() == null
+                      ? ""
+                      : " The replica as it was is there in " + change.keptAs()));
+    }
+    InspectCommand.printProblems(report.problems(), console);
+    if (!report.problems().isEmpty()) {
+      console.line(report.path() + " is not settled.");
+    } else if (report.dryRun()) {
+      console.line("Nothing was changed.");
+    } else {
+      console.line("All copies of " + report.path() + " agree.");
+    }
+  }
+}
