@@ -24,7 +24,6 @@ groups:
         annotations:
           summary: "There is more damage than hdfs direct status can list. The DataNodes' logs have all of it."
 
-      # A wrong block that can be named is corrected within a minute or so.
       - alert: HdfsDirectCopiesDisagree
         expr: max by (job) (max_over_time(direct_cluster_disagreeing_blocks[15m])) > 0
         for: 20m
