@@ -9,6 +9,7 @@ import java.nio.channels.ClosedChannelException;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
@@ -165,7 +166,6 @@ public final class DataNodeRepair implements Closeable {
         new VerifiedReads(
             datanode, replicas, inspector, shapes, mender, sweeper, damage, readers, wear, packets);
     chunks = new ChunkServer(datanode, replicas, inspector, buffers, damage::suspect, sweeps::heed);
-
     fileChecksums =
         settings.verifyFileChecksums()
             ? new FileChecksumGuard(replicas, inspector, locator, peers, sweeper, ledger)
@@ -181,20 +181,10 @@ public final class DataNodeRepair implements Closeable {
 
     metricsName = RepairMetrics.NAME + "-" + datanode.getDisplayName().replace(':', '-');
     registerMetrics(heals, buffers);
-    parts =
-        Stream.concat(
-                timers(datanode, keeper, healer, peers, buffers),
-                Stream.of(
-                    checkIns,
-                    strays,
-                    reports,
-                    sweeps,
-                    healer,
-                    this::saveCounts,
-                    locator,
-                    peers,
-                    nameNodes))
-            .toList();
+    Stream<Closeable> workers = Stream.of(checkIns, strays, reports, sweeps, healer);
+    Stream<Closeable> means = Stream.of(this::saveCounts, locator, peers, nameNodes);
+    Stream<Closeable> timers = timers(datanode, keeper, healer, peers, buffers);
+    parts = Stream.of(timers, workers, means).flatMap(Function.identity()).toList();
   }
 
   private Stream<Closeable> timers(
