@@ -14,6 +14,7 @@ public record Tls(Path certificate, Path key, Path authority) {
         throw new IllegalArgumentException("cannot read the TLS file " + file);
       }
     }
+    TlsFiles.check(certificate, key, authority);
   }
 
   public GrpcTlsConfig config() {

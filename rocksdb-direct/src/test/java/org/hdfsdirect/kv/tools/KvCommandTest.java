@@ -157,6 +157,24 @@ class KvCommandTest {
   }
 
   @Test
+  void aKeyThatDoesNotMatchItsCertificateIsRefused() throws Exception {
+    Tls other = Certificates.selfSigned(directory, "unrelated");
+    assertRefused(
+        kv(
+            "",
+            "server",
+            "--id=x",
+            "--dir=" + store.directory("a"),
+            "--peers=x=" + store.address("a"),
+            "--tls-cert=" + tls.certificate(),
+            "--tls-key=" + other.key(),
+            "--tls-ca=" + tls.authority()),
+        "does not match the certificate");
+    assertThatThrownBy(() -> new Tls(tls.certificate(), tls.key(), tls.key()))
+        .hasMessageContaining("holds no certificate");
+  }
+
+  @Test
   void aServerRefusesADirectoryThatIsNotItsOwn() throws IOException {
     String peers = "x=" + EmbeddedStore.freeAddress();
     String other = directory.resolve("other").toString();
@@ -267,18 +285,7 @@ class KvCommandTest {
   }
 
   private static ProcessBuilder process(String name, String jvmOption, String... arguments) {
-    Stream<String> java =
-        Stream.of(
-            Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-            "-XX:TieredStopAtLevel=1",
-            "-Dlog4j.configuration=org/hdfsdirect/faults/cli/quiet-log4j.properties",
-            jvmOption,
-            "-cp",
-            System.getProperty("java.class.path"),
-            KvMain.class.getName());
-    return new ProcessBuilder(Stream.concat(java, Stream.of(arguments)).toList())
-        .redirectErrorStream(true)
-        .redirectOutput(directory.resolve(name + ".log").toFile());
+    return Processes.of(KvMain.class, directory.resolve(name + ".log"), jvmOption, arguments);
   }
 
   private static Run server(String home, String peers) {
