@@ -7,10 +7,12 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
+import org.apache.ratis.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
 import org.hdfsdirect.kv.rpc.Member;
 import org.hdfsdirect.kv.server.Replica;
 import org.hdfsdirect.kv.server.ReplicaSettings;
 import org.hdfsdirect.kv.server.Tuning;
+import org.hdfsdirect.kv.store.OpenDatabases;
 import org.hdfsdirect.kv.store.StoreSettings;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -27,6 +29,7 @@ import picocli.CommandLine.Option;
 final class ServerCommand implements Callable<Integer> {
   private static final Logger LOG = LoggerFactory.getLogger(ServerCommand.class);
   private static final int MIB_SHIFT = 20;
+  private static final Duration MAX_STOPPING_TIME = Duration.ofSeconds(20);
 
   @Option(names = "--id", required = true, description = "The replica's name.")
   String id;
@@ -78,7 +81,8 @@ final class ServerCommand implements Callable<Integer> {
     Replica replica = Replica.start(settings);
     exit.stopFirst(replica);
     CountDownLatch stopped = new CountDownLatch(1);
-    Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(replica, stopped), "kv-shutdown"));
+    Runtime.getRuntime()
+        .addShutdownHook(new Thread(() -> stopInTime(replica, stopped), "kv-shutdown"));
     stopped.await();
     return 0;
   }
@@ -116,6 +120,18 @@ final class ServerCommand implements Callable<Integer> {
       throw new IllegalArgumentException(option + " must be from " + least + " to " + most);
     }
     return value;
+  }
+
+  /** All that was acknowledged is in the log, so a stop that is stuck may end as a crash does. */
+  private static void stopInTime(Replica replica, CountDownLatch stopped) {
+    new Thread(() -> stop(replica, stopped), "kv-stop").start();
+    if (!Uninterruptibles.awaitUninterruptibly(stopped, MAX_STOPPING_TIME)) {
+      LOG.warn("The replica is slow to stop, and ends without a flush");
+      Thread closer = new Thread(OpenDatabases::closeAll, "kv-close");
+      closer.start();
+      Uninterruptibles.joinUninterruptibly(closer, MAX_STOPPING_TIME.dividedBy(4));
+      Runtime.getRuntime().halt(KvCommand.FAILED);
+    }
   }
 
   private static void stop(Replica replica, CountDownLatch stopped) {

@@ -17,6 +17,7 @@ import org.hdfsdirect.kv.data.Limits;
 import org.hdfsdirect.kv.data.ReplicaMetric;
 import org.hdfsdirect.kv.data.ReplicaMetrics;
 import org.hdfsdirect.kv.io.Disk;
+import org.hdfsdirect.kv.io.DiskRoom;
 import org.hdfsdirect.kv.rpc.Address;
 import org.hdfsdirect.kv.rpc.Call;
 import org.hdfsdirect.kv.rpc.KvProtocol;
@@ -59,6 +60,9 @@ final class Rebuild {
       } catch (IOException e) {
         reasons.add(donor + ": " + e.getMessage());
         Disk.deleteTree(context.directory().incomingStore());
+        if (!(e instanceof Rejection) && DiskRoom.isLackOfRoom(e.getMessage())) {
+          throw e;
+        }
       }
     }
     throw new IOException("no peer has sent a snapshot" + reasons);

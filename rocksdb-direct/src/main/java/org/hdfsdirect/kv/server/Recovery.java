@@ -62,6 +62,10 @@ final class Recovery {
     wantedIndex = leastIndex;
   }
 
+  void awaitRoom() {
+    activity = "the disk of " + context.settings().directory() + " is full";
+  }
+
   boolean wantsNewStore() {
     return wantedIndex != null;
   }

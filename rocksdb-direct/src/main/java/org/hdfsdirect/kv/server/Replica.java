@@ -6,9 +6,12 @@ import org.hdfsdirect.kv.data.Limits;
 import org.hdfsdirect.kv.data.Position;
 import org.hdfsdirect.kv.data.RangeSet;
 import org.hdfsdirect.kv.data.ReplicaMetrics;
+import org.hdfsdirect.kv.io.DiskRoom;
 import org.hdfsdirect.kv.io.Worker;
 import org.hdfsdirect.kv.log.Witness;
+import org.hdfsdirect.kv.rpc.Address;
 import org.hdfsdirect.kv.rpc.Connections;
+import org.hdfsdirect.kv.rpc.KvProtocol;
 import org.hdfsdirect.kv.rpc.Rejection;
 import org.hdfsdirect.kv.rpc.ReplicaReport;
 import org.hdfsdirect.kv.rpc.ReplicaStatus;
@@ -34,18 +37,21 @@ public final class Replica implements AutoCloseable {
   private final ReplicaContext context;
   private final Recovery recovery;
   private final Worker main;
+  private final DiskRoom room;
   private final Requests requests = new Requests();
   private volatile @Nullable Serving serving;
   private volatile @Nullable String restartReason;
   private volatile boolean skipFlush;
   private volatile String obstacle = "";
   private @Nullable Lobby lobby;
+  private boolean triedOwnAddress;
   private String loggedObstacle = "";
   private long loggedNanos = System.nanoTime();
 
   private Replica(ReplicaContext context) throws IOException {
     this.context = context;
     recovery = new Recovery(context);
+    room = new DiskRoom(context.settings().directory().toFile()::getUsableSpace, System::nanoTime);
     main = new Worker("kv-replica " + context.id());
     lobby = openLobby();
   }
@@ -128,11 +134,24 @@ public final class Replica implements AutoCloseable {
       recovery.readPromise();
       lobby = openLobby();
     }
+    if (room.isFull()) {
+      recovery.awaitRoom();
+      noteObstacle("free some room there, and it serves again");
+      return RETRY_PAUSE;
+    }
+    if (!triedOwnAddress && context.settings().tls() != null) {
+      triedOwnAddress = true;
+      tryOwnAddress();
+    }
     Recovery.Ready ready;
     try {
       ready = recovery.run(requests);
     } catch (IOException e) {
-      noteObstacle(e);
+      room.noteFailure(e.getMessage());
+      if (room.isFull()) {
+        return Duration.ZERO;
+      }
+      noteObstacle(e.getMessage());
       return recovery.founding().isDone() ? RETRY_PAUSE : FOUNDING_PAUSE;
     }
     obstacle = "";
@@ -143,6 +162,10 @@ public final class Replica implements AutoCloseable {
         witness) {
       closeLobby();
       serve(new Serving(context, ready, requests));
+    } catch (IOException e) {
+      LOG.warn("{} has stopped serving", context.id(), e);
+      room.noteFailure(e.getMessage());
+      return room.isFull() ? Duration.ZERO : RETRY_PAUSE;
     }
     return RETRY_PAUSE.dividedBy(5);
   }
@@ -161,7 +184,21 @@ public final class Replica implements AutoCloseable {
       }
     } finally {
       serving = null;
-      started.stop(!skipFlush && !recovery.wantsNewStore());
+      started.stop(!skipFlush && !recovery.wantsNewStore() && !room.isFull());
+    }
+  }
+
+  /** Only a warning, since a host need not reach itself by the address that its peers use. */
+  private void tryOwnAddress() {
+    Address own = context.settings().address();
+    try {
+      context.connections().call(own, KvProtocol.REPORT, 0L, TICK.multipliedBy(5));
+    } catch (Rejection e) {
+      LOG.warn(
+          "{} cannot reach itself at {}: {}. Its certificate must name that host, and come from --tls-ca",
+          context.id(),
+          own,
+          e.getMessage());
     }
   }
 
@@ -173,8 +210,8 @@ public final class Replica implements AutoCloseable {
     return now;
   }
 
-  private void noteObstacle(IOException cause) {
-    obstacle = ": " + Rejection.brief(cause.getMessage());
+  private void noteObstacle(@Nullable String cause) {
+    obstacle = ": " + Rejection.brief(cause);
     if (!obstacle.equals(loggedObstacle)
         && System.nanoTime() - loggedNanos > BETWEEN_WARNINGS.toNanos()
         && !main.isStopping()) {
@@ -222,6 +259,7 @@ public final class Replica implements AutoCloseable {
       if (restartReason == null && !main.isStopping()) {
         LOG.warn("{} restarts, because {}", context.id(), reason);
       }
+      room.noteFailure(reason);
       restartReason = reason;
       main.wake();
     }
@@ -238,6 +276,11 @@ public final class Replica implements AutoCloseable {
       if (now != null && step == Step.FENCED) {
         now.requestPatch();
       }
+    }
+
+    @Override
+    public void cannotWrite(String reason) {
+      restart("its store cannot write: " + reason);
     }
 
     @Override

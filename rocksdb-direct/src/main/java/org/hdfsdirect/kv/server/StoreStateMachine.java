@@ -21,6 +21,7 @@ import org.apache.ratis.server.storage.RaftStorageMetadata;
 import org.apache.ratis.statemachine.SnapshotInfo;
 import org.apache.ratis.statemachine.TransactionContext;
 import org.apache.ratis.statemachine.impl.BaseStateMachine;
+import org.apache.ratis.thirdparty.com.google.common.base.Throwables;
 import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 import org.hdfsdirect.kv.data.Bytes;
 import org.hdfsdirect.kv.data.Codec;
@@ -174,7 +175,7 @@ final class StoreStateMachine extends BaseStateMachine {
 
   @Override
   public void notifyLogFailed(Throwable cause, LogEntryProto entry) {
-    supervisor.restart("its log failed: " + cause);
+    supervisor.restart("its log failed: " + Throwables.getRootCause(cause));
   }
 
   @Override

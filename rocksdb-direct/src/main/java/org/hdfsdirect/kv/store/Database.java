@@ -27,6 +27,7 @@ import org.rocksdb.RocksDBException;
 import org.rocksdb.RocksIterator;
 import org.rocksdb.Slice;
 import org.rocksdb.Snapshot;
+import org.rocksdb.Status;
 import org.rocksdb.WriteBatch;
 import org.rocksdb.WriteOptions;
 
@@ -268,6 +269,12 @@ final class Database implements AutoCloseable {
         throw new RocksDBException("the store is closed");
       }
       return operation.run();
+    } catch (RocksDBException e) {
+      // The halt that follows a failed write would otherwise hide its cause.
+      Status status = e.getStatus();
+      throw status != null && status.getCode() == Status.Code.ShutdownInProgress
+          ? listener.writeFailure().map(RocksDBException::new).orElse(e)
+          : e;
     } finally {
       lifetime.readLock().unlock();
     }

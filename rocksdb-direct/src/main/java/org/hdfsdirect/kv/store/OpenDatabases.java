@@ -28,7 +28,8 @@ public final class OpenDatabases {
     OPEN.remove(database);
   }
 
-  private static void closeAll() {
+  /** Nothing can be opened afterwards. */
+  public static void closeAll() {
     refuseMore().forEach(Database::close);
   }
 

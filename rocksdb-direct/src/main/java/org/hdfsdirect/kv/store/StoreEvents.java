@@ -8,6 +8,9 @@ public interface StoreEvents {
   /** The store cannot go on and must be rebuilt. */
   default void broken(BrokenStoreException cause) {}
 
+  /** A table could not be written. The store takes no more writes until it is opened again. */
+  default void cannotWrite(String reason) {}
+
   /** The steps of a repair, in order. */
   enum Step {
     FOUND,

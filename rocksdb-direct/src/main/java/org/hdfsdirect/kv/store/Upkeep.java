@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Set;
 import org.hdfsdirect.kv.data.ReplicaMetric;
 import org.hdfsdirect.kv.data.ReplicaMetrics;
+import org.hdfsdirect.kv.io.DiskRoom;
 import org.hdfsdirect.kv.io.Worker;
 import org.rocksdb.RocksDBException;
 import org.slf4j.Logger;
@@ -50,13 +51,34 @@ final class Upkeep implements AutoCloseable {
     Files.createDirectories(files.copies());
     catalog.restore();
     Set<String> gone = copies.restoreAll();
+    OldFillers oldFillers = new OldFillers(files);
+    Set<String> unchecked = oldFillers.replace();
+    Database database;
     try {
-      Database database = new Database(files.database(), settings, create, listener);
-      copies.reportLosses(gone, database.tables());
-      return database;
+      database = new Database(files.database(), settings, create, listener);
     } catch (RocksDBException e) {
-      throw new BrokenStoreException("RocksDB cannot open " + files.database(), e);
+      String what = "RocksDB cannot open " + files.database();
+      // A copy of a peer's store would need still more room.
+      throw DiskRoom.isLackOfRoom(e.getMessage())
+          ? new IOException(what + ": " + e.getMessage(), e)
+          : new BrokenStoreException(what, e);
     }
+    try {
+      List<LiveTable> tables = database.tables();
+      copies.reportLosses(gone, tables);
+      if (tables.stream().map(LiveTable::name).noneMatch(unchecked::contains)) {
+        oldFillers.noteOpening();
+      }
+    } catch (IOException e) {
+      database.close();
+      throw e;
+    }
+    listener.onWriteFailure(
+        reason -> {
+          events.cannotWrite(reason);
+          database.halt();
+        });
+    return database;
   }
 
   Mender menderFor(Database database, Fences fences, HeldSnapshots snapshots) {

@@ -7,6 +7,7 @@ import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import org.hdfsdirect.common.crc.Crc;
@@ -39,35 +40,46 @@ public record Block(long offsetBytes, int contentBytes) {
     return isIntact(table.read(offsetBytes, storedBytes()));
   }
 
-  /**
-   * A valid block of this size that holds nothing: uncompressed zeros, which declare no restart
-   * points. RocksDB steps over such a block.
-   */
+  /** A valid block of this size that holds nothing. */
   public byte[] filler() {
-    byte[] stored = new byte[storedBytes()];
+    return sealed(EmptyBlock.compressedTo(contentBytes), LZ4);
+  }
+
+  /** Whether it is the plain zeros that earlier releases filled with, on which RocksDB crashes. */
+  public boolean isUnsafeFillerIn(TableBytes table) throws IOException {
+    byte[] stored = table.read(offsetBytes, storedBytes());
+    return littleEndian(stored).getInt(contentBytes - Integer.BYTES) == 0
+        && Arrays.equals(stored, sealed(new byte[contentBytes], UNCOMPRESSED));
+  }
+
+  private byte[] sealed(byte[] content, int compression) {
+    byte[] stored = Arrays.copyOf(content, storedBytes());
+    stored[contentBytes] = (byte) compression;
     littleEndian(stored).putInt(contentBytes + 1, maskedCrc(stored, 0, contentBytes + 1));
     return stored;
   }
 
   /**
    * The keys of a data block, deleted ones included. Empty if it is damaged, or is not sorted, or
-   * has a record that is later than its table's last.
+   * has a record that is later than its table's last, or anything else that RocksDB would not
+   * write.
    */
   public Optional<List<Bytes>> keysIn(TableBytes table, long lastSequence) throws IOException {
     try {
       List<Bytes> keys = new ArrayList<>();
-      for (BlockCursor entry = new BlockCursor(contentIn(table, "data")); entry.hasNext(); ) {
+      BlockCursor entry = new BlockCursor(contentIn(table, "data"));
+      while (entry.hasNext()) {
         entry.next();
         Bytes key = entry.key(BlockCursor.KEY_TRAILER_BYTES);
         int order = keys.isEmpty() ? 1 : key.compareTo(keys.get(keys.size() - 1));
-        if (order < 0 || entry.sequence() > lastSequence) {
+        if (order < 0 || entry.sequence() > lastSequence || !entry.isPutOrDelete()) {
           return Optional.empty();
         }
         if (order > 0) {
           keys.add(key);
         }
       }
-      return Optional.of(keys);
+      return keys.isEmpty() || entry.hasPassedEveryRestart() ? Optional.of(keys) : Optional.empty();
     } catch (BadTableException
         | BufferUnderflowException
         | IndexOutOfBoundsException

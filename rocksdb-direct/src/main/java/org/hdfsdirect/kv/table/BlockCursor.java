@@ -20,6 +20,8 @@ final class BlockCursor {
   private static final int MAX_KEY_BYTES = Limits.KEY_BYTES + 1 + KEY_TRAILER_BYTES;
 
   private final ByteBuffer entries;
+  private final ByteBuffer restartPoints;
+  private final boolean hasFlags;
   private byte[] key = new byte[64];
   private int keyBytes;
   private int sharedBytes;
@@ -27,8 +29,21 @@ final class BlockCursor {
   BlockCursor(ByteBuffer block) {
     entries = block.duplicate().order(ByteOrder.LITTLE_ENDIAN);
     int restarts = entries.getInt(entries.limit() - Integer.BYTES) & RESTART_COUNT_MASK;
-    // A filler has no restart points, and no entries.
-    entries.limit(restarts == 0 ? 0 : entries.limit() - Integer.BYTES * (restarts + 1));
+    hasFlags = restarts != entries.getInt(entries.limit() - Integer.BYTES);
+    int entryBytes = entries.limit() - Integer.BYTES * (restarts + 1);
+    restartPoints =
+        entries.slice(entryBytes, Integer.BYTES * restarts).order(ByteOrder.LITTLE_ENDIAN);
+    // An earlier release's filler has no restart points, and no entries.
+    entries.limit(restarts == 0 ? 0 : entryBytes);
+  }
+
+  /** After the last entry: whether the restart points, which RocksDB follows blindly, are sound. */
+  boolean hasPassedEveryRestart() {
+    return !hasFlags && !restartPoints.hasRemaining() && restartPoints.getInt(0) == 0;
+  }
+
+  boolean isPutOrDelete() {
+    return Byte.toUnsignedInt(key[keyBytes - KEY_TRAILER_BYTES]) <= 1;
   }
 
   boolean hasNext() {
@@ -37,7 +52,13 @@ final class BlockCursor {
 
   /** Moves to the next entry, and returns its value. */
   ByteBuffer next() {
+    int start = entries.position();
     long shared = varint(entries);
+    if (shared == 0
+        && restartPoints.hasRemaining()
+        && restartPoints.getInt(restartPoints.position()) == start) {
+      restartPoints.getInt();
+    }
     long own = varint(entries);
     int valueBytes = (int) varint(entries);
     readKey(shared, own);
