@@ -1,5 +1,6 @@
 package org.hdfsdirect.kv.rpc;
 
+import java.util.Collection;
 import java.util.List;
 import java.util.UUID;
 import org.hdfsdirect.kv.data.Codec;
@@ -33,5 +34,11 @@ public record ReplicaReport(
 
   public List<Address> addresses() {
     return status.members().stream().map(Member::address).toList();
+  }
+
+  /** Whether its store has been replaced, by its own word or by that of one of these. */
+  boolean isOutlived(Collection<ReplicaReport> others) {
+    return charter.successor().isPresent()
+        || others.stream().anyMatch(other -> other.charter.succeeds(charter));
   }
 }

@@ -116,7 +116,11 @@ public record ReplicaSurvey(
           }
         });
     List<UUID> stores =
-        reports.values().stream().map(ReplicaReport::storeId).filter(Objects::nonNull).toList();
+        reports.values().stream()
+            .filter(report -> !report.isOutlived(reports.values()))
+            .map(ReplicaReport::storeId)
+            .filter(Objects::nonNull)
+            .toList();
     return storeId != null || stores.isEmpty()
         ? this
         : new ReplicaSurvey(

@@ -84,7 +84,9 @@ final class StoreFinder {
           reports.put(seed, report);
           reasons.put(
               seed,
-              report.storeId() == null ? report.status().reason() : "store " + report.storeId());
+              report.storeId() == null || report.charter().successor().isPresent()
+                  ? report.status().reason()
+                  : "store " + report.storeId());
         } catch (Rejection e) {
           // An earlier report still counts, or a stray store could win while its rivals restart.
           reasons.put(seed, String.valueOf(e.getMessage()));
@@ -94,6 +96,8 @@ final class StoreFinder {
   }
 
   private Optional<ReplicaReport> choose(boolean heardAll) throws Rejection {
+    List<ReplicaReport> heard = List.copyOf(reports.values());
+    reports.values().removeIf(report -> report.isOutlived(heard));
     for (ReplicaReport report : reports.values()) {
       long votes = count(other -> Objects.equals(other.storeId(), report.storeId()));
       // A member that has lost its disk has no identity for a while, and is no stranger for that.

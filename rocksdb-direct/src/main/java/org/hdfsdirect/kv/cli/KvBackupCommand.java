@@ -10,10 +10,12 @@ import java.nio.file.Path;
 import java.util.function.Consumer;
 import org.hdfsdirect.kv.KeyValue;
 import org.hdfsdirect.kv.KvClient;
+import org.hdfsdirect.kv.ReadConsistency;
 import org.hdfsdirect.kv.SnapshotLostException;
 import org.hdfsdirect.kv.data.Bytes;
 import org.hdfsdirect.kv.data.Pair;
 import org.hdfsdirect.kv.io.KvBackupFile;
+import picocli.CommandLine;
 import picocli.CommandLine.ArgGroup;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -25,6 +27,8 @@ import picocli.CommandLine.Parameters;
 @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 final class KvBackupCommand extends ClientCommand {
   private static final int MAX_ATTEMPTS = 3;
+
+  @CommandLine.Spec CommandLine.Model.CommandSpec spec;
 
   @Parameters(paramLabel = "FILE")
   Path file;
@@ -39,6 +43,13 @@ final class KvBackupCommand extends ClientCommand {
     KvBackupFile backup = new KvBackupFile(file);
     KvBackupFile.Summary summary = check ? backup.read(pair -> {}) : write(backup);
     kv.out().println(file + ": " + summary.pairs() + " pairs, verified");
+    if (!check && !reading.consistency().equals(ReadConsistency.STRONG)) {
+      spec.commandLine()
+          .getErr()
+          .println(
+              "kv backup: warning: this is only what one replica has applied, so acknowledged writes may be missing."
+                  + " A replica that has restarted without a majority has not applied the end of its own log; 'kv recover' keeps that.");
+    }
     return 0;
   }
 

@@ -14,12 +14,15 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.security.DigestInputStream;
 import java.security.DigestOutputStream;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.regex.Pattern;
 import org.hdfsdirect.common.triplicate.DurableFiles;
 import org.hdfsdirect.kv.data.Bytes;
 import org.hdfsdirect.kv.data.Limits;
@@ -50,11 +53,27 @@ public record KvBackupFile(Path path) {
   /** The file appears only once it is whole, and has been read back from the medium. */
   public Summary write(PairSource source) throws IOException {
     Path directory = requireNonNull(path.toAbsolutePath().getParent());
-    Path partial = Files.createTempFile(directory, path.getFileName() + ".", ".partial");
+    // A run that was killed outright could not remove its own.
+    for (String name : Disk.names(directory)) {
+      if (name.matches(Pattern.quote(path.getFileName() + ".") + "\\d+\\.partial")) {
+        Files.deleteIfExists(directory.resolve(name));
+      }
+    }
+    Path partial =
+        directory.resolve(
+            path.getFileName()
+                + "."
+                + System.currentTimeMillis()
+                + ProcessHandle.current().pid()
+                + ".partial");
+    partial.toFile().deleteOnExit();
+    Files.createFile(
+        partial,
+        PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
     try {
       MessageDigest digest = newDigest();
       byte[] written;
-      try (OutputStream file = Files.newOutputStream(partial)) {
+      try (OutputStream file = Files.newOutputStream(partial, StandardOpenOption.WRITE)) {
         DataOutputStream out =
             new DataOutputStream(
                 new BufferedOutputStream(new DigestOutputStream(file, digest), 1 << 16));

@@ -185,6 +185,7 @@ public final class LogMender {
         return false;
       }
       SegmentName name = new SegmentName(index, OptionalLong.of(index + entries.size() - 1));
+      Files.createDirectories(directory);
       DurableFiles.replace(pathOf(name), RaftSegment.encode(entries));
       metrics.increment(ReplicaMetric.LOG_SEGMENTS_MENDED);
       index += entries.size();

@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
+import java.util.concurrent.atomic.AtomicLong;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.hdfsdirect.kv.data.LogCommand;
 import org.hdfsdirect.kv.data.Position;
@@ -32,7 +33,7 @@ import org.hdfsdirect.kv.store.StoreSettings;
  * <p>The directory is marked first, and no server starts on it until a run has finished.
  */
 public final class LoneSurvivor {
-  /** The origin that marks a directory. */
+  /** The start of the origin that marks a directory. */
   static final String UNFINISHED = "unfinished recovery";
 
   private static final int CONNECT_TIMEOUT_MILLIS = 3000;
@@ -74,16 +75,34 @@ public final class LoneSurvivor {
     try (Store store =
         Store.open(directory.store(), StoreSettings.DEFAULT, new StoreEvents() {}, metrics)) {
       List<Member> members = new ArrayList<>(Members.of(store, directory.charter().firstMembers()));
-      log.replayAfter(store.applied(), acknowledged, entry -> members.addAll(Members.in(entry)));
+      AtomicLong replayable = new AtomicLong(store.applied().index());
+      log.replayAfter(
+          store.applied(),
+          acknowledged,
+          entry -> {
+            members.addAll(Members.in(entry));
+            replayable.set(entry.getIndex());
+          });
       requireOthersGone(members);
       if (!lossAccepted) {
         throw new IllegalArgumentException(
-            ("no other member answers, and %s has acknowledged up to entry %d. Any later write is lost,"
+            ("no other member answers, and %s would keep the log up to entry %d%s.%s Any later write is lost,"
                     + " and the old members can never rejoin. To go on, give --accept-data-loss")
-                .formatted(survivor.id(), acknowledged.index()));
+                .formatted(
+                    survivor.id(),
+                    replayable.get(),
+                    replayable.get() < acknowledged.index()
+                        ? "; damage has cost it the entries up to " + acknowledged.index()
+                        : "",
+                    store.fenced().isEmpty()
+                        ? ""
+                        : " It has "
+                            + store.fenced().ranges().size()
+                            + " damaged ranges of keys."));
       }
 
-      directory.record(new StoreCharter(null, UNFINISHED, List.of(survivor)));
+      String lineage = directory.charter().lineage();
+      directory.record(new StoreCharter(null, UNFINISHED + lineage, List.of(survivor)));
       log.replayAfter(store.applied(), acknowledged, entry -> apply(entry, store));
       Position kept = store.snapshot();
       // Before the next index is used, or a second run would go on with the log after a gap.
@@ -95,7 +114,7 @@ public final class LoneSurvivor {
       new Witness(old, new Promise(survivor.id(), first.term(), ""), first.index(), metrics)
           .close();
       UUID storeId = UUID.randomUUID();
-      directory.record(new StoreCharter(storeId, "recovered", List.of(survivor)));
+      directory.record(new StoreCharter(storeId, "recovered" + lineage, List.of(survivor)));
       return new Outcome(storeId, kept.index(), acknowledged.index());
     }
   }
@@ -108,7 +127,7 @@ public final class LoneSurvivor {
             "a server still listens at "
                 + member
                 + "; if no majority can be started, stop every server and recover from the replica"
-                + " that has acknowledged the most");
+                + " that would keep the most");
       }
     }
   }

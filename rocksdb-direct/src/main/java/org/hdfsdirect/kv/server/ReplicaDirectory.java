@@ -17,6 +17,8 @@ import org.hdfsdirect.kv.data.ReplicaMetrics;
 import org.hdfsdirect.kv.io.Disk;
 import org.hdfsdirect.kv.io.ProtectedFile;
 import org.hdfsdirect.kv.log.RaftFiles;
+import org.hdfsdirect.kv.rpc.ReplicaReport;
+import org.hdfsdirect.kv.rpc.ReplicaSurvey;
 import org.hdfsdirect.kv.rpc.StoreCharter;
 
 /** A replica's directory, locked against a second server. */
@@ -47,16 +49,34 @@ public final class ReplicaDirectory implements AutoCloseable {
     }
   }
 
-  /** Refuses a directory that holds a replica, or a part of one. */
+  /**
+   * Refuses a directory that holds a replica or a part of one, and clears an unfinished seeding.
+   */
   static ReplicaDirectory vacant(Path root) throws IOException {
     ReplicaDirectory directory = new ReplicaDirectory(root, new ReplicaMetrics());
-    if (Stream.of("identity", "promise", "raft", "store", "store.old")
-        .map(root::resolve)
-        .anyMatch(Files::exists)) {
+    try {
+      boolean neverJoined =
+          directory
+              .identity
+              .read()
+              .filter(
+                  own -> own.storeId() == null && !own.origin().startsWith(LoneSurvivor.UNFINISHED))
+              .isPresent();
+      if (directory.holdsAny("promise", "raft", "store.old")
+          || (!neverJoined && directory.holdsAny("identity", "store"))) {
+        throw new IOException(root + " already holds a replica");
+      }
+      Disk.deleteTree(directory.store());
+      Disk.deleteTree(directory.incomingStore());
+      return directory;
+    } catch (IOException e) {
       directory.close();
-      throw new IOException(root + " already holds a replica");
+      throw e;
     }
-    return directory;
+  }
+
+  private boolean holdsAny(String... names) {
+    return Stream.of(names).map(root::resolve).anyMatch(Files::exists);
   }
 
   public static Path storeIn(Path root) {
@@ -87,6 +107,18 @@ public final class ReplicaDirectory implements AutoCloseable {
     identity.write(next);
     charter = next;
     nameLog();
+  }
+
+  /**
+   * Marks the replica for good if a peer's store was recovered from its own. No data is touched.
+   */
+  synchronized boolean retireIfSucceeded(ReplicaSurvey survey) throws IOException {
+    for (ReplicaReport report : survey.reports().values()) {
+      if (charter.successor().isEmpty() && report.charter().succeeds(charter)) {
+        record(charter.retiredFor(report.charter()));
+      }
+    }
+    return charter.successor().isPresent();
   }
 
   synchronized void scrubCharter() throws IOException {

@@ -31,8 +31,8 @@ public final class ReplicaSeeding {
   public static void initialize(Path root, String id) throws IOException {
     Member.checkId(id);
     try (ReplicaDirectory directory = ReplicaDirectory.vacant(root)) {
-      Store.create(directory.store());
-      finish(directory, id);
+      Store.create(directory.incomingStore());
+      finish(directory, id, StoreFounding.NEW);
     }
   }
 
@@ -42,11 +42,8 @@ public final class ReplicaSeeding {
     try (ReplicaDirectory directory = ReplicaDirectory.vacant(root)) {
       Path incoming = directory.incomingStore();
       try {
-        Disk.deleteTree(incoming);
         KvBackupFile.Summary summary = load(incoming, backup);
-        directory.record(new StoreCharter(null, "backup " + summary.digest(), List.of()));
-        Disk.rename(incoming, directory.store());
-        finish(directory, id);
+        finish(directory, id, "backup " + summary.digest());
         return summary.pairs();
       } finally {
         Disk.deleteTree(incoming);
@@ -76,8 +73,13 @@ public final class ReplicaSeeding {
     }
   }
 
-  /** The promise comes last, because it is what makes the directory a replica. */
-  private static void finish(ReplicaDirectory directory, String id) throws IOException {
+  /**
+   * The identity comes first and the promise last, so one without the other is an unfinished run.
+   */
+  private static void finish(ReplicaDirectory directory, String id, String origin)
+      throws IOException {
+    directory.record(new StoreCharter(null, origin, List.of()));
+    Disk.rename(directory.incomingStore(), directory.store());
     new Witness(
             directory.raft(), new Promise(id, 0, ""), Position.START.index(), new ReplicaMetrics())
         .close();

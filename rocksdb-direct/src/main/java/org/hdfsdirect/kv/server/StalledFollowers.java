@@ -44,8 +44,10 @@ final class StalledFollowers implements AutoCloseable {
   private Duration look() throws IOException {
     Map<Member, Long> behind = new HashMap<>();
     long commitIndex = consensus.commitIndex();
-    if (consensus.leadsFollowerThatLacks(commitIndex)) {
-      ReplicaSurvey survey = context.survey(consensus.members());
+    if (consensus.leader().isEmpty()) {
+      survey();
+    } else if (consensus.leadsFollowerThatLacks(commitIndex)) {
+      ReplicaSurvey survey = survey();
       for (Member member : consensus.members()) {
         survey
             .statusOf(member)
@@ -66,5 +68,14 @@ final class StalledFollowers implements AutoCloseable {
       nextVerificationNanos = System.nanoTime() + AFTER_VERIFYING.toNanos();
     }
     return INTERVAL;
+  }
+
+  /** To the others, a member that was recovered alone is one that never votes or catches up. */
+  private ReplicaSurvey survey() throws IOException {
+    ReplicaSurvey survey = context.survey(consensus.members());
+    if (context.directory().retireIfSucceeded(survey)) {
+      supervisor.restart("its store has been replaced");
+    }
+    return survey;
   }
 }

@@ -37,7 +37,7 @@ final class StoreFounding {
   private static final Logger LOG = LoggerFactory.getLogger(StoreFounding.class);
 
   /** The origin of a store that began empty. */
-  private static final String NEW = "new";
+  static final String NEW = "new";
 
   /** The origin of a store that the first release wrote. */
   private static final String MIGRATED = "migrated";
@@ -61,7 +61,7 @@ final class StoreFounding {
     directory = context.directory();
     peers = context.settings().peers();
     directory.readCharter();
-    if (directory.charter().origin().equals(LoneSurvivor.UNFINISHED)) {
+    if (directory.charter().origin().startsWith(LoneSurvivor.UNFINISHED)) {
       throw new IOException("'kv recover' was interrupted in this directory; run it again");
     }
     context.connections().belongTo(directory.charter().storeId());
@@ -104,6 +104,13 @@ final class StoreFounding {
       LOG.info("{} belongs to store {}", context.id(), directory.charter().storeId());
     } else if (!checked) {
       requirePeersOfItsStore();
+    }
+    Optional<String> successor = directory.charter().successor();
+    if (successor.isPresent()) {
+      throw new IOException(
+          "'kv recover' has replaced its store with store "
+              + successor.get()
+              + "; start it on an empty directory, and add it to that one");
     }
     checked = true;
   }
@@ -194,6 +201,9 @@ final class StoreFounding {
 
   private Optional<String> objection(StoreCharter own, ReplicaReport other) {
     StoreCharter theirs = other.charter();
+    if (theirs.successor().isPresent()) {
+      return Optional.of("its store has been replaced");
+    }
     boolean isEmpty = own.origin().isEmpty();
     if (isEmpty ? theirs.storeId() == null : !theirs.origin().equals(own.origin())) {
       return Optional.of(
@@ -226,6 +236,9 @@ final class StoreFounding {
 
   private void requirePeersOfItsStore() throws IOException {
     ReplicaSurvey survey = context.survey(List.of());
+    if (directory.retireIfSucceeded(survey)) {
+      return;
+    }
     List<ReplicaReport> strangers =
         peers.stream()
             .flatMap(peer -> Stream.ofNullable(survey.reports().get(peer.address())))
