@@ -11,8 +11,12 @@ import java.util.UUID;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.function.Consumer;
 import org.hdfsdirect.kv.data.Bytes;
+import org.hdfsdirect.kv.data.ConditionalWrite;
 import org.hdfsdirect.kv.data.KeyRange;
+import org.hdfsdirect.kv.data.Limits;
 import org.hdfsdirect.kv.data.LogCommand;
+import org.hdfsdirect.kv.data.Observation;
+import org.hdfsdirect.kv.data.Pair;
 import org.hdfsdirect.kv.data.Position;
 import org.hdfsdirect.kv.data.RangePage;
 import org.hdfsdirect.kv.rpc.Address;
@@ -90,15 +94,52 @@ public final class KvClient implements AutoCloseable {
 
   /** As {@link #write}, with a token for {@link ReadConsistency#after}. */
   public WriteToken commit(Batch batch) throws KvException {
+    return commitIf(List.of(), batch).orElseThrow();
+  }
+
+  /**
+   * Sets the key only if it has the expected value, and tells whether it had.
+   *
+   * @param expected null if the key must be absent
+   * @param value null to delete the key
+   */
+  public boolean compareAndSet(byte[] key, byte @Nullable [] expected, byte @Nullable [] value)
+      throws KvException {
+    return commitIf(
+            key, expected, value == null ? new Batch().delete(key) : new Batch().put(key, value))
+        .isPresent();
+  }
+
+  /** As {@link #compareAndSet}, for any batch. Empty if the key has another value. */
+  public Optional<WriteToken> commitIf(byte[] key, byte @Nullable [] expected, Batch batch)
+      throws KvException {
+    Bytes name = Bytes.wrap(key);
+    Limits.checkKey(name);
+    List<Pair> pairs = expected == null ? List.of() : List.of(new Pair(name, Bytes.wrap(expected)));
+    return commitIf(List.of(Observation.of(new RangePage(KeyRange.only(name), pairs))), batch);
+  }
+
+  private Optional<WriteToken> commitIf(List<Observation> reads, Batch batch) throws KvException {
     Session session =
         Objects.requireNonNullElseGet(idleSessions.poll(), () -> new Session(UUID.randomUUID(), 0));
     try {
-      LogCommand write = new LogCommand.Write(session.id, session.nextSequence, batch.mutations());
-      long index = call(router, KvProtocol.SUBMIT, write);
-      return new WriteToken(storeId(), index);
+      LogCommand.Write write =
+          new LogCommand.Write(session.id, session.nextSequence, batch.mutations());
+      long index =
+          reads.isEmpty()
+              ? call(router, KvProtocol.SUBMIT, write)
+              : call(router, KvProtocol.SUBMIT_IF, new ConditionalWrite(write, reads));
+      return index == KvProtocol.REFUSED
+          ? Optional.empty()
+          : Optional.of(new WriteToken(storeId(), index));
     } finally {
-      idleSessions.push(new Session(session.id, session.nextSequence + 1));
+      idleSessions.push(new Session(session.id, session.nextSequence + ConditionalWrite.SEQUENCES));
     }
+  }
+
+  /** Begins a transaction on a strong snapshot. */
+  public KvTransaction transaction() throws KvException {
+    return new KvTransaction(snapshot(), this::commitIf);
   }
 
   /** Returns the first pairs from {@code from} up to, but without, {@code to}. */

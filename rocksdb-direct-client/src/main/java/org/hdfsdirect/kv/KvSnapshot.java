@@ -49,7 +49,7 @@ public final class KvSnapshot implements AutoCloseable {
     }
   }
 
-  private PageSource open() {
+  PageSource open() {
     if (closed.get()) {
       throw new IllegalStateException("the snapshot is closed");
     }

@@ -19,6 +19,14 @@ public final class Limits {
 
   public static final int HELD_SNAPSHOTS = 1024;
 
+  /** These two keep a transaction within a message. */
+  public static final int TRANSACTION_READS = 4096;
+
+  public static final int TRANSACTION_BOUND_BYTES = 512 << 10;
+
+  /** The leader reads it all again at the commit, and other writes wait meanwhile. */
+  public static final int TRANSACTION_READ_BYTES = 16 << 20;
+
   /** A replica drops a snapshot of which it has not heard for so long. */
   public static final Duration SNAPSHOT_LEASE = Duration.ofMinutes(1);
 

@@ -7,10 +7,18 @@ import java.util.UUID;
 public sealed interface LogCommand {
   int FORMAT_VERSION = 1;
 
+  /** The highest tag that this release can apply. */
+  int LAST_TAG = Merged.TAG;
+
   Codec<LogCommand> CODEC =
       new Codec<>((out, command) -> command.writeTo(out.tag(FORMAT_VERSION)), LogCommand::read);
 
   void writeTo(Encoder out);
+
+  /** The batches that this entry applies. */
+  default List<Write> writes() {
+    return this instanceof Write write ? List.of(write) : List.of();
+  }
 
   private static LogCommand read(Decoder in) {
     int version = in.tag();
@@ -19,8 +27,8 @@ public sealed interface LogCommand {
     }
     int tag = in.tag();
     return switch (tag) {
-      case Write.TAG ->
-          new Write(new UUID(in.number(), in.number()), in.number(), in.list(Mutation.CODEC));
+      case Write.TAG -> in.value(Write.FIELDS);
+      case Merged.TAG -> new Merged(in.list(Write.FIELDS));
       case PatchRequest.TAG -> new PatchRequest(in.text(), in.number(), in.value(RangeSet.CODEC));
       case HoldSnapshot.TAG -> new HoldSnapshot();
       case ReleaseSnapshot.TAG -> new ReleaseSnapshot(in.number());
@@ -30,6 +38,14 @@ public sealed interface LogCommand {
 
   /** An atomic batch. It is skipped unless its sequence is the highest yet of its session. */
   record Write(UUID session, long sequence, List<Mutation> mutations) implements LogCommand {
+    public static final Codec<Write> FIELDS =
+        new Codec<>(
+            (out, write) ->
+                out.value(Codec.ID, write.session)
+                    .number(write.sequence)
+                    .list(Mutation.CODEC, write.mutations),
+            in -> new Write(in.value(Codec.ID), in.number(), in.list(Mutation.CODEC)));
+
     private static final int TAG = 1;
 
     public Write {
@@ -38,9 +54,17 @@ public sealed interface LogCommand {
 
     @Override
     public void writeTo(Encoder out) {
-      out.tag(TAG).number(session.getMostSignificantBits());
-      out.number(session.getLeastSignificantBits()).number(sequence);
-      out.list(Mutation.CODEC, mutations);
+      out.tag(TAG).value(FIELDS, this);
+    }
+  }
+
+  /** Writes that were waiting together, so any order of them is a right one. */
+  record Merged(@Override List<Write> writes) implements LogCommand {
+    private static final int TAG = 5;
+
+    @Override
+    public void writeTo(Encoder out) {
+      out.tag(TAG).list(Write.FIELDS, writes);
     }
   }
 

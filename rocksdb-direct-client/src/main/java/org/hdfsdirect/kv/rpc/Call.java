@@ -4,6 +4,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import org.apache.ratis.thirdparty.io.grpc.KnownLength;
 import org.apache.ratis.thirdparty.io.grpc.Metadata;
 import org.apache.ratis.thirdparty.io.grpc.MethodDescriptor;
 import org.hdfsdirect.kv.data.Codec;
@@ -81,7 +82,10 @@ public record Call<Q, A>(
     @Override
     public byte[] parse(InputStream message) {
       try {
-        return message.readAllBytes();
+        // Without a size, each message would cost a buffer of 8 KiB.
+        return message instanceof KnownLength
+            ? message.readNBytes(message.available())
+            : message.readAllBytes();
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }

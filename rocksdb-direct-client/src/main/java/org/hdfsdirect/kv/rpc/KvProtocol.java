@@ -3,6 +3,7 @@ package org.hdfsdirect.kv.rpc;
 import java.util.List;
 import org.hdfsdirect.kv.data.Bytes;
 import org.hdfsdirect.kv.data.Codec;
+import org.hdfsdirect.kv.data.ConditionalWrite;
 import org.hdfsdirect.kv.data.ExportListing;
 import org.hdfsdirect.kv.data.KeyRange;
 import org.hdfsdirect.kv.data.LogCommand;
@@ -20,6 +21,15 @@ public final class KvProtocol {
   /** To the leader. Answers with the index of the entry, once it is applied. */
   public static final Call<LogCommand, Long> SUBMIT =
       Call.named("Submit", Call.Audience.CLIENTS, LogCommand.CODEC, Codec.NUMBER);
+
+  /** To the leader. Answers with the index of the write, or with {@link #REFUSED}. */
+  public static final Call<ConditionalWrite, Long> SUBMIT_IF =
+      named("SubmitIf", ConditionalWrite.CODEC, Codec.NUMBER);
+
+  public static final long REFUSED = -1;
+
+  /** Answers with {@link LogCommand#LAST_TAG}, even while the replica is out. */
+  public static final Call<Nothing, Long> LAST_TAG = named("LastTag", NOTHING, Codec.NUMBER);
 
   /** To any replica. Linearizable. */
   public static final Call<Read, RangePage> READ =

@@ -1,5 +1,6 @@
 package org.hdfsdirect.kv.rpc;
 
+import java.util.regex.Pattern;
 import org.hdfsdirect.kv.data.Codec;
 
 /** A replica's name and address. */
@@ -9,12 +10,14 @@ public record Member(String id, Address address) {
           (out, member) -> out.text(member.id).value(Address.CODEC, member.address),
           in -> new Member(in.text(), in.value(Address.CODEC)));
 
+  private static final Pattern ID = Pattern.compile("[\\w-]{1,64}");
+
   public Member {
     checkId(id);
   }
 
   public static String checkId(String id) {
-    if (!id.matches("[\\w-]{1,64}")) {
+    if (!ID.matcher(id).matches()) {
       throw new IllegalArgumentException(
           "a replica's id is 1 to 64 letters, digits, '_' or '-', not '" + id + "'");
     }

@@ -57,7 +57,7 @@ final class PendingReply<A> extends CompletableFuture<A> {
       return "no answer in time";
     }
     return status.getCode() == Status.Code.UNIMPLEMENTED
-        ? "it is out, or runs an earlier release"
+        ? Rejection.UNKNOWN_CALL
         : Rejection.brief(Throwables.getRootCause(status.asException()).getMessage());
   }
 }

@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 public final class Rejection extends IOException {
   private static final long serialVersionUID = 1;
   private static final int MAX_REASON_CHARACTERS = 400;
+  static final String UNKNOWN_CALL = "it is out, or runs an earlier release";
 
   /** Sent by name. */
   public enum Kind {
@@ -60,6 +61,11 @@ public final class Rejection extends IOException {
     return line.length() <= MAX_REASON_CHARACTERS
         ? line
         : line.substring(0, MAX_REASON_CHARACTERS) + "...";
+  }
+
+  /** Whether a server answered, and has no such call. */
+  public boolean isOfUnknownCall() {
+    return UNKNOWN_CALL.equals(getMessage());
   }
 
   public Kind kind() {

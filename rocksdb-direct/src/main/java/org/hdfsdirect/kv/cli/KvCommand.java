@@ -31,6 +31,7 @@ import picocli.CommandLine.Option;
       PutCommand.class,
       DeleteCommand.class,
       BatchCommand.class,
+      CompareAndSetCommand.class,
       ScanCommand.class,
       KvStatusCommand.class,
       KvScrubCommand.class,

@@ -13,11 +13,14 @@ abstract class WriteCommand extends ClientCommand {
 
   final int write(Batch batch) throws IOException {
     try (KvClient client = client()) {
-      WriteToken token = client.commit(batch);
-      if (printToken) {
-        kv.out().println(token);
-      }
-      return 0;
+      return written(client.commit(batch));
     }
+  }
+
+  final int written(WriteToken token) {
+    if (printToken) {
+      kv.out().println(token);
+    }
+    return 0;
   }
 }

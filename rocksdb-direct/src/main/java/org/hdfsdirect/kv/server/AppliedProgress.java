@@ -45,7 +45,11 @@ final class AppliedProgress {
   }
 
   /** Tells whether the store reached the index in time. Throws if it never will. */
-  synchronized boolean await(long index, Duration timeout) throws IOException {
+  boolean await(long index, Duration timeout) throws IOException {
+    return (!stopped && appliedIndex >= index) || waitFor(index, timeout);
+  }
+
+  private synchronized boolean waitFor(long index, Duration timeout) throws IOException {
     long deadlineNanos = System.nanoTime() + timeout.toNanos();
     try {
       while (!stopped && appliedIndex < index && deadlineNanos - System.nanoTime() > 0) {

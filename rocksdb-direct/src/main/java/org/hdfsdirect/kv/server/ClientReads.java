@@ -2,6 +2,11 @@ package org.hdfsdirect.kv.server;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.ThreadLocalRandom;
 import org.hdfsdirect.kv.data.KeyRange;
 import org.hdfsdirect.kv.data.Limits;
@@ -16,6 +21,14 @@ import org.hdfsdirect.kv.store.Store;
 
 /** A replica's answers to the three kinds of read, and to reads of a snapshot. */
 final class ClientReads {
+  /** Enough to keep a disk busy. Unlike a plain pool, it wakes few threads for a burst of reads. */
+  private static final Executor READERS =
+      new ForkJoinPool(
+          Math.max(8, Runtime.getRuntime().availableProcessors()),
+          ForkJoinPool.defaultForkJoinWorkerThreadFactory,
+          null,
+          true);
+
   private final Store store;
   private final ReadBarrier barrier;
   private final Patcher patcher;
@@ -28,9 +41,21 @@ final class ClientReads {
     this.metrics = metrics;
   }
 
-  RangePage strong(KvProtocol.Read read) throws IOException {
-    barrier.awaitLatest();
-    return latest(read);
+  CompletableFuture<RangePage> strong(KvProtocol.Read read) {
+    return barrier
+        .latestIndex()
+        .thenApplyAsync(
+            index -> {
+              try {
+                Optional<RangePage> leaders = barrier.askLeaderIfBehind(index, read);
+                return leaders.isPresent()
+                    ? leaders.get()
+                    : after(new KvProtocol.ReadAt(read, index));
+              } catch (IOException e) {
+                throw new CompletionException(e);
+              }
+            },
+            READERS);
   }
 
   RangePage after(KvProtocol.ReadAt at) throws IOException {

@@ -76,6 +76,8 @@ final class Consensus implements AutoCloseable {
         parameters,
         (builder, types) ->
             builder
+                .directExecutor()
+                .callExecutor(new CallThreads())
                 .addService(service)
                 .intercept(new BeforeReply(machine::witnessPromise))
                 .intercept(context.partition()));
@@ -113,15 +115,23 @@ final class Consensus implements AutoCloseable {
         .toList();
   }
 
-  /** Returns the index of the command, once it is applied here. */
-  long submit(LogCommand command) throws IOException {
+  /** Gives the index of the command once it is applied here, unless this term ends first. */
+  CompletableFuture<Long> submit(LogCommand command, long term) throws IOException {
+    requireLeader();
+    Message message = new TermBoundMessage(messageOf(command).getContent(), term);
+    return send(RaftClientRequest.writeRequestType(), message)
+        .thenCompose(
+            reply ->
+                reply.isSuccess()
+                    ? CompletableFuture.completedFuture(
+                        Codec.NUMBER.decode(reply.getMessage().getContent().asReadOnlyByteBuffer()))
+                    : CompletableFuture.failedFuture(refusalIn(reply)));
+  }
+
+  void requireLeader() throws IOException {
     if (!info().isLeader()) {
       throw new IOException("not the leader");
     }
-    Message reply =
-        await(send(RaftClientRequest.writeRequestType(), messageOf(command)), REQUEST_TIMEOUT)
-            .getMessage();
-    return Codec.NUMBER.decode(reply.getContent().asReadOnlyByteBuffer());
   }
 
   Optional<Member> leader() {
@@ -171,6 +181,9 @@ final class Consensus implements AutoCloseable {
     List<Member> before = members();
     List<Member> after = MemberChanges.after(before, wanted);
     MemberChanges.requireMajority(after, context.survey(after));
+    if (wanted.added() != null) {
+      MergeGate.requireUpgraded(context, wanted.added());
+    }
     SetConfigurationRequest.Arguments change =
         SetConfigurationRequest.Arguments.newBuilder()
             .setMode(SetConfigurationRequest.Mode.COMPARE_AND_SET)
@@ -239,7 +252,7 @@ final class Consensus implements AutoCloseable {
     try {
       RaftClientReply reply = future.get(timeout.toMillis(), TimeUnit.MILLISECONDS);
       if (!reply.isSuccess()) {
-        throw Objects.requireNonNullElseGet(reply.getException(), () -> new IOException("refused"));
+        throw refusalIn(reply);
       }
       return reply;
     } catch (ExecutionException e) {
@@ -250,5 +263,9 @@ final class Consensus implements AutoCloseable {
       Thread.currentThread().interrupt();
       throw new InterruptedIOException("interrupted");
     }
+  }
+
+  private static IOException refusalIn(RaftClientReply reply) {
+    return Objects.requireNonNullElseGet(reply.getException(), () -> new IOException("refused"));
   }
 }

@@ -9,6 +9,7 @@ import org.apache.ratis.thirdparty.com.google.common.base.Throwables;
 import org.apache.ratis.thirdparty.io.grpc.Server;
 import org.apache.ratis.thirdparty.io.grpc.netty.NettyServerBuilder;
 import org.hdfsdirect.kv.data.Limits;
+import org.hdfsdirect.kv.data.LogCommand;
 import org.hdfsdirect.kv.rpc.Call;
 import org.hdfsdirect.kv.rpc.KvProtocol;
 import org.hdfsdirect.kv.rpc.ReplicaReport;
@@ -27,10 +28,15 @@ final class Lobby implements AutoCloseable {
             .noting(recovery.founding()::calledBy)
             .on(KvProtocol.STATUS, nothing -> report.get().status())
             .on(KvProtocol.REPORT, rangeBytes -> report.get())
+            .on(KvProtocol.LAST_TAG, nothing -> (long) LogCommand.LAST_TAG)
             .on(KvProtocol.FETCH_LOG, context::answer);
     for (Call<?, ?> call :
         List.of(
             KvProtocol.SUBMIT,
+            KvProtocol.SUBMIT_IF,
+            KvProtocol.READ_SNAPSHOT,
+            KvProtocol.HOLD_SNAPSHOT,
+            KvProtocol.CHANGE_MEMBERS,
             KvProtocol.READ,
             KvProtocol.READ_AFTER,
             KvProtocol.SCRUB,

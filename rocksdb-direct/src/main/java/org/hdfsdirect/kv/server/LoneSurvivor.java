@@ -144,10 +144,12 @@ public final class LoneSurvivor {
 
   private static void apply(LogEntryProto entry, Store store) throws IOException {
     Position position = new Position(entry.getTerm(), entry.getIndex());
-    if (entry.hasStateMachineLogEntry()
-        && LogCommand.CODEC.decode(entry.getStateMachineLogEntry().getLogData().toByteArray())
-            instanceof LogCommand.Write write) {
-      store.writes().apply(position, write);
+    if (entry.hasStateMachineLogEntry()) {
+      store
+          .writes()
+          .apply(
+              position,
+              LogCommand.CODEC.decode(entry.getStateMachineLogEntry().getLogData().toByteArray()));
     } else {
       store.writes().skip(position);
     }

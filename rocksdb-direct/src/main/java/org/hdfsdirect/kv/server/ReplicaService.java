@@ -2,8 +2,10 @@ package org.hdfsdirect.kv.server;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -54,18 +56,29 @@ final class ReplicaService {
   }
 
   <Q, A> ReplicaService on(Call<Q, A> call, Handler<Q, A> handler) {
+    return later(call, request -> CompletableFuture.completedFuture(handler.answer(request)));
+  }
+
+  /** For a call that holds no thread while it waits. */
+  @SuppressWarnings("FutureReturnValueIgnored") // Every failure has become a reply by then.
+  <Q, A> ReplicaService later(Call<Q, A> call, Handler<Q, CompletableFuture<A>> handler) {
     Semaphore slots = new Semaphore(MAX_CALLS_OF_A_KIND);
     definition.addMethod(
         call.method(),
         (serverCall, headers) ->
             ServerCalls.<byte[], byte[]>asyncUnaryCall(
-                    (request, replies) -> {
-                      replies.onNext(
-                          refusal(call.audience(), headers)
-                              .map(reason -> Call.encodeRejection(Rejection.unavailable(reason)))
-                              .orElseGet(() -> replyIfRoom(slots, call, handler, request)));
-                      replies.onCompleted();
-                    })
+                    (request, replies) ->
+                        refusal(call.audience(), headers)
+                            .map(
+                                reason ->
+                                    CompletableFuture.completedFuture(
+                                        Call.encodeRejection(Rejection.unavailable(reason))))
+                            .orElseGet(() -> replyIfRoom(slots, call, handler, request))
+                            .thenAccept(
+                                reply -> {
+                                  replies.onNext(reply);
+                                  replies.onCompleted();
+                                }))
                 .startCall(serverCall, headers));
     return this;
   }
@@ -103,26 +116,46 @@ final class ReplicaService {
         own == null ? "it has not joined a store yet" : "it belongs to another store, " + own);
   }
 
-  private <Q, A> byte[] replyIfRoom(
-      Semaphore slots, Call<Q, A> call, Handler<Q, A> handler, byte[] request) {
+  private <Q, A> CompletableFuture<byte[]> replyIfRoom(
+      Semaphore slots, Call<Q, A> call, Handler<Q, CompletableFuture<A>> handler, byte[] request) {
     if (!slots.tryAcquire()) {
-      return reject(
-          Rejection.Kind.UNAVAILABLE, "busy with " + MAX_CALLS_OF_A_KIND + " calls", null);
+      return CompletableFuture.completedFuture(
+          reject(Rejection.Kind.UNAVAILABLE, "busy with " + MAX_CALLS_OF_A_KIND + " calls", null));
     }
+    CompletableFuture<A> answer;
     try {
-      return call.encodeAnswer(handler.answer(call.request().decode(request)));
-    } catch (Rejection e) {
-      return reject(e.kind(), e.getMessage(), e.damaged().orElse(null));
-    } catch (IllegalArgumentException e) {
-      return reject(Rejection.Kind.INVALID, e.getMessage(), null);
-    } catch (IOException e) {
-      return reject(Rejection.Kind.UNAVAILABLE, e.getMessage(), null);
-    } catch (RuntimeException e) {
-      LOG.warn("{} failed", call.method().getFullMethodName(), e);
-      return reject(Rejection.Kind.UNAVAILABLE, e.toString(), null);
-    } finally {
-      slots.release();
+      answer = handler.answer(call.request().decode(request));
+    } catch (IOException | RuntimeException | Error e) {
+      answer = CompletableFuture.failedFuture(e);
     }
+    return answer
+        .thenApply(call::encodeAnswer)
+        .handle(
+            (reply, failure) -> {
+              slots.release();
+              return failure == null
+                  ? reply
+                  : rejectionFor(call, Objects.requireNonNullElse(failure.getCause(), failure));
+            });
+  }
+
+  private byte[] rejectionFor(Call<?, ?> call, Throwable failure) {
+    if (failure instanceof Rejection e) {
+      return reject(e.kind(), e.getMessage(), e.damaged().orElse(null));
+    }
+    if (failure instanceof IllegalArgumentException) {
+      return reject(Rejection.Kind.INVALID, failure.getMessage(), null);
+    }
+    if (failure instanceof IOException) {
+      return reject(Rejection.Kind.UNAVAILABLE, failure.getMessage(), null);
+    }
+    LOG.warn("{} failed", call.method().getFullMethodName(), failure);
+    if (failure instanceof Error) {
+      // A future would swallow it.
+      Thread thread = Thread.currentThread();
+      thread.getUncaughtExceptionHandler().uncaughtException(thread, failure);
+    }
+    return reject(Rejection.Kind.UNAVAILABLE, failure.toString(), null);
   }
 
   private byte[] reject(Rejection.Kind kind, @Nullable String message, @Nullable KeyRange damaged) {

@@ -3,7 +3,9 @@ package org.hdfsdirect.kv.server;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
+import java.util.concurrent.CompletableFuture;
 import org.apache.ratis.thirdparty.io.grpc.ServerServiceDefinition;
+import org.hdfsdirect.kv.data.ConditionalWrite;
 import org.hdfsdirect.kv.data.Limits;
 import org.hdfsdirect.kv.data.LogCommand;
 import org.hdfsdirect.kv.data.RangeSet;
@@ -31,6 +33,7 @@ final class Serving {
   private final ReadBarrier barrier;
   private final StalledFollowers stalls;
   private final ClientReads reads;
+  private final WriteQueue writes;
 
   Serving(ReplicaContext context, Recovery.Ready ready, Supervisor supervisor) throws IOException {
     this.context = context;
@@ -47,10 +50,18 @@ final class Serving {
     barrier = new ReadBarrier(context, consensus, machine.progress());
     reads = new ClientReads(store, barrier, patcher, context.metrics());
     stalls = new StalledFollowers(context, consensus, supervisor);
+    writes =
+        new WriteQueue(
+            context,
+            consensus,
+            machine.progress(),
+            new TransactionJudge(store, patcher::isBeyondRepair));
   }
 
   void start() throws IOException {
     consensus.start();
+    barrier.start();
+    writes.start();
     patcher.start();
     scrubber.start();
     stalls.start();
@@ -111,6 +122,8 @@ final class Serving {
   /** Leaves the store and the witness open. Without a flush, the files are as after a crash. */
   void stop(boolean flush) throws IOException {
     try (stalls;
+        barrier;
+        writes;
         patcher;
         scrubber) {
       if (!flush) {
@@ -132,18 +145,27 @@ final class Serving {
     consensus.announceCommit();
   }
 
-  private long submit(LogCommand command) throws IOException {
+  /** A patch request is an entry of its own, so that a patch is the state between two entries. */
+  private CompletableFuture<Long> submit(LogCommand command) throws IOException {
+    if (command instanceof LogCommand.Write write) {
+      return writes.add(new ConditionalWrite(write, List.of()));
+    }
+    if (command instanceof LogCommand.Merged) {
+      throw new IllegalArgumentException("only a leader merges writes");
+    }
     if (command instanceof LogCommand.HoldSnapshot && consensus.info().isLeader()) {
       reads.requireRoomForSnapshot();
     }
-    return consensus.submit(command);
+    return consensus.submit(command, consensus.info().getCurrentTerm());
   }
 
   /** Some of the parts that it calls are made after it, hence the lambdas. */
   private ServerServiceDefinition service() {
     return new ReplicaService(context, () -> members().stream().map(Member::address).toList())
-        .on(KvProtocol.SUBMIT, this::submit)
-        .on(KvProtocol.READ, read -> reads.strong(read))
+        .later(KvProtocol.SUBMIT, this::submit)
+        .later(KvProtocol.SUBMIT_IF, request -> writes.add(request))
+        .on(KvProtocol.LAST_TAG, nothing -> (long) LogCommand.LAST_TAG)
+        .later(KvProtocol.READ, read -> reads.strong(read))
         .on(KvProtocol.READ_AFTER, at -> reads.after(at))
         .on(KvProtocol.READ_SNAPSHOT, at -> reads.ofSnapshot(at))
         .on(KvProtocol.HOLD_SNAPSHOT, at -> reads.hold(at))

@@ -14,6 +14,7 @@ import org.apache.ratis.protocol.Message;
 import org.apache.ratis.protocol.RaftGroupId;
 import org.apache.ratis.protocol.RaftGroupMemberId;
 import org.apache.ratis.protocol.RaftPeerId;
+import org.apache.ratis.protocol.exceptions.StateMachineException;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.storage.RaftStorage;
@@ -101,6 +102,18 @@ final class StoreStateMachine extends BaseStateMachine {
     storage = raftStorage;
   }
 
+  /** Ratis calls this under the lock that a change of term takes too. */
+  @Override
+  public TransactionContext preAppendTransaction(TransactionContext transaction)
+      throws IOException {
+    if (transaction.getClientRequest().getMessage() instanceof TermBoundMessage message
+        && message.term()
+            != getServer().join().getDivision(getGroupId()).getInfo().getCurrentTerm()) {
+      throw new StateMachineException("the leader has changed meanwhile", false);
+    }
+    return transaction;
+  }
+
   @Override
   public CompletableFuture<Message> applyTransaction(TransactionContext transaction) {
     LogEntryProto entry = transaction.getLogEntry();
@@ -186,10 +199,10 @@ final class StoreStateMachine extends BaseStateMachine {
   }
 
   private void apply(LogCommand command, Position position) throws IOException {
-    if (command instanceof LogCommand.Write write) {
+    if (!command.writes().isEmpty()) {
       progress.beforeWrite(position.index());
-      store.writes().apply(position, write);
-      context.metrics().increment(ReplicaMetric.WRITES);
+      store.writes().apply(position, command);
+      context.metrics().add(ReplicaMetric.WRITES, command.writes().size());
     } else if (command instanceof LogCommand.HoldSnapshot) {
       // A follower that is asked for it must be told of the commit, as it is of a write's.
       progress.beforeWrite(position.index());

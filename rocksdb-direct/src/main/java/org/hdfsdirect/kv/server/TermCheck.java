@@ -6,10 +6,7 @@ import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.LongSupplier;
-import org.apache.ratis.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
 import org.hdfsdirect.kv.rpc.KvProtocol;
 import org.hdfsdirect.kv.rpc.Member;
 import org.hdfsdirect.kv.rpc.Rejection;
@@ -17,18 +14,15 @@ import org.hdfsdirect.kv.rpc.Rejection;
 /**
  * Proves that no later leader had been elected when a read began. Ratis's own reads confirm the
  * leadership only once for each commit index, so a leader that is cut off would answer with stale
- * values until it steps down. Reads that wait together share one round of questions.
+ * values until it steps down. For one thread at a time.
  */
 final class TermCheck {
   private static final Duration CALL_TIMEOUT = Duration.ofMillis(500);
-  private static final Duration MAX_WAIT = Duration.ofSeconds(2);
 
   private final ReplicaContext context;
   private final LongSupplier ownTerm;
-  private final Lock round = new ReentrantLock();
+
   private final Set<Member> answeredLast = new HashSet<>();
-  private long confirmedAsOfNanos = System.nanoTime();
-  private long confirmedTerm = Long.MAX_VALUE;
 
   TermCheck(ReplicaContext context, LongSupplier ownTerm) {
     this.context = context;
@@ -39,21 +33,9 @@ final class TermCheck {
    * @param term this replica's, taken after the read began
    * @param groups each must have a majority in no later term; two while the members change
    */
-  void confirm(long term, long beganNanos, List<List<Member>> groups) throws IOException {
-    if (!Uninterruptibles.tryLockUninterruptibly(round, MAX_WAIT)) {
-      throw new IOException("no majority confirmed term " + term + " in time");
-    }
-    try {
-      if (confirmedAsOfNanos - beganNanos <= 0 || confirmedTerm != term) {
-        long startNanos = System.nanoTime();
-        for (List<Member> group : groups) {
-          requireMajority(group, term);
-        }
-        confirmedAsOfNanos = startNanos;
-        confirmedTerm = term;
-      }
-    } finally {
-      round.unlock();
+  void confirm(long term, List<List<Member>> groups) throws IOException {
+    for (List<Member> group : groups) {
+      requireMajority(group, term);
     }
   }
 

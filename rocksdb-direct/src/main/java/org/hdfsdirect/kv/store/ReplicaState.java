@@ -59,7 +59,9 @@ final class ReplicaState {
     }
     damageAtOpen = damage;
     unordered.entrySet().stream()
-        .sorted(Comparator.comparingLong(session -> session.getValue().index()))
+        .sorted(
+            Map.Entry.<Bytes, LastWrite>comparingByValue(Comparator.comparingLong(LastWrite::index))
+                .thenComparing(Map.Entry.comparingByKey()))
         .forEachOrdered(session -> sessions.put(session.getKey(), session.getValue()));
   }
 
@@ -96,8 +98,20 @@ final class ReplicaState {
     return row(CONFIGURATION, next.array());
   }
 
+  /**
+   * The order in which the writes of one entry are admitted, which a restart can work out again.
+   */
+  static List<LogCommand.Write> inSessionOrder(List<LogCommand.Write> writes) {
+    return writes.stream().sorted(Comparator.comparing(write -> keyOf(write.session()))).toList();
+  }
+
+  synchronized long lastSequence(UUID session) {
+    LastWrite last = sessions.get(keyOf(session));
+    return last == null ? Long.MIN_VALUE : last.sequence();
+  }
+
   /** Records the write and returns the rows that say so, or nothing if it is a repeat. */
-  Optional<Database.Changes> admit(LogCommand.Write write, long index) {
+  synchronized Optional<Database.Changes> admit(LogCommand.Write write, long index) {
     Bytes key = keyOf(write.session());
     LastWrite previous = sessions.get(key);
     if (previous != null && previous.sequence() >= write.sequence()) {

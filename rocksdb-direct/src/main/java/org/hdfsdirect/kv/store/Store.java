@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.UUID;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import org.hdfsdirect.kv.data.Bytes;
@@ -110,6 +111,11 @@ public final class Store implements AutoCloseable {
   /** The last configuration entry that was applied, or no bytes. */
   public Bytes configuration() {
     return state.configuration();
+  }
+
+  /** That of the session's last write, or less than any if the session is not known. */
+  public long lastSequence(UUID session) {
+    return state.lastSequence(session);
   }
 
   public RangeSet fenced() {

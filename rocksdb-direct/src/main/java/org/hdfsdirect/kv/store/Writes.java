@@ -1,8 +1,8 @@
 package org.hdfsdirect.kv.store;
 
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import org.hdfsdirect.kv.data.Bytes;
 import org.hdfsdirect.kv.data.LogCommand;
 import org.hdfsdirect.kv.data.Mutation;
@@ -32,18 +32,27 @@ public final class Writes {
     this.events = events;
   }
 
-  public void apply(Position position, LogCommand.Write write) throws IOException {
-    Optional<Database.Changes> session = state.admit(write, position.index());
-    if (session.isEmpty()) {
-      skip(position);
-      return;
+  /** Applies the command's writes, but for those that are repeats. */
+  public void apply(Position position, LogCommand command) throws IOException {
+    List<Database.Changes> sessions = new ArrayList<>();
+    List<Mutation> mutations = new ArrayList<>();
+    for (LogCommand.Write write : ReplicaState.inSessionOrder(command.writes())) {
+      state
+          .admit(write, position.index())
+          .ifPresent(
+              session -> {
+                sessions.add(session);
+                mutations.addAll(write.mutations());
+              });
     }
     commit(
         position,
-        decidedBy(write.mutations()),
+        decidedBy(mutations),
         (batch, rows) -> {
-          session.get().addTo(batch, rows);
-          for (Mutation mutation : write.mutations()) {
+          for (Database.Changes session : sessions) {
+            session.addTo(batch, rows);
+          }
+          for (Mutation mutation : mutations) {
             add(mutation, batch);
           }
         });

@@ -31,6 +31,20 @@ class LogCommandTest {
         LogCommand.CODEC,
         new LogCommand.PatchRequest("a", 7, RangeSet.of(RANGE)),
         "01 02 0000000161" + number(7) + "00000001" + RANGE_HEX);
+    LogCommand.Write empty = new LogCommand.Write(new UUID(1, 2), 3, List.of());
+    String emptyHex = number(1) + number(2) + number(3) + "00000000";
+    assertEncoding(
+        LogCommand.CODEC,
+        new LogCommand.Merged(List.of(empty, empty)),
+        "01 05 00000002" + emptyHex + emptyHex);
+    assertEncoding(
+        ConditionalWrite.CODEC,
+        new ConditionalWrite(empty, List.of(Observation.of(new RangePage(RANGE, List.of())))),
+        emptyHex
+            + "00000001"
+            + RANGE_HEX
+            + number(0)
+            + "00000020 df3f619804a92fdb4057192dc43dd748ea778adc52bc498ce80524c014b81119");
     assertEncoding(LogCommand.CODEC, new LogCommand.HoldSnapshot(), "01 03");
     assertEncoding(LogCommand.CODEC, new LogCommand.ReleaseSnapshot(7), "01 04" + number(7));
   }

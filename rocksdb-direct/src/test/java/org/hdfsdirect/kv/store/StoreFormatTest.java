@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.UUID;
+import java.util.stream.IntStream;
 import java.util.zip.GZIPInputStream;
 import org.hdfsdirect.kv.data.Bytes;
 import org.hdfsdirect.kv.data.Codec;
@@ -107,6 +108,27 @@ class StoreFormatTest {
 
     assertThat(state.admit(firstWriteOf(1), 20_000)).isEmpty();
     assertThat(state.admit(firstWriteOf(0), 20_001)).isPresent();
+  }
+
+  @Test
+  void theSessionsOfOneEntryAreForgottenInTheSameOrderAfterARestart() throws IOException {
+    List<LogCommand.Write> writes =
+        IntStream.range(0, ReplicaState.MAX_SESSIONS)
+            .mapToObj(i -> firstWriteOf(ReplicaState.MAX_SESSIONS - i))
+            .toList();
+    for (boolean restart : List.of(false, true)) {
+      try (TestStore test = new TestStore(directory.resolve("restart-" + restart))) {
+        test.store.writes().apply(new Position(1, 0), new LogCommand.Merged(writes));
+        if (restart) {
+          test.store.snapshot();
+          test.close();
+          test.open();
+        }
+        test.store.writes().apply(new Position(1, 1), firstWriteOf(0));
+        assertThat(test.store.lastSequence(new UUID(0, 1))).isNegative();
+        assertThat(test.store.lastSequence(new UUID(0, 2))).isZero();
+      }
+    }
   }
 
   private static LogCommand.Write firstWriteOf(int session) {

@@ -11,14 +11,11 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import org.hdfsdirect.kv.Batch;
 import org.hdfsdirect.kv.KvClient;
-import org.hdfsdirect.kv.data.Bytes;
-import org.hdfsdirect.kv.data.KeyRange;
-import org.hdfsdirect.kv.data.Pair;
+import org.hdfsdirect.kv.ReadConsistency;
+import org.hdfsdirect.kv.WriteToken;
 import org.hdfsdirect.kv.rpc.Address;
-import org.hdfsdirect.kv.rpc.Connections;
-import org.hdfsdirect.kv.rpc.KvProtocol;
-import org.hdfsdirect.kv.rpc.Router;
 import org.hdfsdirect.kv.server.Replica;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -84,18 +81,13 @@ class KvFailoverTest {
   void aFollowerThatReadsJustAfterAWriteIsToldOfItsCommit() throws IOException {
     Replica leader = store.replica(store.leader());
     Address follower = store.address(store.follower());
-    KvProtocol.Read read = new KvProtocol.Read(KeyRange.only(Bytes.wrap(KEY)), 1);
     long before = leader.status().appliedIndex();
     try (KvClient client = store.client();
-        Connections connections = new Connections(null)) {
+        KvClient near = KvClient.builder(List.of(follower.toString())).build()) {
       for (int i = 0; i < 10; i++) {
-        client.put(KEY, bytes("v" + i));
+        WriteToken token = client.commit(new Batch().put(KEY, bytes("v" + i)));
         for (int again = 0; again < 3; again++) {
-          assertThat(
-                  new Router(connections, List.of(follower))
-                      .call(KvProtocol.READ, read, Duration.ofSeconds(30))
-                      .pairs())
-              .containsExactly(new Pair(Bytes.wrap(KEY), Bytes.of("v" + i)));
+          assertThat(near.get(KEY, ReadConsistency.after(token))).contains(bytes("v" + i));
         }
       }
     }

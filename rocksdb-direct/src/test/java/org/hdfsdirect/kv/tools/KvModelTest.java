@@ -126,18 +126,9 @@ class KvModelTest {
     Collections.rotate(addresses, number);
     try (KvClient client = KvClient.builder(addresses).timeout(Duration.ofMinutes(2)).build()) {
       while (!finished) {
-        // Half of the traffic goes to a few twins, so that reads and writes really overlap.
-        int twin = own.nextBoolean() ? own.nextInt(8) * (TWINS / 8) : own.nextInt(TWINS);
-        int count = Math.min(20, TWINS - twin);
-        Model.ReadKind kind = Model.ReadKind.values()[Math.max(0, own.nextInt(4) - 1)];
         traffic.readLock().lock();
         try {
-          switch (own.nextInt(16)) {
-            case 0 -> model.snapshot(client, twin, count, kind);
-            case 1, 2, 3 -> model.scan(client, twin, count, kind);
-            case 4, 5, 6, 7, 8 -> model.get(client, twin, kind);
-            default -> model.write(client, twin);
-          }
+          model.callAtRandom(client, own);
         } finally {
           traffic.readLock().unlock();
         }
@@ -409,6 +400,7 @@ class KvModelTest {
         "reads checked %s, snapshots checked %s and lost %s%n",
         model.checkedReads, model.checkedSnapshots, model.lostSnapshots);
     assertThat(model.checkedSnapshots.sum()).isPositive();
+    assertThat(model.conflicts.sum()).isPositive();
     assertThat(
             List.of(
                 ReplicaMetric.GUESSES_ACCEPTED,

@@ -78,6 +78,24 @@ class KvReadsTest {
   }
 
   @Test
+  void aFollowersStrongGetAfterAPutWaitsForNoFurtherEntry() throws IOException {
+    EmbeddedStore.waitUntil(
+        "twenty puts and gets have made twenty entries",
+        () -> {
+          String leader = store.leader();
+          try (KvClient follower =
+              KvClient.builder(List.of(store.address(store.follower()).toString())).build()) {
+            long before = store.replica(leader).status().appliedIndex();
+            for (int i = 0; i < 20; i++) {
+              client.put(KEY, PAGES.value(i));
+              assertThat(follower.get(KEY)).contains(PAGES.value(i));
+            }
+            return store.replica(leader).status().appliedIndex() == before + 20;
+          }
+        });
+  }
+
+  @Test
   void eventualReadsAndScansNeedNoMajority() throws IOException {
     store.kill("a");
     store.kill("b");

@@ -1,6 +1,7 @@
 package org.hdfsdirect.kv.tools;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -8,6 +9,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.concurrent.atomic.AtomicReferenceArray;
@@ -18,10 +20,13 @@ import org.hdfsdirect.kv.Batch;
 import org.hdfsdirect.kv.KeyValue;
 import org.hdfsdirect.kv.KvClient;
 import org.hdfsdirect.kv.KvSnapshot;
+import org.hdfsdirect.kv.KvTransaction;
 import org.hdfsdirect.kv.ReadConsistency;
 import org.hdfsdirect.kv.SnapshotLostException;
+import org.hdfsdirect.kv.TransactionAbortedException;
 import org.hdfsdirect.kv.WriteToken;
 import org.hdfsdirect.kv.data.Bytes;
+import org.hdfsdirect.kv.data.Codec;
 import org.hdfsdirect.kv.data.Pair;
 
 /**
@@ -39,6 +44,9 @@ final class Model {
 
   private record Acknowledged(int version, WriteToken token) {}
 
+  private static final int TWINS_PER_BATCH = 5000;
+  private static final Bytes COUNTER = Bytes.of("counter");
+
   private final int twins;
   private final Object[] turns;
   private final AtomicIntegerArray begun;
@@ -47,6 +55,8 @@ final class Model {
   final LongAdder checkedReads = new LongAdder();
   final LongAdder checkedSnapshots = new LongAdder();
   final LongAdder lostSnapshots = new LongAdder();
+  final LongAdder increments = new LongAdder();
+  final LongAdder conflicts = new LongAdder();
 
   Model(int twins) {
     this.twins = twins;
@@ -57,12 +67,65 @@ final class Model {
   }
 
   void load(KvClient client) throws IOException {
-    Batch batch = new Batch();
-    for (int twin = 0; twin < twins; twin++) {
-      add(batch, twin, 0);
+    for (int first = 0; first < twins; first += TWINS_PER_BATCH) {
+      int end = Math.min(twins, first + TWINS_PER_BATCH);
+      Batch batch = new Batch();
+      IntStream.range(first, end).forEach(twin -> add(batch, twin, 0));
+      Acknowledged loaded = new Acknowledged(0, client.commit(batch));
+      IntStream.range(first, end).forEach(twin -> acknowledged.set(twin, loaded));
     }
-    Acknowledged loaded = new Acknowledged(0, client.commit(batch));
-    IntStream.range(0, twins).forEach(twin -> acknowledged.set(twin, loaded));
+  }
+
+  /** One random call. Half of them go to a few twins, so that reads and writes really overlap. */
+  void callAtRandom(KvClient client, Random random) throws IOException {
+    int twin = random.nextBoolean() ? random.nextInt(8) * (twins / 8) : random.nextInt(twins);
+    int count = Math.min(20, twins - twin);
+    ReadKind kind = ReadKind.values()[Math.max(0, random.nextInt(4) - 1)];
+    switch (random.nextInt(19)) {
+      case 0 -> snapshot(client, twin, count, kind);
+      case 1, 2, 3 -> scan(client, twin, count, kind);
+      case 4, 5, 6, 7, 8 -> get(client, twin, kind);
+      case 9 -> transact(client, twin, random.nextBoolean());
+      case 10 -> increment(client);
+      case 11 ->
+          assertThat(client.get(Bytes.wrap(Dataset.key(2 * twin)).successor().array())).isEmpty();
+      default -> write(client, twin);
+    }
+  }
+
+  /** It must abort if a write comes between its read and its commit, and otherwise commit. */
+  private void transact(KvClient client, int twin, boolean overtaken) throws IOException {
+    synchronized (turns[twin]) {
+      try (KvTransaction transaction = client.transaction()) {
+        int read = begun.get(twin);
+        check(twin, read, read, transaction.get(Dataset.key(2 * twin)).orElse(null));
+        if (overtaken) {
+          write(client, twin);
+          assertThatThrownBy(() -> transaction.commit(add(new Batch(), twin, read)))
+              .isInstanceOf(TransactionAbortedException.class);
+          conflicts.increment();
+        } else {
+          int version = begun.incrementAndGet(twin);
+          acknowledged.set(
+              twin, new Acknowledged(version, transaction.commit(add(new Batch(), twin, version))));
+          seen.accumulateAndGet(twin, version, Math::max);
+        }
+      } catch (TransactionAbortedException e) {
+        assertThat(e).hasMessageContaining("the snapshot is no longer valid");
+        lostSnapshots.increment();
+      }
+    }
+  }
+
+  /** Clients race for the counter, which must end at the number of commits. */
+  private void increment(KvClient client) throws IOException {
+    try (KvTransaction transaction = client.transaction()) {
+      long count = transaction.get(COUNTER.array()).map(Codec.NUMBER::decode).orElse(0L);
+      transaction.commit(new Batch().put(COUNTER.array(), Codec.NUMBER.encode(count + 1)));
+      increments.increment();
+    } catch (TransactionAbortedException e) {
+      conflicts.increment();
+    }
   }
 
   void write(KvClient client, int twin) throws IOException {
@@ -116,13 +179,16 @@ final class Model {
 
   /** Once all writers have finished. */
   List<Pair> finalContents() {
-    return IntStream.range(0, 2 * twins)
-        .filter(key -> value(key / 2, begun.get(key / 2)) != null)
-        .mapToObj(
-            key ->
-                new Pair(
-                    Bytes.wrap(Dataset.key(key)), Bytes.wrap(value(key / 2, begun.get(key / 2)))))
-        .toList();
+    Stream<Pair> pairs =
+        IntStream.range(0, 2 * twins)
+            .filter(key -> value(key / 2, begun.get(key / 2)) != null)
+            .mapToObj(
+                key ->
+                    new Pair(
+                        Bytes.wrap(Dataset.key(key)),
+                        Bytes.wrap(value(key / 2, begun.get(key / 2)))));
+    Pair counter = new Pair(COUNTER, Bytes.wrap(Codec.NUMBER.encode(increments.sum())));
+    return Stream.concat(Stream.of(counter), pairs).toList();
   }
 
   /** The token is of a write to the first twin. */
