@@ -3,11 +3,13 @@ package org.hdfsdirect.kv.tools;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.hdfsdirect.kv.Batch;
 import org.hdfsdirect.kv.KeyValue;
 import org.hdfsdirect.kv.KvClient;
+import org.hdfsdirect.kv.KvException;
 import org.hdfsdirect.kv.data.Limits;
 
 /** Numbered keys whose values cannot be compressed, and can be worked out again to check a read. */
@@ -50,6 +52,16 @@ record Dataset(int keys, int valueBytes) {
         });
     if (next.get() != keys) {
       throw new IllegalStateException("the store gave " + next + " of " + keys + " keys");
+    }
+  }
+
+  /** Of a random key. Throws if a get gives a wrong value. */
+  void getOrPut(KvClient client, double putShare, SplittableRandom random) throws KvException {
+    int number = random.nextInt(keys);
+    if (random.nextDouble() < putShare) {
+      client.put(key(number), value(number));
+    } else if (!Arrays.equals(client.get(key(number)).orElseThrow(), value(number))) {
+      throw new IllegalStateException("the store gave a wrong value for key " + number);
     }
   }
 }

@@ -103,7 +103,7 @@ final class KvBench implements Callable<Integer> {
     return new BenchReport(sizeBytes, small, large, rebuilds, throughput, ubers);
   }
 
-  private static void load(EmbeddedStore store, Dataset data, int firstKey) throws IOException {
+  static void load(EmbeddedStore store, Dataset data, int firstKey) throws IOException {
     try (KvClient client = store.client()) {
       data.load(client, firstKey);
     }
@@ -111,7 +111,7 @@ final class KvBench implements Callable<Integer> {
   }
 
   /** The defaults, but the scrub runs only when it is told to, and no cache hides damage. */
-  private static Tuning tuning(boolean repair) {
+  static Tuning tuning(boolean repair) {
     Tuning usual = Tuning.DEFAULT;
     StoreSettings store = new StoreSettings(usual.store().memtableBytes(), 0, repair);
     return new Tuning(store, Duration.ofSeconds(3), usual.snapshotBytes(), 0, Duration.ZERO);

@@ -7,7 +7,7 @@ import org.apache.log4j.LogManager;
 import org.hdfsdirect.kv.cli.KvCommand;
 import org.hdfsdirect.kv.store.OpenDatabases;
 
-/** {@code direct kv}: the store's own commands, and the two that damage an embedded store. */
+/** {@code direct kv}: the store's own commands, the demo and the benchmarks. */
 public final class KvMain {
   private KvMain() {}
 
@@ -24,6 +24,14 @@ public final class KvMain {
   }
 
   static int run(InputStream in, PrintStream out, PrintStream err, String... args) {
-    return KvCommand.create(in, out, err, new KvDemo(out), new KvBench(out, err)).execute(args);
+    return KvCommand.create(
+            in,
+            out,
+            err,
+            new KvDemo(out),
+            new KvBench(out, err),
+            new KvYcsb(out),
+            new KvExperiments(out))
+        .execute(args);
   }
 }

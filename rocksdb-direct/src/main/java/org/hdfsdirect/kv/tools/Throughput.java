@@ -3,14 +3,8 @@ package org.hdfsdirect.kv.tools;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
-import java.util.concurrent.Callable;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
 import java.util.stream.IntStream;
 import org.hdfsdirect.kv.KvClient;
 import org.hdfsdirect.kv.server.Tuning;
@@ -28,25 +22,21 @@ record Throughput(List<Double> with, List<Double> without) {
       EmbeddedStore with, EmbeddedStore without, Dataset data, int rounds, SplittableRandom random)
       throws IOException {
     Throughput result = new Throughput(new ArrayList<>(), new ArrayList<>());
-    ExecutorService threads = Executors.newFixedThreadPool(CLIENTS);
-    try (KvClient on = with.client();
+    try (ClientThreads threads = new ClientThreads(random);
+        KvClient on = with.client();
         KvClient off = without.client()) {
       int warmUpTurns = rounds / 4 * 2;
       for (int turn = -warmUpTurns; turn < 2 * rounds; turn++) {
         boolean repair = Math.floorMod(turn + 1, 4) < 2;
         // The scrub is a cost of repair, so it runs in those rounds and no others.
         setScrubRate(with, repair ? Tuning.DEFAULT.scrubBytesPerSecond() : 0);
-        double rate = round(threads, repair ? on : off, data, random);
+        double rate = round(threads, repair ? on : off, data);
         if (turn >= 0) {
           (repair ? result.with : result.without).add(rate);
         }
       }
       setScrubRate(with, 0);
       return result;
-    } catch (ExecutionException | InterruptedException e) {
-      throw new IOException("the load failed: " + e, e);
-    } finally {
-      threads.shutdownNow();
     }
   }
 
@@ -69,34 +59,10 @@ record Throughput(List<Double> with, List<Double> without) {
     }
   }
 
-  private static double round(
-      ExecutorService threads, KvClient client, Dataset data, SplittableRandom random)
-      throws ExecutionException, InterruptedException {
-    long startNanos = System.nanoTime();
-    List<Callable<Long>> loads = new ArrayList<>();
-    for (int i = 0; i < CLIENTS; i++) {
-      SplittableRandom own = random.split();
-      loads.add(() -> load(client, data, own, startNanos + ROUND.toNanos()));
-    }
-    long operations = 0;
-    for (Future<Long> load : threads.invokeAll(loads)) {
-      operations += load.get();
-    }
-    return operations * 1e9 / (System.nanoTime() - startNanos);
-  }
-
-  private static long load(KvClient client, Dataset data, SplittableRandom random, long endNanos)
+  private static double round(ClientThreads threads, KvClient client, Dataset data)
       throws IOException {
-    long operations = 0;
-    for (; endNanos - System.nanoTime() > 0; operations++) {
-      int number = random.nextInt(data.keys());
-      if (random.nextBoolean()) {
-        client.put(Dataset.key(number), data.value(number));
-      } else if (!Arrays.equals(
-          client.get(Dataset.key(number)).orElseThrow(), data.value(number))) {
-        throw new IllegalStateException("the store gave a wrong value for key " + number);
-      }
-    }
-    return operations;
+    long startNanos = System.nanoTime();
+    long operations = threads.repeat(CLIENTS, ROUND, random -> data.getOrPut(client, 0.5, random));
+    return operations * 1e9 / (System.nanoTime() - startNanos);
   }
 }
