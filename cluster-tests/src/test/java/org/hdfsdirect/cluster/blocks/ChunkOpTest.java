@@ -13,6 +13,8 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.zip.CRC32;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
 import org.apache.hadoop.hdfs.util.DataTransferThrottler;
 import org.apache.hadoop.security.token.Token;
@@ -130,6 +132,24 @@ class ChunkOpTest {
             ChunkStatusProto.CHUNK_UNAUTHORIZED,
             "");
       }
+    }
+  }
+
+  @Test
+  void theDigestOfTheChecksumsIsACrcOnlyForThoseWhoTakeOne() throws IOException {
+    byte[] checksums = Arrays.copyOfRange(replica.goodMeta(), 7, replica.goodMeta().length);
+    CRC32 crc = new CRC32();
+    crc.update(checksums, 0, checksums.length);
+    ChunkRequestProto.Builder request = request().setLengthBytes(0).setWantsDigest(true);
+    try (Socket socket = connect()) {
+      assertThat(ask(socket, request.build()).getExtent().getDigest().toByteArray())
+          .isEqualTo(DigestUtils.sha256(checksums));
+      assertThat(
+              ask(socket, request.setTakesCrcDigest(true).build())
+                  .getExtent()
+                  .getDigest()
+                  .toByteArray())
+          .isEqualTo(ByteBuffer.allocate(4).putInt((int) crc.getValue()).array());
     }
   }
 

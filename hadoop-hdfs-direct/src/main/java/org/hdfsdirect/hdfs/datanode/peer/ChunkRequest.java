@@ -37,6 +37,8 @@ public record ChunkRequest(
     WARNING,
 
     DIGEST,
+    /** A digest that shows rot at a tenth of the cost, but proves nothing more. */
+    QUICK_DIGEST,
     /** Of the window that starts at the offset. */
     SIGNATURE
   }
@@ -94,7 +96,7 @@ public record ChunkRequest(
     if (proto.hasSignatureSeed()) {
       return Errand.SIGNATURE;
     } else if (proto.getWantsDigest()) {
-      return Errand.DIGEST;
+      return proto.getTakesCrcDigest() ? Errand.QUICK_DIGEST : Errand.DIGEST;
     }
     return proto.getWarnsOfDamage() || proto.getWarnsOfMisfit() ? Errand.WARNING : Errand.NONE;
   }
@@ -108,6 +110,8 @@ public record ChunkRequest(
     ChunkRequestProto.Builder proto = ChunkRequestProto.newBuilder();
     if (errand == Errand.SIGNATURE) {
       proto.setSignatureSeed(seed);
+    } else if (errand == Errand.QUICK_DIGEST) {
+      proto.setTakesCrcDigest(true);
     }
     return proto
         .setBlock(replica.toProto())
@@ -121,7 +125,7 @@ public record ChunkRequest(
         .setLengthBytes(length)
         .setSectorBytes(sectorBytes)
         .setWarnsOfDamage(errand == Errand.WARNING)
-        .setWantsDigest(errand == Errand.DIGEST)
+        .setWantsDigest(errand == Errand.DIGEST || errand == Errand.QUICK_DIGEST)
         .setTakesEarlierGeneration(length > 0)
         .setWantedSectors(ByteString.copyFrom(wanted.toByteArray()))
         .build();

@@ -225,6 +225,8 @@ public final class ChunkServer {
       throws IOException {
     if (request.errand() == ChunkRequest.Errand.DIGEST) {
       extent.setDigest(ByteString.copyFrom(replica.digestOfChecksums()));
+    } else if (request.errand() == ChunkRequest.Errand.QUICK_DIGEST) {
+      extent.setDigest(ByteString.copyFrom(replica.crcOfChecksums()));
     } else if (request.errand() == ChunkRequest.Errand.SIGNATURE) {
       new WindowSigner(replicas, buffers)
           .sign(replica.stored(), replica.layout(), request.offset(), request.seed())

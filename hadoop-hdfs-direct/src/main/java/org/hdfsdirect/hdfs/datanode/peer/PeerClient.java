@@ -102,9 +102,17 @@ public final class PeerClient implements Closeable {
 
   /** Empty unless the peer has just this replica, and runs a release that tells. */
   public Optional<PeerDigest> fetchDigest(DatanodeID node, ReplicaId replica) {
-    ChunkReply reply =
-        askUnlessStock(node, ChunkRequest.forHeader(replica, ChunkRequest.Errand.DIGEST))
-            .orElse(null);
+    return fetchDigest(node, replica, ChunkRequest.Errand.DIGEST);
+  }
+
+  /** Likewise, but of four bytes, unless the peer runs a release that knows only the long one. */
+  public Optional<PeerDigest> fetchQuickDigest(DatanodeID node, ReplicaId replica) {
+    return fetchDigest(node, replica, ChunkRequest.Errand.QUICK_DIGEST);
+  }
+
+  private Optional<PeerDigest> fetchDigest(
+      DatanodeID node, ReplicaId replica, ChunkRequest.Errand kind) {
+    ChunkReply reply = askUnlessStock(node, ChunkRequest.forHeader(replica, kind)).orElse(null);
     if (reply == null
         || reply.header() == null
         || reply.extent() == null

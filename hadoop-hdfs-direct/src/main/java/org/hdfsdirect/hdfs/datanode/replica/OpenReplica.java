@@ -7,6 +7,7 @@ import java.nio.channels.ClosedChannelException;
 import java.security.MessageDigest;
 import java.util.BitSet;
 import java.util.function.Consumer;
+import java.util.zip.CRC32;
 import org.apache.commons.codec.digest.DigestUtils;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.common.ladder.ChunkCopy;
@@ -113,6 +114,12 @@ public record OpenReplica(
       }
     }
     return digest.digest();
+  }
+
+  public byte[] crcOfChecksums() throws ClosedChannelException {
+    CRC32 crc = new CRC32();
+    forEachRunOfChecksums(run -> crc.update(run.array(), 0, run.limit()));
+    return ByteBuffer.allocate(Crc.BYTES).putInt((int) crc.getValue()).array();
   }
 
   private void forEachRunOfChecksums(Consumer<ByteBuffer> action) throws ClosedChannelException {

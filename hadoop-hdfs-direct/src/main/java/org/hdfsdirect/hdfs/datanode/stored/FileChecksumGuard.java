@@ -126,7 +126,8 @@ public final class FileChecksumGuard {
     try (OpenReplica own = OpenReplica.open(replicas, replica, layout)) {
       boolean doubted =
           switch (testimonyOn(own)) {
-            case SAME -> false;
+            // Copies can share damage, and the sweep that would show it is yet to come.
+            case SAME -> ledger.awaitsSweep(replica);
             case DIFFERENT -> true;
             case NONE -> ledger.isKnownDamaged(replica) || wantedBytes <= SMALL_REPLICA_BYTES;
           };
@@ -156,9 +157,9 @@ public final class FileChecksumGuard {
     for (PeerHolder holder : peers.promptFirst(holders).stream().limit(MAX_WITNESSES).toList()) {
       Optional<PeerDigest> theirs =
           peers
-              .fetchDigest(holder.node(), id)
+              .fetchQuickDigest(holder.node(), id)
               .filter(digest -> digest.layout().equals(own.layout()));
-      if (theirs.isPresent() && Arrays.equals(theirs.get().bytes(), own.digestOfChecksums())) {
+      if (theirs.isPresent() && matches(theirs.get().bytes(), own)) {
         return Testimony.SAME;
       } else if (theirs.isPresent()) {
         peers.warn(holder.node(), id);
@@ -166,6 +167,11 @@ public final class FileChecksumGuard {
       }
     }
     return testimony;
+  }
+
+  private static boolean matches(byte[] digest, OpenReplica own) throws IOException {
+    return Arrays.equals(
+        digest, digest.length == Crc.BYTES ? own.crcOfChecksums() : own.digestOfChecksums());
   }
 
   /** Zeros stand in for checksums that are gone, and a peer may have been given the same ones. */
