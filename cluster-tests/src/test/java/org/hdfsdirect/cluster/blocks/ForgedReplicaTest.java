@@ -1,5 +1,6 @@
 package org.hdfsdirect.cluster.blocks;
 
+import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.awaitility.Awaitility.await;
@@ -144,6 +145,24 @@ class ForgedReplicaTest extends SharedCluster {
 
     awaitSetAside(replica, rewritten);
     file.fs().delete(file.path(), false);
+  }
+
+  @Test
+  void aHealedReplicaIsNotClearedWhileNobodyCanBeAsked() throws IOException {
+    TestFile file = cluster.write(LENGTH, 2);
+    TestReplica odd = file.replicas().get(0);
+    odd.forge(CHUNK, TestCluster.randomBytes(512));
+    byte[] forged = Files.readAllBytes(odd.data());
+    odd.flipInByte(5);
+
+    cluster.restart(file.replicas().get(1).node(), () -> {
+      odd.node().direct.sweeper().sweepMedium(odd.stored().id(), SweepPace.UNLIMITED);
+      assertThat(odd.data()).hasBinaryContent(forged);
+      assertThat(odd.node().direct.ledger().isKnownDamaged(odd.stored())).isTrue();
+    });
+
+    file.awaitWholeReplicas(2);
+    cluster.awaitBlockReports();
   }
 
   private static void awaitSetAside(TestReplica replica, byte[] bytes) {

@@ -183,6 +183,19 @@ class ResolveTest {
   }
 
   @Test
+  void bytesThatCouldNotBeComparedAreNotCalledAgreed() throws IOException {
+    site.write("/hidden", MIB, 2);
+    List<Path> replicas = site.replicas("/hidden", 0, 0);
+    site.forge(replicas.get(0), 0, 512);
+    Site.damage(Fault.garbledPages(0), replicas.subList(1, 2));
+
+    assertThat(site.direct("inspect", "/hidden").exits(1).out()).contains("was not compared there");
+    site.direct("resolve", "/hidden", "--keep", "majority").exits(2);
+
+    site.delete("/hidden");
+  }
+
+  @Test
   void onlyTheSuperuserMayLookOrChoose() throws IOException {
     site.write("/guarded", 1000);
 

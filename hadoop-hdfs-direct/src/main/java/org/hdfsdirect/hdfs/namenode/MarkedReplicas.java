@@ -236,9 +236,13 @@ final class MarkedReplicas {
     if (open == null || !blocks.isPopulatingReplQueues()) {
       return;
     }
-    for (HeldReplica holding : HeldReplica.allOf(blocks, stored)) {
+    List<HeldReplica> holdings = HeldReplica.allOf(blocks, stored);
+    // A suspect would have been marked on stock, and no current replica deleted in its favour.
+    boolean anyIsSound =
+        holdings.stream().anyMatch(held -> !held.marked() && !suspects.has(stored, held));
+    for (HeldReplica holding : holdings) {
       BlockCase.Mark mark = open.marks().get(holding.uuid());
-      if (mark != null && holding.marked()) {
+      if (mark != null && holding.marked() && (anyIsSound || mark.ownStamp().isPresent())) {
         open.marks().put(holding.uuid(), mark.at(BlockCase.Stage.UNHINDERED));
         leaveToStock(stored, holding, mark);
         open.marks().replace(holding.uuid(), mark);

@@ -104,7 +104,8 @@ final class Findings {
     return InspectResponseProto.newBuilder()
         .addAllRanges(ranges)
         .setRangesLeftOut(rangesLeftOut)
-        .addAllSilentUuids(silent);
+        .addAllSilentUuids(silent)
+        .setLacksACopy(lacksACopy);
   }
 
   private void endRun() {

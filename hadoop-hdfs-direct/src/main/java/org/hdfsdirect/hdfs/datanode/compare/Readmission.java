@@ -38,8 +38,8 @@ public final class Readmission {
   public enum Decision {
     ADMITTED,
     REFUSED,
-    /** It has changed meanwhile. */
-    OVERTAKEN
+    /** It has changed meanwhile, or nobody could be asked. It is to be swept again. */
+    UNDECIDED
   }
 
   public Readmission(
@@ -87,32 +87,33 @@ public final class Readmission {
       return Decision.ADMITTED;
     }
     Placement placement = (ordered ? locator.locateNow(id) : locator.locateAfresh(id)).orElse(null);
-    if (placement == null
-        || !(unfinished ? placement.confirms(id) : isAsRecorded(replica, placement))) {
-      return mislisted || (ordered && placement == null) ? Decision.REFUSED : Decision.ADMITTED;
+    if (placement == null) {
+      return unfinished && !mislisted ? Decision.ADMITTED : Decision.UNDECIDED;
+    } else if (!(unfinished ? placement.confirms(id) : isAsRecorded(replica, placement))) {
+      return mislisted ? Decision.REFUSED : Decision.ADMITTED;
     }
     boolean returning = mislisted || unfinished || placement.ownMarked();
     SectorLayout layout = inspector.examine(replica).layout().orElse(null);
     if (layout == null || !(returning || wasDamaged)) {
-      return layout == null ? Decision.OVERTAKEN : Decision.ADMITTED;
+      return layout == null ? Decision.UNDECIDED : Decision.ADMITTED;
     }
     Findings.Standing standing =
         standingOf(
             replica, layout, placement, returning ? Purpose.RETURNING : Purpose.HEALED, pace);
     if (!replicas.isCurrent(replica)) {
-      return Decision.OVERTAKEN;
+      return Decision.UNDECIDED;
     } else if (returning ? isContradicted(standing) : standing == Findings.Standing.ALONE) {
       handToStock(replica);
       return Decision.REFUSED;
-    } else if (returning && standing != Findings.Standing.CONFIRMED) {
-      return Decision.REFUSED;
+    } else if (standing == Findings.Standing.UNWITNESSED) {
+      return returning ? Decision.REFUSED : Decision.UNDECIDED;
     }
     return mislisted || unfinished ? relist(replica, layout) : Decision.ADMITTED;
   }
 
   private Decision relist(StoredReplica replica, SectorLayout layout) throws IOException {
     if (!door.relist(replica, new Proof.Readmitted(layout))) {
-      return Decision.OVERTAKEN;
+      return Decision.UNDECIDED;
     }
     replicas.announce(replica);
     damage.fileRestored(replica, "its length, generation stamp and place");

@@ -116,16 +116,15 @@ public final class Healer implements Closeable {
   private boolean write(
       StoredReplica replica, SectorLayout layout, List<SectorFix> fixes, LongAdder bytesWritten)
       throws IOException {
-    ReplicaDoor.Outcome outcome =
-        door.heal(replica, new Proof.Mended(layout, fixes), bytesWritten::add);
-    if (outcome == ReplicaDoor.Outcome.HEALED) {
+    HealOutcome outcome = door.heal(replica, new Proof.Mended(layout, fixes), bytesWritten::add);
+    if (outcome == HealOutcome.HEALED) {
       damage.healed(replica, fixes.size());
       if (relapses.tooManyAfter(replica, fixes)) {
         damage.wornOut(replica, "a page keeps going bad");
       }
-    } else if (outcome == ReplicaDoor.Outcome.NOT_KEPT_BY_DISK && replicas.isCurrent(replica)) {
+    } else if (outcome == HealOutcome.NOT_KEPT_BY_DISK && replicas.isCurrent(replica)) {
       damage.wornOut(replica, "the disk does not keep what is written");
     }
-    return outcome == ReplicaDoor.Outcome.HEALED;
+    return outcome == HealOutcome.HEALED;
   }
 }

@@ -1,5 +1,9 @@
 package org.hdfsdirect.hdfs.datanode.heal;
 
+import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
+import static java.nio.file.StandardCopyOption.COPY_ATTRIBUTES;
+import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
+
 import java.io.Closeable;
 import java.io.EOFException;
 import java.io.File;
@@ -9,15 +13,13 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.time.Instant;
-import java.time.ZoneOffset;
-import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongConsumer;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.protocol.Block;
@@ -27,6 +29,7 @@ import org.apache.hadoop.hdfs.server.datanode.ReplicaUnderRecovery;
 import org.apache.hadoop.thirdparty.com.google.common.collect.Interner;
 import org.apache.hadoop.thirdparty.com.google.common.collect.Interners;
 import org.apache.hadoop.util.functional.CallableRaisingIOE;
+import org.apache.hadoop.util.functional.ConsumerRaisingIOE;
 import org.hdfsdirect.common.ladder.Rung;
 import org.hdfsdirect.common.triplicate.DurableFiles;
 import org.hdfsdirect.hdfs.datanode.replica.CutLog;
@@ -54,24 +57,12 @@ import org.hdfsdirect.hdfs.support.memory.BufferPool;
  * through those. Before any other change the replica gets files of its own.
  */
 public final class ReplicaDoor {
-  private static final DateTimeFormatter TIME_IN_NAMES =
-      DateTimeFormatter.ofPattern("yyyyMMdd'T'HHmmss.SSS'Z'").withZone(ZoneOffset.UTC);
 
   private final Replicas replicas;
   private final HealChecks checks;
   private final GuessLog guesses = new GuessLog();
   private final CutLog cuts;
   private final Interner<ExtendedBlockId> locks = Interners.newWeakInterner();
-
-  /** How a write of sectors ended. */
-  enum Outcome {
-    HEALED,
-    /** The replica was appended to, truncated, moved or deleted first. */
-    OVERTAKEN,
-    /** Some fixes lie past a gap in the file, or in a page of which the rest is unreadable. */
-    HELD_BACK,
-    NOT_KEPT_BY_DISK
-  }
 
   public ReplicaDoor(Replicas replicas, MetaInspector inspector, BufferPool buffers) {
     this.replicas = replicas;
@@ -87,19 +78,19 @@ public final class ReplicaDoor {
   }
 
   /** Writes the sectors that still need it, syncs them, and reads them back from the medium. */
-  Outcome heal(StoredReplica replica, Proof.Mended proof, LongConsumer onBytesWritten)
+  HealOutcome heal(StoredReplica replica, Proof.Mended proof, LongConsumer onBytesWritten)
       throws IOException {
     return ifCurrent(
         replica,
-        Outcome.OVERTAKEN,
+        HealOutcome.OVERTAKEN,
         () -> {
           List<SectorFix> fixes = checks.stillNeeded(replica, proof);
           if (fixes.stream().anyMatch(fix -> fix.rung().isGuess())) {
             guesses.record(replica, fixes);
             unshare(replica);
           }
-          Outcome first = writeSectors(replica, proof.layout(), fixes, onBytesWritten);
-          return first == Outcome.NOT_KEPT_BY_DISK
+          HealOutcome first = writeSectors(replica, proof.layout(), fixes, onBytesWritten);
+          return first == HealOutcome.NOT_KEPT_BY_DISK
               ? writeSectors(replica, proof.layout(), fixes, onBytesWritten)
               : first;
         });
@@ -117,7 +108,7 @@ public final class ReplicaDoor {
           Path kept = setAside(replica);
           unshare(replica);
           for (; !batch.isEmpty(); batch = proof.sectors().next()) {
-            if (writeSectors(replica, proof.layout(), batch, bytes -> {}) != Outcome.HEALED) {
+            if (writeSectors(replica, proof.layout(), batch, bytes -> {}) != HealOutcome.HEALED) {
               throw new IOException("Cannot rewrite " + replica.id() + "; it is kept as " + kept);
             }
           }
@@ -129,15 +120,12 @@ public final class ReplicaDoor {
 
   /** Gives both files a second name at the volume's root, and returns the block file's. */
   public Path setAside(StoredReplica replica) throws IOException {
-    Path root = Path.of(replica.volume().getBaseURI());
-    String prefix =
-        ".direct-displaced-%s-%s-"
-            .formatted(TIME_IN_NAMES.format(Instant.now()), replica.id().poolId());
+    DisplacedNames names = new DisplacedNames(replica, Instant.now());
     for (File file : filesOf(replica)) {
-      Files.createLink(root.resolve(prefix + file.getName()), file.toPath());
+      Files.createLink(names.of(file), file.toPath());
     }
-    DurableFiles.sync(root);
-    return root.resolve(prefix + replica.dataFile().getName());
+    DurableFiles.sync(names.root());
+    return names.of(replica.dataFile());
   }
 
   /**
@@ -158,8 +146,8 @@ public final class ReplicaDoor {
     return Block.metaToBlockFile(strayMeta).createNewFile();
   }
 
-  /** Finishes a move that a crash cut short. Call before the volume's replicas are listed. */
-  public static boolean finishMove(File from, File to) {
+  /** Undoes a move that a crash cut short. Call before the volume's replicas are listed. */
+  public static boolean undoMove(File from, File to) {
     return from.exists() && !to.exists() && from.renameTo(to);
   }
 
@@ -179,7 +167,7 @@ public final class ReplicaDoor {
           File named =
               new File(
                   DatanodeUtil.getMetaName(verified.dataFile().getPath(), id.generationStamp()));
-          Files.move(verified.metaFile().toPath(), named.toPath(), StandardCopyOption.ATOMIC_MOVE);
+          Files.move(verified.metaFile().toPath(), named.toPath(), ATOMIC_MOVE);
           if (!replicas.listAs(verified, id)) {
             deleteIfOrphaned(verified, named);
             return false;
@@ -281,7 +269,10 @@ public final class ReplicaDoor {
     return restored;
   }
 
-  /** The checksums go last, and together: they are what a restart takes the length from. */
+  /**
+   * A restart takes the length from the shorter file, so the checksums go last. A replica that is
+   * listed as empty stays so until all is there: half of it would shorten the block.
+   */
   private long writeTail(StoredReplica replica, Proof.Tail proof, List<SectorFix> first)
       throws IOException {
     unshare(replica);
@@ -290,26 +281,35 @@ public final class ReplicaDoor {
     if (!checks.startsWith(replica, layout.header())) {
       checksums.add(new Splice(0, layout.header().toBytes()));
     }
-    long sectors = 0;
-    long foundBytes = replica.dataFile().length();
-    try (Writable data = new Writable(replica, replica.dataFile());
-        Writable meta = new Writable(replica, replica.metaFile())) {
-      try {
-        for (List<SectorFix> batch = first; !batch.isEmpty(); batch = proof.sectors().next()) {
-          guesses.record(replica, batch);
-          data.writeAll(Splice.joined(Splice.dataOf(batch)));
-          checksums.addAll(Splice.joined(Splice.checksumsOf(layout, batch)));
-          sectors += batch.size();
-        }
-        data.sync();
-        meta.writeAll(Splice.joined(checksums));
-        meta.sync();
-      } catch (IOException | RuntimeException failure) {
-        data.setLength(foundBytes);
-        throw failure;
-      }
+    LongAdder sectors = new LongAdder();
+    ConsumerRaisingIOE<File> fill =
+        file -> {
+          long foundBytes = file.length();
+          try (Writable data = new Writable(replica, file)) {
+            try {
+              for (var batch = first; !batch.isEmpty(); batch = proof.sectors().next()) {
+                guesses.record(replica, batch);
+                data.writeAll(Splice.joined(Splice.dataOf(batch)));
+                checksums.addAll(Splice.joined(Splice.checksumsOf(layout, batch)));
+                sectors.add(batch.size());
+              }
+              data.sync();
+            } catch (IOException | RuntimeException failure) {
+              data.setLength(foundBytes);
+              throw failure;
+            }
+          }
+        };
+    if (replica.listed().lengthBytes() == 0 && replica.dataFile().length() < proof.lengthBytes()) {
+      replaceByCopy(replica, replica.dataFile(), fill);
+    } else {
+      fill.accept(replica.dataFile());
     }
-    return sectors;
+    try (Writable meta = new Writable(replica, replica.metaFile())) {
+      meta.writeAll(Splice.joined(checksums));
+      meta.sync();
+    }
+    return sectors.sum();
   }
 
   private void resize(StoredReplica replica, SectorLayout layout, long length) throws IOException {
@@ -331,7 +331,7 @@ public final class ReplicaDoor {
     }
   }
 
-  private Outcome writeSectors(
+  private HealOutcome writeSectors(
       StoredReplica replica,
       SectorLayout layout,
       List<SectorFix> fixes,
@@ -341,11 +341,11 @@ public final class ReplicaDoor {
     List<SectorFix> ofChecksums =
         fixes.stream().filter(fix -> fix.rewriteChecksum() && fix.offset() < settledBytes).toList();
     if (!ofChecksums.isEmpty() && !checks.hasLayout(replica, layout)) {
-      return Outcome.OVERTAKEN;
+      return HealOutcome.OVERTAKEN;
     }
     List<PageRun> data = PageRun.covering(Splice.dataOf(fixes), replica.id().lengthBytes());
-    Outcome ofData = writePages(replica, replica.dataFile(), data, false, onBytesWritten);
-    if (ofData == Outcome.NOT_KEPT_BY_DISK) {
+    HealOutcome ofData = writePages(replica, replica.dataFile(), data, false, onBytesWritten);
+    if (ofData == HealOutcome.NOT_KEPT_BY_DISK) {
       return ofData;
     }
     // A page of checksums spans many chunks, and part of an unreadable one cannot be written. Zeros
@@ -355,12 +355,12 @@ public final class ReplicaDoor {
     List<PageRun> meta =
         PageRun.covering(
             Splice.checksumsOf(layout, ofChecksums), layout.header().metaLengthFor(settledBytes));
-    Outcome ofMeta =
+    HealOutcome ofMeta =
         writePages(replica, replica.metaFile(), meta, peersHaveChecksums, onBytesWritten);
-    return ofMeta == Outcome.HEALED ? ofData : ofMeta;
+    return ofMeta == HealOutcome.HEALED ? ofData : ofMeta;
   }
 
-  private Outcome writePages(
+  private HealOutcome writePages(
       StoredReplica replica,
       File path,
       List<PageRun> runs,
@@ -368,7 +368,7 @@ public final class ReplicaDoor {
       LongConsumer onBytesWritten)
       throws IOException {
     if (runs.isEmpty()) {
-      return Outcome.HEALED;
+      return HealOutcome.HEALED;
     }
     List<PageRun> written = new ArrayList<>();
     try (Writable file = new Writable(replica, path)) {
@@ -384,35 +384,36 @@ public final class ReplicaDoor {
       file.sync();
     }
     if (!checks.readsBack(replica, path, written)) {
-      return Outcome.NOT_KEPT_BY_DISK;
+      return HealOutcome.NOT_KEPT_BY_DISK;
     }
-    return written.size() == runs.size() ? Outcome.HEALED : Outcome.HELD_BACK;
+    return written.size() == runs.size() ? HealOutcome.HEALED : HealOutcome.HELD_BACK;
   }
 
-  /** Stock's own way does not sync the copy. It clears away the same scratch name at start-up. */
   private void unshare(StoredReplica replica) throws IOException {
     for (File file : filesOf(replica)) {
       if (replicas.fileIo().getHardLinkCount(replica.volume(), file) > 1) {
-        if (!replica.sealed()) {
-          throw new IOException(file + " has hard links, and a writer");
-        }
-        Path copy = Path.of(file + DatanodeUtil.UNLINK_BLOCK_SUFFIX);
-        try {
-          Files.copy(
-              file.toPath(),
-              copy,
-              StandardCopyOption.REPLACE_EXISTING,
-              StandardCopyOption.COPY_ATTRIBUTES);
-          DurableFiles.sync(copy);
-          Files.move(copy, file.toPath(), StandardCopyOption.ATOMIC_MOVE);
-        } finally {
-          Files.deleteIfExists(copy);
-        }
-        DurableFiles.sync(file.getParentFile().toPath());
-        if (!deleteIfOrphaned(replica, file)) {
-          throw new FileNotFoundException(file + " was deleted");
-        }
+        replaceByCopy(replica, file, copy -> DurableFiles.sync(copy.toPath()));
       }
+    }
+  }
+
+  /** Stock clears away the same scratch name at start-up. Its own copy is not synced. */
+  private void replaceByCopy(StoredReplica replica, File file, ConsumerRaisingIOE<File> finish)
+      throws IOException {
+    if (!replica.sealed()) {
+      throw new IOException(file + " has hard links, and a writer");
+    }
+    Path copy = Path.of(file + DatanodeUtil.UNLINK_BLOCK_SUFFIX);
+    try {
+      Files.copy(file.toPath(), copy, REPLACE_EXISTING, COPY_ATTRIBUTES);
+      finish.accept(copy.toFile());
+      Files.move(copy, file.toPath(), ATOMIC_MOVE);
+    } finally {
+      Files.deleteIfExists(copy);
+    }
+    DurableFiles.sync(file.getParentFile().toPath());
+    if (!deleteIfOrphaned(replica, file)) {
+      throw new FileNotFoundException(file + " was deleted");
     }
   }
 

@@ -15,6 +15,9 @@ interface BlockEnd {
   /** Where the proven bytes end that run on from the last proven sector before a length. */
   long provenEndFrom(long lengthBytes) throws IOException;
 
+  /** Whether no sector has gone unproven for want of an answer. */
+  boolean allAnswered();
+
   boolean isInsideASector(long lengthBytes);
 
   boolean isProvenUpTo(long lengthBytes) throws IOException;

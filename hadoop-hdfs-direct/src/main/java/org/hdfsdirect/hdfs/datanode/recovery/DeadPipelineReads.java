@@ -96,6 +96,7 @@ record DeadPipelineReads(
     return end != null
             && plan != null
             && plan.proven()
+            && end.allAnswered()
             && plan.lengthBytes()
                 >= Math.max(Math.max(1, recorded.lengthBytes()), rule.syncedBytes(end))
         ? OptionalLong.of(plan.lengthBytes())

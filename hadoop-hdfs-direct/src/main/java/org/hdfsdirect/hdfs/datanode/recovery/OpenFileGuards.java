@@ -66,8 +66,8 @@ public final class OpenFileGuards {
     return leader;
   }
 
-  /** Called by a writer, when both files are flushed. */
-  public void beforeSync(Replica replica, DataChecksum onDisk) {
+  /** Called by a writer at a sync or a close, when both files are flushed. */
+  public void noteEnd(Replica replica, DataChecksum onDisk) {
     if (replica instanceof ReplicaBeingWritten open) {
       MetaHeader.of(onDisk.getChecksumType(), onDisk.getBytesPerChecksum())
           .layout()
@@ -75,13 +75,6 @@ public final class OpenFileGuards {
               layout ->
                   SyncNotes.add(
                       open.getBlockFile(), open.getMetaFile(), open.getNumBytes(), layout));
-    }
-  }
-
-  /** Likewise, when it has closed them. Only a partial sector's checksum is ever overwritten. */
-  public void beforeFinalize(Replica replica, DataChecksum onDisk) {
-    if (replica.getNumBytes() % onDisk.getBytesPerChecksum() != 0) {
-      beforeSync(replica, onDisk);
     }
   }
 

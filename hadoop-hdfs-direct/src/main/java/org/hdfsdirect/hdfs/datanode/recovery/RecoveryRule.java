@@ -60,7 +60,14 @@ final class RecoveryRule {
     List<Long> decided = decidedLengths();
     if (!decided.isEmpty()) {
       long length = decided.get(0);
-      return decided.size() == 1 && isInconsistent()
+      // A cut takes the later notes with it, so with one of those the short replica lost its end.
+      boolean isNewer =
+          holders.stream()
+              .anyMatch(
+                  holder ->
+                      holder.listedBytes() == length
+                          && holder.generationStamp() > recorded.generationStamp());
+      return decided.size() == 1 && isInconsistent() && (isNewer || syncedBytes(end) <= length)
           ? Optional.of(
               new Plan(
                   length,
@@ -84,7 +91,7 @@ final class RecoveryRule {
         && stockKeeps.get(0).state() == ReplicaState.RWR
         && end.isTorn(new ByteRange(proven, floor))) {
       length = proven;
-    } else if (isInconsistent() && proven < floor) {
+    } else if (isInconsistent() && !keepsAllFinalized(length, proven, end)) {
       return Optional.empty();
     }
     long chosen = length;
@@ -111,6 +118,14 @@ final class RecoveryRule {
     boolean looksFurther =
         isInconsistent() || (end.syncs().isEmpty() && !end.isInsideASector(nearest));
     return looksFurther && end.dataBytes() > nearest ? end.provenEndFrom(end.dataBytes()) : nearest;
+  }
+
+  /** Stock would refuse to close the block, and so cut nothing. */
+  private boolean keepsAllFinalized(long length, long proven, BlockEnd end) throws IOException {
+    long longest = stockKeeps.stream().mapToLong(RecoveryHolder::listedBytes).max().orElse(0);
+    return length == proven
+        && (length >= longest
+            || (length >= syncedBytes(end) && end.isTorn(new ByteRange(length, longest))));
   }
 
   private long lengthFor(RecoveryHolder holder, long length, long proven) {

@@ -52,8 +52,9 @@ public final class StrayFiles implements Closeable {
   }
 
   /**
-   * Finishes the moves between the two directories that a crash cut short. Stock moves the .meta
-   * file first, so the block file follows it. Call before either directory is loaded.
+   * Undoes the moves between the two directories that a crash cut short. Both files go to rbw,
+   * since only the NameNode can tell that a replica is complete. Call before either directory is
+   * loaded.
    */
   public static void reunite(File rbw, File finalized) {
     File[] open = Objects.requireNonNullElse(rbw.listFiles(), new File[0]);
@@ -68,10 +69,10 @@ public final class StrayFiles implements Closeable {
       File closed =
           new File(
               DatanodeUtil.idToBlockDir(finalized, blockId), Block.BLOCK_FILE_PREFIX + blockId);
-      if (Block.isMetaFilename(file.getName()) && !hasMeta(closed)) {
+      if (Block.isMetaFilename(file.getName()) && metaFilesOf(closed).isEmpty()) {
         move(closed, new File(rbw, closed.getName()));
-      } else if (Block.isBlockFilename(file) && !withMeta.contains(blockId) && hasMeta(closed)) {
-        move(file, closed);
+      } else if (Block.isBlockFilename(file) && !withMeta.contains(blockId) && !closed.exists()) {
+        metaFilesOf(closed).forEach(meta -> move(meta, new File(rbw, meta.getName())));
       }
     }
   }
@@ -162,17 +163,17 @@ public final class StrayFiles implements Closeable {
     return true;
   }
 
-  private static boolean hasMeta(File dataFile) {
+  private static List<File> metaFilesOf(File dataFile) {
     String prefix = dataFile.getName() + "_";
-    String[] found =
+    File[] found =
         Objects.requireNonNull(dataFile.getParentFile())
-            .list((directory, name) -> name.startsWith(prefix) && Block.isMetaFilename(name));
-    return found != null && found.length > 0;
+            .listFiles((directory, name) -> name.startsWith(prefix) && Block.isMetaFilename(name));
+    return found == null ? List.of() : List.of(found);
   }
 
   private static void move(File from, File to) {
-    if (ReplicaDoor.finishMove(from, to)) {
-      LOG.warn("Moved {} to {}, where its .meta file is", from, to);
+    if (ReplicaDoor.undoMove(from, to)) {
+      LOG.warn("Moved {} to {}, where its replica's other file is", from, to);
     }
   }
 

@@ -116,8 +116,8 @@ final class TailCopies implements BlockEnd {
         && (blank || (noted && dataBytes() - unproven.start() <= CutLog.MAX_BYTES_PER_CUT));
   }
 
-  /** Whether no sector has gone unproven for want of an answer. */
-  boolean allAnswered() {
+  @Override
+  public boolean allAnswered() {
     return silent.isEmpty();
   }
 

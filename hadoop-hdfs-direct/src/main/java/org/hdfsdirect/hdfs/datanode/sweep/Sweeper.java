@@ -137,7 +137,7 @@ public final class Sweeper {
     return switch (readmission.afterSweep(replica, wasDamaged, mode == SweepMode.ORDERED, pace)) {
       case ADMITTED -> found;
       case REFUSED -> found.as(replica.listed(), SweepResult.Outcome.DAMAGED);
-      case OVERTAKEN -> SweepResult.skipped(replica.listed());
+      case UNDECIDED -> SweepResult.skipped(replica.listed());
     };
   }
 

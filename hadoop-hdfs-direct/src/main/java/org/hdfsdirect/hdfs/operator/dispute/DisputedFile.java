@@ -97,6 +97,12 @@ public final class DisputedFile {
               new InspectionReport.Problem(
                   name, inspected.nameOf(uuid) + " did not give its copy"));
         }
+        if (inspected.found().getLacksACopy() && inspected.found().getSilentUuidsCount() == 0) {
+          problems.add(
+              new InspectionReport.Problem(
+                  name,
+                  "a copy is damaged or missing, and was not compared there; scrub the file first"));
+        }
         if (inspected.isDisputed()) {
           disputed.add(inspected);
         }

@@ -39,7 +39,9 @@ class RecoveryRuleTest {
           synced bytes do                 | RWR:900 RWR:100s        | 0   | 900     | 900 | 900 0
           a writer's replica sets a limit | FINALIZED:100c RBW:900 RWR:950 | 0 | 900 | 950 | 900 900 0
           a halved one from before        | RWR:900n FINALIZED:450c | 900 | 900     | 900 | 900 900
-          a lost cut                      | FINALIZED:900 FINALIZED:100 | 100 | 900 | 900 | 0 100
+          a lost cut                      | FINALIZED:900 FINALIZED:100 | 100 | 100 | 900 | 0 100
+          a closed one that fell back     | FINALIZED:900 FINALIZED:100 | 100 | 900 | 900 | stock
+          a whole one that does not give  | FINALIZED:900 FINALIZED:100c | 0 | 900  | 100 | stock
           a recovery that was under way   | FINALIZED:900 FINALIZED:500n | 900 | 900 | 900 | 0 500
           a closed one that was cut       | FINALIZED:900 FINALIZED:100c | 0 | 900  | 900 | 900 900
           the same, on stock              | FINALIZED:900 FINALIZED:100s | 0 | 900  | 900 | stock
@@ -169,6 +171,11 @@ class RecoveryRuleTest {
     @Override
     public long provenEndFrom(long lengthBytes) {
       return proven;
+    }
+
+    @Override
+    public boolean allAnswered() {
+      return true;
     }
 
     @Override
