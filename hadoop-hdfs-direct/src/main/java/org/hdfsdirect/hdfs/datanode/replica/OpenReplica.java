@@ -118,7 +118,7 @@ public record OpenReplica(
 
   public byte[] crcOfChecksums() throws ClosedChannelException {
     CRC32 crc = new CRC32();
-    forEachRunOfChecksums(run -> crc.update(run.array(), 0, run.limit()));
+    forEachRunOfChecksums(crc::update);
     return ByteBuffer.allocate(Crc.BYTES).putInt((int) crc.getValue()).array();
   }
 
