@@ -115,9 +115,13 @@ public record ReplicaSurvey(
             silent.put(address, String.valueOf(e.getMessage()));
           }
         });
+    // A store that has been replaced is surveyed only if no other answers, to say what became of
+    // it.
+    boolean allOutlived =
+        reports.values().stream().allMatch(report -> report.isOutlived(reports.values()));
     List<UUID> stores =
         reports.values().stream()
-            .filter(report -> !report.isOutlived(reports.values()))
+            .filter(report -> allOutlived || !report.isOutlived(reports.values()))
             .map(ReplicaReport::storeId)
             .filter(Objects::nonNull)
             .toList();

@@ -40,8 +40,10 @@ public record StoreCharter(@Nullable UUID storeId, String origin, List<Member> f
     return storeId != null && other.storeId != null && origin.contains(PREDECESSOR + other.storeId);
   }
 
-  public StoreCharter retiredFor(StoreCharter successor) {
-    return new StoreCharter(storeId, RETIRED + successor.storeId + lineage(), firstMembers);
+  /** It lists its own store as a predecessor, so that the other old members retire on its word. */
+  public StoreCharter retiredFor(StoreCharter witness) {
+    String successor = witness.successor().orElse(String.valueOf(witness.storeId));
+    return new StoreCharter(storeId, RETIRED + successor + lineage(), firstMembers);
   }
 
   /** The store that this replica has found to be the successor of its own. */

@@ -1,5 +1,6 @@
 package org.hdfsdirect.kv.server;
 
+import java.io.File;
 import java.io.IOException;
 import java.time.Duration;
 import org.hdfsdirect.kv.data.Limits;
@@ -51,7 +52,11 @@ public final class Replica implements AutoCloseable {
   private Replica(ReplicaContext context) throws IOException {
     this.context = context;
     recovery = new Recovery(context);
-    room = new DiskRoom(context.settings().directory().toFile()::getUsableSpace, System::nanoTime);
+    File home = context.settings().directory().toFile();
+    // Java reports no room for a directory that is gone.
+    room =
+        new DiskRoom(
+            () -> home.exists() ? home.getUsableSpace() : Integer.MAX_VALUE, System::nanoTime);
     main = new Worker("kv-replica " + context.id());
     lobby = openLobby();
   }

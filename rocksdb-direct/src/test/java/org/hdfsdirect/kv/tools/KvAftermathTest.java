@@ -88,9 +88,11 @@ class KvAftermathTest {
         store.leader();
         store.start("a", alone);
       }
+      String reason = "has replaced its store with store " + store.replica("a").report().storeId();
       for (String id : List.of("b", "c")) {
-        awaitReason(store, id, "has replaced its store");
+        awaitReason(store, id, reason);
       }
+      TestStores.awaitStatus(store.addresses().subList(1, 3), out -> out.contains(reason));
       try (KvClient client = store.client()) {
         client.put(KEY, bytes("new"));
       }
