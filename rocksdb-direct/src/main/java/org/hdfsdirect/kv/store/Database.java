@@ -18,6 +18,8 @@ import org.rocksdb.Checkpoint;
 import org.rocksdb.ColumnFamilyDescriptor;
 import org.rocksdb.ColumnFamilyHandle;
 import org.rocksdb.CompactRangeOptions;
+import org.rocksdb.CompactionOptions;
+import org.rocksdb.CompressionType;
 import org.rocksdb.FlushOptions;
 import org.rocksdb.LiveFileMetaData;
 import org.rocksdb.ReadOptions;
@@ -164,6 +166,23 @@ final class Database implements AutoCloseable {
                 CompactRangeOptions.BottommostLevelCompaction.kForceOptimized);
             rocks.compactRange(family, from, to, all.setAllowWriteStall(true));
             return true;
+          }
+        });
+  }
+
+  /** Makes one table of level 0 out of several. */
+  void mergeInPlace(List<LiveTable> tables) throws RocksDBException {
+    List<String> names = tables.stream().map(table -> "/" + table.name()).toList();
+    whileOpen(
+        () -> {
+          try (CompactionOptions merging = new CompactionOptions()) {
+            return rocks.compactFiles(
+                merging.setCompression(CompressionType.LZ4_COMPRESSION),
+                families.get(0),
+                names,
+                0,
+                0,
+                null);
           }
         });
   }

@@ -95,6 +95,7 @@ final class Upkeep implements AutoCloseable {
             for (RocksFailure next = listener.nextFailure();
                 next != null;
                 next = listener.nextFailure()) {
+              mergeNewest(database, mender);
               lookInto(next, mender);
             }
           } catch (BrokenStoreException e) {
@@ -156,6 +157,21 @@ final class Upkeep implements AutoCloseable {
       LOG.warn("Cannot compact {}: {}", tooLarge.get(0).name(), e.getMessage());
     }
     nextSplitNanos = System.nanoTime() + INTERVAL.toNanos();
+  }
+
+  /** Comes first, because RocksDB leaves the tables alone for only a second after a failure. */
+  private void mergeNewest(Database database, Mender mender) throws IOException {
+    List<LiveTable> newest = NewestTables.toMerge(database.tables());
+    try {
+      if (settings.repair() && !newest.isEmpty()) {
+        database.mergeInPlace(newest);
+        LOG.info(
+            "Merged {} new tables of {}, whose compactions fail", newest.size(), files.database());
+        protect(database);
+      }
+    } catch (RocksDBException busyOrDamaged) {
+      mender.afterCompaction(RocksFailure.of(busyOrDamaged));
+    }
   }
 
   private void lookInto(RocksFailure failure, Mender mender) throws IOException {
