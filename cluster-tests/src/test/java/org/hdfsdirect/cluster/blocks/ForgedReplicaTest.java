@@ -1,6 +1,5 @@
 package org.hdfsdirect.cluster.blocks;
 
-import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.awaitility.Awaitility.await;
@@ -13,6 +12,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.LongSupplier;
 import org.hdfsdirect.faults.inject.Fault;
+import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -155,11 +155,13 @@ class ForgedReplicaTest extends SharedCluster {
     byte[] forged = Files.readAllBytes(odd.data());
     odd.flipInByte(5);
 
-    cluster.restart(file.replicas().get(1).node(), () -> {
-      odd.node().direct.sweeper().sweepMedium(odd.stored().id(), SweepPace.UNLIMITED);
-      assertThat(odd.data()).hasBinaryContent(forged);
-      assertThat(odd.node().direct.ledger().isKnownDamaged(odd.stored())).isTrue();
-    });
+    cluster.restart(
+        file.replicas().get(1).node(),
+        () -> {
+          odd.node().direct.sweeper().sweepMedium(odd.stored().id(), SweepPace.UNLIMITED);
+          assertThat(odd.data()).hasBinaryContent(forged);
+          assertThat(odd.node().direct.ledger().isKnownDamaged(odd.stored())).isTrue();
+        });
 
     file.awaitWholeReplicas(2);
     cluster.awaitBlockReports();

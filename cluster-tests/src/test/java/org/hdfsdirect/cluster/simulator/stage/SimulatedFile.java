@@ -127,8 +127,7 @@ public final class SimulatedFile {
       uninspected = true;
       promises.forgetShown();
       if (fault.kind().isForgery() && shape.layout() != Layout.THREE_REPLICAS) {
-        // It takes two peers to outvote a forgery, so by design it outlives the healing of its
-        // replica.
+        // With no live copy to contradict it, a forgery outlives the healing of its replica.
         blocks.noteForged(target.get());
         blocks.inspect(servable, true);
       }
