@@ -128,7 +128,8 @@ final class TailCopies implements BlockEnd {
     for (TailSource source : sources) {
       for (SyncProto sync : source.syncsUnder(layout.sectorBytes())) {
         long length = sync.getLengthBytes() - start;
-        if (length <= layout.sectorBytes()
+        // No write overwrites a full sector's checksum, so without that it is dropped as on stock.
+        if (length < layout.sectorBytes()
             && length > longest.map(proven -> proven.data().length).orElse(0)) {
           Optional<MendedSector> shorter = longest;
           StoredChecksum noted =
