@@ -28,6 +28,7 @@ import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.datanode.replica.SyncNotes;
 import org.hdfsdirect.hdfs.datanode.sweep.Sweeper;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
+import org.hdfsdirect.hdfs.support.threads.FailureLog;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -42,6 +43,7 @@ public final class RewriteGuards {
   /** Well within the minute after which a client gives up on the pipeline. */
   private static final Duration WHOLE_SWEEP_BUDGET = Duration.ofSeconds(10);
 
+  private final FailureLog failures = new FailureLog(LOG);
   private final Replicas replicas;
   private final MetaInspector inspector;
   private final ShapeRepair shapes;
@@ -91,7 +93,7 @@ public final class RewriteGuards {
                     SyncNotes.add(replica.dataFile(), replica.metaFile(), expectedLength, layout));
       }
     } catch (IOException | RuntimeException failure) {
-      LOG.warn("Cannot check the .meta file of {} before an append", block, failure);
+      failures.failed("Cannot check the .meta file of " + block + " before an append", failure);
     }
     return door.locked(ExtendedBlockId.fromExtendedBlock(block), reopen);
   }
@@ -265,7 +267,7 @@ public final class RewriteGuards {
             }
           });
     } catch (IOException | RuntimeException failure) {
-      LOG.warn("Cannot sweep {} before it is written to", block, failure);
+      failures.failed("Cannot sweep " + block + " before it is written to", failure);
       damage.sweepFailed(replica);
     }
   }
@@ -274,7 +276,7 @@ public final class RewriteGuards {
     try {
       sweeper.sweepCached(ReplicaId.of(block.getBlockPoolId(), block.getLocalBlock()), range);
     } catch (IOException | RuntimeException failure) {
-      LOG.warn("Cannot verify {}; going on as stock does", block, failure);
+      failures.failed("Cannot verify " + block + "; going on as stock does", failure);
     }
   }
 

@@ -22,6 +22,7 @@ import org.hdfsdirect.hdfs.datanode.wear.VolumeWear;
 import org.hdfsdirect.hdfs.datanode.wear.WearLedger;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
+import org.hdfsdirect.hdfs.support.threads.FailureLog;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -30,6 +31,7 @@ public final class DamageRecorder {
   private static final Logger LOG = LoggerFactory.getLogger(DamageRecorder.class);
   private static final double LOG_LINES_PER_SECOND = 10;
 
+  private final FailureLog failures = new FailureLog(LOG);
   private final DataNode datanode;
   private final DamageLedger ledger;
   private final LedgerStore store;
@@ -184,7 +186,7 @@ public final class DamageRecorder {
       try {
         datanode.reportBadBlocks(replica.listed().toBlock(), replica.volume());
       } catch (IOException failure) {
-        LOG.warn("Cannot report {}", replica.id(), failure);
+        failures.failed("Cannot report " + replica.id(), failure);
       }
     }
     return result;

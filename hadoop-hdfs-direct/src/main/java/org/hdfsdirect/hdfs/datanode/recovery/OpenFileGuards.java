@@ -26,6 +26,7 @@ import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.datanode.replica.SyncNotes;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
+import org.hdfsdirect.hdfs.support.threads.FailureLog;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -36,6 +37,7 @@ public final class OpenFileGuards {
   private static final int MAX_RECOVERIES = 16_384;
   private static final Duration RECOVERY_REMEMBERED = Duration.ofMinutes(10);
 
+  private final FailureLog failures = new FailureLog(LOG);
   private final Replicas replicas;
   private final TailRecovery tails;
   private final ReplicaDoor door;
@@ -125,7 +127,7 @@ public final class OpenFileGuards {
     try {
       readers.showIfSafe(ExtendedBlockId.fromExtendedBlock(asked));
     } catch (IOException | RuntimeException failure) {
-      LOG.warn("Cannot tell the length of {}; going on as stock does", asked, failure);
+      failures.failed("Cannot tell the length of " + asked + "; going on as stock does", failure);
     }
   }
 }

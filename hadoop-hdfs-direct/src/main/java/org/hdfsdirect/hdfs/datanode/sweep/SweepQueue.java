@@ -17,6 +17,7 @@ import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.VerdictProto;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
+import org.hdfsdirect.hdfs.support.threads.FailureLog;
 import org.hdfsdirect.hdfs.support.threads.WorkLanes;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -32,6 +33,7 @@ public final class SweepQueue implements Closeable {
   /** Of each kind. A NameNode repeats the orders that do not fit, and the ledger its entries. */
   private static final int MAX_PER_VOLUME = 16_384;
 
+  private final FailureLog failures = new FailureLog(LOG);
   private final Replicas replicas;
   private final Sweeper sweeper;
 
@@ -130,7 +132,7 @@ public final class SweepQueue implements Closeable {
       if (Thread.currentThread().isInterrupted()) {
         throw failure;
       }
-      LOG.warn("Cannot sweep {}", block, failure);
+      failures.failed("Cannot sweep " + block, failure);
       return SweepResult.skipped(block);
     }
   }

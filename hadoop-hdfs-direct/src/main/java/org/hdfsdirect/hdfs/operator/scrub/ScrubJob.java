@@ -19,6 +19,7 @@ import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
 import org.hdfsdirect.hdfs.protocol.FailureText;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
+import org.hdfsdirect.hdfs.support.threads.FailureLog;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -33,6 +34,7 @@ final class ScrubJob {
   private static final Logger LOG = LoggerFactory.getLogger(ScrubJob.class);
   private static final Duration NAP = Duration.ofMillis(100);
 
+  private final FailureLog failures = new FailureLog(LOG);
   private final Plan plan;
   private final Work work;
   private final Executor threads;
@@ -260,7 +262,7 @@ final class ScrubJob {
       } catch (IOException | RuntimeException failure) {
         count =
             () -> {
-              LOG.warn("Cannot scrub {}", replica, failure);
+              failures.failed("Cannot scrub " + replica, failure);
               countFailures(this, 1, replica + ": " + FailureText.describe(failure));
             };
       }
