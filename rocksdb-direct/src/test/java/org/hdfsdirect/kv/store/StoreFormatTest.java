@@ -73,6 +73,13 @@ class StoreFormatTest {
   }
 
   @Test
+  void goldenMarkOfCheckedFillers() throws IOException {
+    try (TestStore test = new TestStore(directory)) {
+      assertThat(test.files.root().resolve("fillers")).content().matches("1( OPTIONS-\\d+)+\n");
+    }
+  }
+
+  @Test
   void goldenStateRows() throws IOException {
     try (TestStore test = new TestStore(directory)) {
       test.write(List.of());
