@@ -134,7 +134,9 @@ class StatusAndScrubTest {
             "<rect class=\"mended\"",
             "<rect class=\"lost\"")
         .contains(
-            "<td class=\"path\">/&lt;img src=x onerror=\"document.title='owned'\"&gt; é &amp; 'q'")
+            "<td class=\"path\">/&lt;img src=x onerror=\"document.title='owned'\"&gt; é &amp; 'q'");
+    // The commands name the file system. Nothing else on the page is an address.
+    assertThat(dom.replace(site.mini().getURI().toString(), ""))
         .doesNotContain("<img", "<script", "url(", "@import", "//");
     assertThat(worst.get("verdict").asText()).isEqualTo("RETIRE");
     assertThat(dom.split("<table id=\"disks\">")[1].split("<tr>")[2])
