@@ -84,7 +84,7 @@ class HealthyClusterTest extends SharedCluster {
                       .contains(
                           "ladder.Ballot",
                           "mend.ChunkDraft",
-                          "heal.ReplicaWriter$$Fn0",
+                          "heal.ReplicaDoor$$Fn0",
                           "ChunkTransferProtos$ChunkRequestProto$Builder"));
     }
   }
