@@ -87,9 +87,17 @@ public final class OpenFileGuards {
     return door.locked(
         block,
         () -> {
-          ReplicaRecoveryInfo info = join.apply();
-          recoveries.put(block, recovering);
-          return info;
+          try {
+            ReplicaRecoveryInfo info = join.apply();
+            recoveries.put(block, recovering);
+            return info;
+          } finally {
+            // If the step fails, stock leaves this thread as the writer. The next recovery would
+            // wait a minute for an RPC handler to end, with the lock held.
+            if (replicas.inMemory(block) instanceof ReplicaBeingWritten open) {
+              open.attemptToSetWriter(Thread.currentThread(), null);
+            }
+          }
         });
   }
 
