@@ -32,10 +32,14 @@ record ChangeAuthor(Party party, String where) {
         StackWalker.getInstance()
             .walk(
                 all ->
-                    all.filter(frame -> isProduct.test(frame.getClassName()) || recovers(frame))
+                    all.filter(
+                            frame ->
+                                isProduct.test(frame.getClassName())
+                                    || recovers(frame)
+                                    || appends(frame))
                         .limit(FRAMES_NAMED)
                         .toList());
-    if (frames.isEmpty()) {
+    if (frames.isEmpty() || appends(frames.get(0))) {
       return new ChangeAuthor(Party.OTHER, "");
     } else if (recovers(frames.get(0))) {
       return new ChangeAuthor(Party.RECOVERY, "a recovery");
@@ -46,6 +50,11 @@ record ChangeAuthor(Party party, String where) {
             .map(frame -> frame.getClassName().replaceAll(".*\\.|\\$.*", ""))
             .distinct()
             .collect(Collectors.joining(" < ")));
+  }
+
+  /** Stock gives the replica its new stamp, while we only hold its lock. */
+  private static boolean appends(StackFrame frame) {
+    return frame.getMethodName().equals("append") && frame.getClassName().endsWith("FsDatasetImpl");
   }
 
   private static boolean recovers(StackFrame frame) {
