@@ -49,7 +49,7 @@ class OneDoorTest {
               + "\\.(write.*|move|copy.*|create.*|delete.*|replace.*|newOutputStream|newBufferedWriter)"
               + "|.*\\.TriplicateFile\\.write"
               + "|.*\\.FileIoProvider\\.(get(RandomAccessFile|FileOutputStream)|create.*|delete.*|fullyDelete|move.*|rename|replaceFile|nativeCopy.*)"
-              + "|org\\.apache\\..*\\.(bumpReplicaGS|truncateBlock|breakHardLinksIfNeeded|delete(BlockData|Metadata)|rename(Data|Meta)|get(Data|Metadata)OutputStream|invalidate)");
+              + "|org\\.apache\\.hadoop\\.hdfs\\..*\\.(bumpReplicaGS|truncateBlock|breakHardLinksIfNeeded|delete(BlockData|Metadata)|rename(Data|Meta)|get(Data|Metadata)OutputStream|invalidate)");
 
   /** They write our own files at the root of a volume, and are never told of a replica's. */
   private static final DescribedPredicate<JavaClass> OWN_RECORDS =
