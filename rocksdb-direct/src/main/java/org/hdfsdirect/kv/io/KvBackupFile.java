@@ -15,14 +15,12 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.security.DigestInputStream;
 import java.security.DigestOutputStream;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 import java.util.HexFormat;
-import java.util.regex.Pattern;
 import org.hdfsdirect.common.triplicate.DurableFiles;
 import org.hdfsdirect.kv.data.Bytes;
 import org.hdfsdirect.kv.data.Limits;
@@ -53,24 +51,8 @@ public record KvBackupFile(Path path) {
   /** The file appears only once it is whole, and has been read back from the medium. */
   public Summary write(PairSource source) throws IOException {
     Path directory = requireNonNull(path.toAbsolutePath().getParent());
-    // A run that was killed outright could not remove its own.
-    for (String name : Disk.names(directory)) {
-      if (name.matches(Pattern.quote(path.getFileName() + ".") + "\\d+\\.partial")) {
-        Files.deleteIfExists(directory.resolve(name));
-      }
-    }
-    Path partial =
-        directory.resolve(
-            path.getFileName()
-                + "."
-                + System.currentTimeMillis()
-                + ProcessHandle.current().pid()
-                + ".partial");
-    partial.toFile().deleteOnExit();
-    Files.createFile(
-        partial,
-        PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
-    try {
+    try (PartialFile unfinished = PartialFile.beside(path)) {
+      Path partial = unfinished.path();
       MessageDigest digest = newDigest();
       byte[] written;
       try (OutputStream file = Files.newOutputStream(partial, StandardOpenOption.WRITE)) {
@@ -98,8 +80,6 @@ public record KvBackupFile(Path path) {
       Files.move(partial, path);
       DurableFiles.sync(directory);
       return summary;
-    } finally {
-      Files.deleteIfExists(partial);
     }
   }
 

@@ -45,6 +45,20 @@ class KvBackupFileTest {
   }
 
   @Test
+  void onlyAFileWhoseLockIsFreeIsRemoved() throws IOException {
+    Files.createFile(directory.resolve("backup.1.partial"));
+    Files.createFile(directory.resolve("backup.1.partial.lock"));
+    Files.createFile(directory.resolve("backup.2.partial"));
+    KvBackupFile backup = new KvBackupFile(directory.resolve("backup"));
+
+    try (PartialFile running = PartialFile.beside(backup.path())) {
+      backup.write(sink -> sink.accept(PAIR));
+      assertThat(running.path()).exists();
+    }
+    assertThat(Disk.names(directory)).containsExactlyInAnyOrder("backup", "backup.2.partial");
+  }
+
+  @Test
   void aBackupThatFailsLeavesNoFile() {
     KvBackupFile.PairSource failing =
         sink -> {

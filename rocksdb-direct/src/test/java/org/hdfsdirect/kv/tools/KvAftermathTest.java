@@ -132,7 +132,32 @@ class KvAftermathTest {
   @Test
   void anInterruptedBackupLeavesNothingBehind() throws Exception {
     Path backups = Files.createDirectory(directory.resolve("backups"));
-    Path killed = Files.createFile(backups.resolve("backup.123.partial"));
+    Process killed = beginBackup(backups);
+    killed.destroyForcibly().waitFor();
+    assertThat(partials(backups)).hasSize(1);
+
+    Process ended = beginBackup(backups);
+    ended.destroy();
+    ended.waitFor();
+    assertThat(backups).isEmptyDirectory();
+  }
+
+  @Test
+  void aBackupLeavesTheFileOfARunningOneAlone() throws Exception {
+    Path backups = Files.createDirectory(directory.resolve("backups"));
+    Process running = beginBackup(backups);
+    try {
+      List<String> its = partials(backups);
+      new KvBackupFile(backups.resolve("backup")).write(sink -> {});
+      assertThat(partials(backups)).hasSize(1).isEqualTo(its);
+    } finally {
+      running.destroyForcibly().waitFor();
+    }
+  }
+
+  /** It then waits for a store that never answers. */
+  private Process beginBackup(Path backups) throws IOException {
+    List<String> earlier = partials(backups);
     Process process =
         Processes.of(
                 KvMain.class,
@@ -144,15 +169,16 @@ class KvAftermathTest {
                 backups.resolve("backup").toString())
             .start();
     try {
-      EmbeddedStore.waitUntil(
-          "it has begun",
-          () -> Disk.names(backups).stream().anyMatch(name -> !killed.endsWith(name)));
-      process.destroy();
-      process.waitFor();
-      assertThat(backups).isEmptyDirectory();
-    } finally {
-      process.destroyForcibly().waitFor();
+      EmbeddedStore.waitUntil("it has begun", () -> !earlier.containsAll(partials(backups)));
+      return process;
+    } catch (IOException | RuntimeException e) {
+      process.destroyForcibly();
+      throw e;
     }
+  }
+
+  private static List<String> partials(Path backups) throws IOException {
+    return Disk.names(backups).stream().filter(name -> name.endsWith(".partial")).toList();
   }
 
   private EmbeddedStore storeWith(String... values) throws IOException {
