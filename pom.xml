@@ -40,7 +40,7 @@
     <!-- All that bin/direct and the local clusters need at run time; docs/fault-injection.md. -->
     <direct.lib>${repository.root}/target/home/lib</direct.lib>
     <!-- Tests are short-lived, so the optimising compiler costs more than it returns. -->
-    <test.jvm.options>-Xmx3g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages --add-opens=java.base/java.lang=ALL-UNNAMED</test.jvm.options>
+    <test.jvm.options>-Xmx3g -XX:MetaspaceSize=256m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages --add-opens=java.base/java.lang=ALL-UNNAMED</test.jvm.options>
   </properties>
 
   <dependencyManagement>

@@ -35,7 +35,7 @@ class FailoverEditLogTest {
     conf.setInt("dfs.ha.log-roll.period", -1);
     conf.setInt("ipc.client.connect.max.retries", 0);
     // A cached connection to a restarted node would fail its next call.
-    conf.setInt("ipc.client.connection.maxidletime", 0);
+    conf.setInt("ipc.client.connection.maxidletime", 5);
   }
 
   @Test

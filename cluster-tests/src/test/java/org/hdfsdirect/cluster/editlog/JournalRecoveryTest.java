@@ -213,7 +213,7 @@ class JournalRecoveryTest {
   private void start() throws IOException {
     conf.setInt("ipc.client.connect.max.retries", 0);
     // A cached connection to a restarted node would fail its next call.
-    conf.setInt("ipc.client.connection.maxidletime", 0);
+    conf.setInt("ipc.client.connection.maxidletime", 5);
     conf.setBoolean("dfs.journalnode.enable.sync", false);
     cluster = new MiniJournalCluster.Builder(conf).baseDir(root.toString()).build();
     cluster.setNamenodeSharedEditsConf(JOURNAL);

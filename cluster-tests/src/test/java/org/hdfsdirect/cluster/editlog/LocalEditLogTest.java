@@ -106,6 +106,8 @@ class LocalEditLogTest {
   @ValueSource(ints = {0xFF, 0})
   void aBlankOpenSegmentIsRefusedAloneAndMendedFromAnother(int value) throws IOException {
     StoredSegment open = open(addDirectory());
+    // Stock's scan throws an exception for each zero, which takes many seconds for a mebibyte.
+    open.shortenPadding(16 << 10);
     open.fillWhole(value);
     assertThatThrownBy(() -> start(StartupOption.REGULAR)).hasMessageContaining("rule: synced");
     open(addDirectory()).garble(200);

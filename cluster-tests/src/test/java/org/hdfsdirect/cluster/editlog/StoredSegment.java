@@ -72,6 +72,10 @@ public record StoredSegment(Path file, long firstTxId, byte[] original, List<Int
     fill(offsetOf(txId) + 13, offsetOf(txId + 1), 0x5A);
   }
 
+  void shortenPadding(int paddingBytes) throws IOException {
+    Files.write(file, Arrays.copyOf(Files.readAllBytes(file), original.length + paddingBytes));
+  }
+
   void fillWhole(int value) throws IOException {
     fill(0, (int) Files.size(file), value);
   }

@@ -27,7 +27,7 @@ class StockInBetweenTest {
               .dataNodes(1)
               .set("dfs.replication", "1")
               // Or the client would reuse its connection to the NameNode of the step before.
-              .set("ipc.client.connection.maxidletime", "0")
+              .set("ipc.client.connection.maxidletime", "5")
               .jar(jars.get(step))
               .start()) {
         DistributedFileSystem fs = cluster.fileSystem();

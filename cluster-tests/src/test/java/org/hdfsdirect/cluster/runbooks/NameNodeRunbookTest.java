@@ -141,7 +141,6 @@ class NameNodeRunbookTest {
     start(StartupOption.REGULAR);
     Namespace.assertHolds(cluster.getFileSystem(), directories);
     Namespace.create(cluster.getFileSystem(), directories, directories + 1);
-    // On a new port: another process may take the old one while the NameNode is down.
     stop();
     start(StartupOption.REGULAR);
     Namespace.assertHolds(cluster.getFileSystem(), directories + 1);

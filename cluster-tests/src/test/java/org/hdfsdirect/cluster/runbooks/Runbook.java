@@ -24,8 +24,8 @@ final class Runbook {
     Configuration conf = new HdfsConfiguration();
     conf.setBoolean("dfs.direct.enabled", !Boolean.getBoolean(ON_STOCK));
     conf.setInt("ipc.client.connect.max.retries", 0);
-    // A cached connection to a restarted node would fail its next call.
-    conf.setInt("ipc.client.connection.maxidletime", 0);
+    // A cached connection to a restarted node would fail its next call. At 0 its sender spins.
+    conf.setInt("ipc.client.connection.maxidletime", 5);
     conf.setBoolean("dfs.journalnode.enable.sync", false);
     conf.set("dfs.namenode.secondary.http-address", "127.0.0.1:0");
     conf.set("dfs.direct.metadata.image.peer-wait", "0");

@@ -28,6 +28,8 @@ public final class ClusterBuilder {
   private List<String> jvmOptions =
       List.of(
           "-Xmx512m",
+          "-Xmn128m",
+          "-XX:MetaspaceSize=128m",
           "-XX:TieredStopAtLevel=1",
           "-XX:+UseSerialGC",
           "-XX:+UseTransparentHugePages");

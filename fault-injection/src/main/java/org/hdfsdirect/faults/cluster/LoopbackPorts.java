@@ -15,7 +15,8 @@ import java.util.concurrent.ThreadLocalRandom;
  */
 public final class LoopbackPorts {
   // Below the ephemeral range, where an outgoing connection could take a stopped server's port.
-  private static final int LOWEST = 11_000;
+  // Above those that Hadoop's MiniQJMHACluster picks without a claim.
+  private static final int LOWEST = 14_100;
   private static final int HIGHEST = 32_000;
   private static final int ATTEMPTS = 100;
 
