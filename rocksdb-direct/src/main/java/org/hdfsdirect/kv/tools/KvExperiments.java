@@ -15,6 +15,7 @@ import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.hdfsdirect.faults.cluster.ScratchDirectory;
 import org.hdfsdirect.kv.data.ReplicaMetric;
@@ -164,6 +165,19 @@ final class KvExperiments implements Callable<Integer> {
           .distribution("patches", all.stream().mapToDouble(RecoveryTrial::movedBytes))
           .save(plots.resolve("kv-patch-size.png"));
     }
+    out.println("\n| Of " + all.size() + " patches | Least | Median | 90% | 99% | Most |");
+    out.println("|---|---|---|---|---|---|");
+    printPercentiles("Bytes", all.stream().mapToDouble(RecoveryTrial::movedBytes));
+    printPercentiles("Milliseconds to mend", all.stream().mapToDouble(RecoveryTrial::millis));
+  }
+
+  private void printPercentiles(String label, DoubleStream samples) {
+    double[] sorted = samples.sorted().toArray();
+    out.print("| " + label + " |");
+    for (int percentile : new int[] {0, 50, 90, 99, 100}) {
+      out.printf(Locale.ROOT, " %,.0f |", sorted[percentile * (sorted.length - 1) / 100]);
+    }
+    out.println();
   }
 
   /** The copy alone, without the restart around it, which favours the rebuild. */

@@ -36,11 +36,14 @@ final class KvPlot {
   }
 
   KvPlot distribution(String label, DoubleStream samples) {
+    chart.getStyler().setYAxisMax(100.0).setYAxisDecimalPattern("#");
     List<Double> sorted = samples.sorted().boxed().toList();
+    // Whole percentiles, because evenly spaced fractions would become the axis's labels.
+    List<Integer> percentiles = IntStream.rangeClosed(0, 100).boxed().toList();
     return line(
         label,
-        sorted,
-        IntStream.rangeClosed(1, sorted.size()).mapToObj(i -> 100.0 * i / sorted.size()).toList());
+        percentiles.stream().map(each -> sorted.get(each * (sorted.size() - 1) / 100)).toList(),
+        percentiles);
   }
 
   void save(Path file) throws IOException {
