@@ -39,7 +39,7 @@ public final class BenchCommand implements Callable<Integer> {
       paramLabel = "EXPERIMENT",
       description = {
         "Any of healthy, sweep, pages, cold, peer, crowd, growth, replicas, survival, onepage,",
-        "new-jvms, network, file-checksum, erasure, scrub, lookups and micro. Default: all."
+        "new-jvms, network, file-checksum, erasure, worn, scrub, lookups and micro. Default: all."
       })
   List<String> names = new ArrayList<>();
 
@@ -85,6 +85,7 @@ public final class BenchCommand implements Callable<Integer> {
         new Network(),
         new OnePage(),
         new Erasure(),
+        new WornFleet(),
         new ScrubCost(),
         new Lookups(),
         new Micro());

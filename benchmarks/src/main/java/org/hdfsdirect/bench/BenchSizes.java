@@ -12,6 +12,7 @@ final class BenchSizes {
   static final long MIN_FILE_BYTES = 4 << 20;
   private static final long MAX_FILE_BYTES = 1 << 30;
   private static final int MAX_COUNT = 1024;
+  private static final int MAX_WORN_REPLICAS = 200_000;
   private static final double MAX_UBER = 1e-2;
 
   @Option(
@@ -46,6 +47,9 @@ final class BenchSizes {
   @Option(names = "--crowd", paramLabel = "N", description = "Readers in 'crowd'. Default: 256.")
   int crowd = 256;
 
+  @Option(names = "--worn", paramLabel = "N", description = "Replicas in 'worn'. Default: 20000.")
+  int wornReplicas = 20_000;
+
   @Option(
       names = "--warm-up",
       paramLabel = "SECONDS",
@@ -63,6 +67,9 @@ final class BenchSizes {
         .anyMatch(n -> n < 1 || n > MAX_COUNT)) {
       throw new IllegalArgumentException(
           "--files, --readers, --rounds, --runs and --crowd must be from 1 to " + MAX_COUNT);
+    }
+    if (wornReplicas < 1 || wornReplicas > MAX_WORN_REPLICAS) {
+      throw new IllegalArgumentException("--worn must be from 1 to " + MAX_WORN_REPLICAS);
     }
     if (!ubers.stream().allMatch(uber -> uber >= 0 && uber <= MAX_UBER)) {
       throw new IllegalArgumentException("--uber must be from 0 to " + MAX_UBER);

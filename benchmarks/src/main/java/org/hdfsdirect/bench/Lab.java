@@ -55,6 +55,10 @@ final class Lab implements Closeable {
     return injector;
   }
 
+  Path scratchFile(String name) {
+    return scratch.resolve(name);
+  }
+
   void say(String step) {
     progress.accept(step);
   }

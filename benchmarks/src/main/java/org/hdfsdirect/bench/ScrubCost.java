@@ -163,7 +163,7 @@ final class ScrubCost implements Experiment {
         .add(BenchMetric.BYTES_MOVED, loopbackBytes() - bytesBefore);
   }
 
-  private static String direct(LocalCluster cluster, String... arguments) throws IOException {
+  static String direct(LocalCluster cluster, String... arguments) throws IOException {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     PrintStream out = new PrintStream(bytes, true, StandardCharsets.UTF_8);
     int exitCode = new AdminTool(out, out).launch(cluster.configuration(), arguments);

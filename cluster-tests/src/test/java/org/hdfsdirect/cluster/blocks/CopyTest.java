@@ -18,7 +18,7 @@ import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsDatasetSpi;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
 import org.hdfsdirect.faults.inject.Fault;
-import org.hdfsdirect.hdfs.datanode.replica.Replicas;
+import org.hdfsdirect.hdfs.datanode.replica.DatasetReplicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.support.compat.HadoopRelease;
 import org.hdfsdirect.hdfs.support.compat.Unlock;
@@ -169,7 +169,7 @@ class CopyTest {
 
   private static void assertMovedWhole(TestReplica before) throws IOException {
     StoredReplica moved =
-        new Replicas(before.node()).find(before.stored().id().key()).orElseThrow();
+        new DatasetReplicas(before.node()).find(before.stored().id().key()).orElseThrow();
     assertThat(moved.volume()).isNotSameAs(before.stored().volume());
     assertThat(
             new TestReplica(

@@ -18,6 +18,7 @@ import org.apache.hadoop.hdfs.server.datanode.FileIoProvider.OPERATION;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.apache.hadoop.test.Whitebox;
 import org.apache.hadoop.util.functional.CallableRaisingIOE;
+import org.hdfsdirect.hdfs.datanode.sweep.Sweeper;
 
 /** Stands in for a DataNode's FileIoProvider, to fail, drop or hold up I/O on chosen files. */
 public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
@@ -31,6 +32,7 @@ public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
   private volatile Runnable beforeError = () -> {};
   private final Map<File, TestCluster.IoAction> afterChunkRead = new ConcurrentHashMap<>();
   private volatile boolean clientsPass;
+  private volatile boolean writesHang;
   final AtomicInteger readsForClients = new AtomicInteger();
   final AtomicInteger errors = new AtomicInteger();
   final AtomicInteger droppedWrites = new AtomicInteger();
@@ -82,6 +84,10 @@ public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
     sweepsHeldUp.add(file);
   }
 
+  void hangWrites() {
+    writesHang = true;
+  }
+
   void holdUpNoMoreReads() {
     heldUp.clear();
   }
@@ -101,6 +107,9 @@ public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
       throws IOException {
     Set<Long> bad = unreadablePages.getOrDefault(file, new HashSet<>());
     if (op == OPERATION.WRITE) {
+      if (writesHang) {
+        waitForRelease();
+      }
       if (droppingWrites.contains(file)) {
         droppedWrites.incrementAndGet();
         return pretendToWrite(file, position, length, io);
@@ -111,8 +120,7 @@ public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
                   && position + length >= Math.min(file.length(), (page + 1) * 4096));
     } else if (clientsPass && Thread.currentThread().getName().startsWith("DataXceiver")) {
       readsForClients.incrementAndGet();
-    } else if (heldUp.contains(file)
-        || (sweepsHeldUp.contains(file) && Thread.currentThread().getName().contains("sweeper"))) {
+    } else if (heldUp.contains(file) || (sweepsHeldUp.contains(file) && isSweeping())) {
       waitForRelease();
     }
     if (bad.stream()
@@ -144,6 +152,14 @@ public final class FaultyDisk extends FileIoProvider implements AutoCloseable {
       raw.getChannel().write(before.flip(), position);
       return written;
     }
+  }
+
+  private static boolean isSweeping() {
+    return Thread.currentThread().getName().equals("DIRECT worker")
+        && StackWalker.getInstance()
+            .walk(
+                frames ->
+                    frames.anyMatch(frame -> frame.getClassName().equals(Sweeper.class.getName())));
   }
 
   private void waitForRelease() throws InterruptedIOException {

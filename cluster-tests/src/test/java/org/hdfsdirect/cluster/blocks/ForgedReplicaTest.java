@@ -12,6 +12,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.LongSupplier;
 import org.hdfsdirect.faults.inject.Fault;
+import org.hdfsdirect.hdfs.datanode.damage.ReplicaRecord;
 import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -160,7 +161,8 @@ class ForgedReplicaTest extends SharedCluster {
         () -> {
           odd.node().direct.sweeper().sweepMedium(odd.stored().id(), SweepPace.UNLIMITED);
           assertThat(odd.data()).hasBinaryContent(forged);
-          assertThat(odd.node().direct.ledger().isKnownDamaged(odd.stored())).isTrue();
+          assertThat(odd.node().direct.ledger().has(odd.stored(), ReplicaRecord::isSuspect))
+              .isTrue();
         });
 
     file.awaitWholeReplicas(2);

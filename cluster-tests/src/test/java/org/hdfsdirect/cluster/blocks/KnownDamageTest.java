@@ -22,6 +22,7 @@ import org.apache.hadoop.net.StandardSocketFactory;
 import org.apache.hadoop.util.DataChecksum;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
+import org.hdfsdirect.hdfs.datanode.damage.ReplicaRecord;
 import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
 import org.junit.jupiter.api.AfterAll;
@@ -101,7 +102,8 @@ class KnownDamageTest {
         StorageType.EMPTY_ARRAY,
         new String[0]);
 
-    assertThat(replica.node().direct.ledger().isKnownDamaged(replica.stored())).isTrue();
+    assertThat(replica.node().direct.ledger().has(replica.stored(), ReplicaRecord::isSuspect))
+        .isTrue();
     replica.awaitHealed();
   }
 
@@ -115,12 +117,12 @@ class KnownDamageTest {
 
     Block[] refused = {new Block(block.getBlockId(), 0, block.getGenerationStamp() - 1)};
     repair.guards().beforeDelete(block.getBlockPoolId(), refused);
-    assertThat(repair.ledger().isKnownDamaged(replica.stored())).isTrue();
+    assertThat(repair.ledger().has(replica.stored(), ReplicaRecord::isSuspect)).isTrue();
 
     Block[] ordered = {block.getLocalBlock()};
     repair.guards().beforeDelete(block.getBlockPoolId(), ordered);
     replica.node().getFSDataset().invalidate(block.getBlockPoolId(), ordered);
-    assertThat(repair.ledger().isKnownDamaged(replica.stored())).isFalse();
+    assertThat(repair.ledger().has(replica.stored(), ReplicaRecord::isSuspect)).isFalse();
   }
 
   @Test

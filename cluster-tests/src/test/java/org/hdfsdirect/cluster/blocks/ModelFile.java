@@ -27,7 +27,7 @@ import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.faults.inject.Injector;
-import org.hdfsdirect.hdfs.datanode.replica.Replicas;
+import org.hdfsdirect.hdfs.datanode.replica.DatasetReplicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 
 /**
@@ -97,7 +97,7 @@ final class ModelFile {
     ExtendedBlock block = blocks.get(random.nextInt(blocks.size())).getBlock();
     DataNode node = nodes.get(random.nextInt(nodes.size()));
     StoredReplica replica =
-        new Replicas(node).findSealed(ExtendedBlockId.fromExtendedBlock(block)).orElse(null);
+        new DatasetReplicas(node).findSealed(ExtendedBlockId.fromExtendedBlock(block)).orElse(null);
     if (replica == null || replica.id().lengthBytes() == 0) {
       return 0;
     }

@@ -19,6 +19,7 @@ import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
+import org.hdfsdirect.hdfs.datanode.damage.ReplicaRecord;
 import org.hdfsdirect.hdfs.datanode.mend.ChunkMender;
 import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
@@ -67,7 +68,7 @@ class RepairRaceTest extends SharedCluster {
             });
 
     assertThat(sweep.get().outcome()).isEqualTo(SweepResult.Outcome.SKIPPED);
-    assertThat(repair.ledger().isKnownDamaged(replica.stored())).isFalse();
+    assertThat(repair.ledger().has(replica.stored(), ReplicaRecord::isSuspect)).isFalse();
     replica.file().fs().delete(replica.file().path(), false);
   }
 

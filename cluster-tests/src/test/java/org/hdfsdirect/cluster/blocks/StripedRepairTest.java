@@ -7,16 +7,20 @@ import java.nio.file.Files;
 import java.time.Duration;
 import java.util.BitSet;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.SystemErasureCodingPolicies;
+import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.hdfs.datanode.peer.ChunkRequest;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
+import org.hdfsdirect.hdfs.datanode.peer.PeerNetwork;
+import org.hdfsdirect.hdfs.datanode.peer.Question;
 import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
+import org.hdfsdirect.hdfs.support.threads.DaemonClock;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -73,28 +77,30 @@ class StripedRepairTest {
     TestFile file = cluster.writeStriped("RS-3-2-1024k", 3 * MIB);
     List<TestReplica> blocks = file.replicas();
     BitSet firstSector = BitSet.valueOf(new long[] {1});
-    List<PeerClient.Fetch> fetches =
-        blocks.subList(1, 3).stream()
-            .map(
-                block ->
-                    new PeerClient.Fetch(
-                        block.node().getDatanodeId(),
-                        new ChunkRequest(block.stored().id(), 0, 512, 512, firstSector)))
-            .toList();
+    List<TestReplica> sources = blocks.subList(1, 3);
+    Function<TestReplica, Question<ChunkCopy>> question =
+        block ->
+            Question.sectors(
+                block.node().getDatanodeId(),
+                new ChunkRequest(block.stored().id(), 0, 512, 512, firstSector));
     try (PeerClient peers =
-            new PeerClient(blocks.get(0).node(), Duration.ofHours(1), new RepairMetrics());
+            new PeerClient(
+                new PeerNetwork.Sockets(blocks.get(0).node()),
+                DaemonClock.system(),
+                Duration.ofHours(1),
+                new RepairMetrics());
         FaultyDisk first = new FaultyDisk(blocks.get(1).node());
         FaultyDisk second = new FaultyDisk(blocks.get(2).node())) {
-      assertThat(peers.fetchAll(fetches)).as("opens the connections").allMatch(Optional::isPresent);
+      assertThat(peers.gather(sources, question)).as("opens the connections").hasSize(2);
       first.holdUpReadsOf(blocks.get(1).data().toFile());
       second.holdUpReadsOf(blocks.get(2).data().toFile());
 
-      var replies = CompletableFuture.supplyAsync(() -> peers.fetchAll(fetches));
+      var replies = CompletableFuture.supplyAsync(() -> peers.gather(sources, question));
       TestCluster.eventually().until(() -> first.waiting.get() > 0 && second.waiting.get() > 0);
       first.release();
       second.release();
 
-      assertThat(replies.get().stream().map(reply -> reply.orElseThrow().copy().data()))
+      assertThat(replies.get().values().stream().map(ChunkCopy::data))
           .containsExactly(file.slice(MIB, 512), file.slice(2 * MIB, 512));
     }
   }

@@ -22,7 +22,7 @@ import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.tools.DFSck;
 import org.hdfsdirect.cluster.Utf8;
-import org.hdfsdirect.hdfs.datanode.replica.Replicas;
+import org.hdfsdirect.hdfs.datanode.replica.DatasetReplicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 
 /** A file of one block, or one block group, whose right bytes are known. */
@@ -40,7 +40,7 @@ record TestFile(TestCluster cluster, DistributedFileSystem fs, Path path, byte[]
           new ExtendedBlockId(
               located.getBlock().getBlockId() + index, located.getBlock().getBlockPoolId());
       for (DataNode node : cluster.mini.getDataNodes()) {
-        Optional<StoredReplica> stored = new Replicas(node).find(id);
+        Optional<StoredReplica> stored = new DatasetReplicas(node).find(id);
         if (stored.isPresent()) {
           replicas.add(TestReplica.of(this, node, stored.get()));
         }

@@ -16,6 +16,7 @@ import org.apache.hadoop.util.functional.CallableRaisingIOE;
 import org.hdfsdirect.common.triplicate.DurableFiles;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
+import org.hdfsdirect.hdfs.datanode.damage.ReplicaRecord;
 import org.hdfsdirect.hdfs.datanode.heal.ReplicaDoor;
 import org.hdfsdirect.hdfs.datanode.mend.ShapeRepair;
 import org.hdfsdirect.hdfs.datanode.recovery.OpenFileGuards;
@@ -53,23 +54,15 @@ public final class RewriteGuards {
   private final ReplicaDoor door;
   private final OpenFileGuards openFiles;
 
-  RewriteGuards(
-      Replicas replicas,
-      MetaInspector inspector,
-      ShapeRepair shapes,
-      Sweeper sweeper,
-      DamageLedger ledger,
-      DamageRecorder damage,
-      ReplicaDoor door,
-      OpenFileGuards openFiles) {
-    this.door = door;
+  RewriteGuards(BlockRepair repair, OpenFileGuards openFiles) {
     this.openFiles = openFiles;
-    this.replicas = replicas;
-    this.inspector = inspector;
-    this.shapes = shapes;
-    this.sweeper = sweeper;
-    this.ledger = ledger;
-    this.damage = damage;
+    replicas = repair.replicas;
+    inspector = repair.inspector;
+    shapes = repair.shapes;
+    sweeper = repair.sweeper;
+    ledger = repair.ledger;
+    damage = repair.damage;
+    door = repair.door;
   }
 
   /**
@@ -138,7 +131,8 @@ public final class RewriteGuards {
       ExtendedBlock block, long newBlockId, long newLength, CallableRaisingIOE<Replica> cut)
       throws IOException {
     boolean damagedWhereCut = isDamagedWhereCut(block, newLength);
-    boolean damaged = find(block).filter(ledger::isKnownDamaged).isPresent();
+    boolean damaged =
+        find(block).filter(held -> ledger.has(held, ReplicaRecord::isSuspect)).isPresent();
     ExtendedBlockId successor = new ExtendedBlockId(newBlockId, block.getBlockPoolId());
     Replica result =
         damagedWhereCut
@@ -252,23 +246,24 @@ public final class RewriteGuards {
    */
   private void mendBeforeWrite(ExtendedBlock block, ByteRange range) {
     mend(block, range);
-    StoredReplica replica = find(block).filter(ledger::awaitsSweep).orElse(null);
+    StoredReplica replica =
+        find(block).filter(held -> ledger.has(held, ReplicaRecord::awaitsSweep)).orElse(null);
     if (replica == null) {
       return;
     }
-    long endNanos = System.nanoTime() + WHOLE_SWEEP_BUDGET.toNanos();
+    long startNanos = replicas.clock().nanos();
     try {
       sweeper.sweepMediumInHaste(
           replica.id(),
           bytes -> {
-            if (System.nanoTime() - endNanos > 0) {
+            if (replicas.clock().nanos() - startNanos > WHOLE_SWEEP_BUDGET.toNanos()) {
               throw new IOException(
                   "It takes longer than " + WHOLE_SWEEP_BUDGET.toSeconds() + " s");
             }
           });
     } catch (IOException | RuntimeException failure) {
       failures.failed("Cannot sweep " + block + " before it is written to", failure);
-      damage.sweepFailed(replica);
+      ledger.note(replica, (record, now) -> record.sweepFailed(startNanos, now));
     }
   }
 

@@ -87,7 +87,7 @@ class OneDoorTest {
 
   @ParameterizedTest
   @CsvSource({
-    "Mended, heal.Healer",
+    "Mended, sweep.Healer",
     "Header, mend.ShapeRepair",
     "Readmitted, compare.Readmission",
     "Tail, recovery.TailRecovery",

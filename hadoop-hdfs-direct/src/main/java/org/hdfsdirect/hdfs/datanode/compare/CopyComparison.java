@@ -4,11 +4,12 @@ import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.Optional;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
-import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
+import org.hdfsdirect.hdfs.datanode.peer.Question;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
@@ -24,36 +25,16 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Holds a replica against its block's other live copies, and keeps the doubts. It changes none. */
-public final class CopyComparison {
+public record CopyComparison(
+    Configuration conf,
+    Replicas replicas,
+    MetaInspector inspector,
+    ReplicaLocator locator,
+    PeerClient peers,
+    WindowSigner signer,
+    Disagreements disagreements,
+    RepairMetrics metrics) {
   private static final Logger LOG = LoggerFactory.getLogger(CopyComparison.class);
-
-  private final DataNode datanode;
-  private final Replicas replicas;
-  private final MetaInspector inspector;
-  private final ReplicaLocator locator;
-  private final PeerClient peers;
-  private final WindowSigner signer;
-  private final Disagreements disagreements;
-  private final RepairMetrics metrics;
-
-  public CopyComparison(
-      DataNode datanode,
-      Replicas replicas,
-      MetaInspector inspector,
-      ReplicaLocator locator,
-      PeerClient peers,
-      WindowSigner signer,
-      Disagreements disagreements,
-      RepairMetrics metrics) {
-    this.datanode = datanode;
-    this.replicas = replicas;
-    this.inspector = inspector;
-    this.locator = locator;
-    this.peers = peers;
-    this.signer = signer;
-    this.disagreements = disagreements;
-    this.metrics = metrics;
-  }
 
   /** Advises the block's other holders to sweep their replicas. */
   public void warnOfDamage(ReplicaId replica) {
@@ -61,10 +42,10 @@ public final class CopyComparison {
         .locate(replica)
         .ifPresent(
             placement ->
-                placement
-                    .holders()
-                    .forEach(
-                        holder -> peers.warn(holder.node(), placement.asHeldBy(holder, replica))));
+                peers.gather(
+                    placement.holders(),
+                    holder ->
+                        Question.warning(holder.node(), placement.asHeldBy(holder, replica))));
   }
 
   /** For a replica that passes its own checksums. One that changes meanwhile is not judged. */
@@ -107,7 +88,7 @@ public final class CopyComparison {
       Purpose purpose,
       SweepPace pace)
       throws IOException {
-    String uuid = datanode.getDatanodeUuid();
+    String uuid = replicas.uuid().orElseThrow();
     Findings findings;
     try (OpenReplica own = OpenReplica.open(replicas, replica, layout)) {
       if (placement.striping() == null) {
@@ -117,7 +98,7 @@ public final class CopyComparison {
         if (purpose == Purpose.SCRUB && !check.isOurTurn() && !disagreements.has(replica)) {
           return Optional.empty();
         }
-        findings = check.run(datanode.getConf());
+        findings = check.run(conf);
       }
     }
     if (!replicas.isCurrent(replica)) {

@@ -1,7 +1,7 @@
 package org.hdfsdirect.hdfs.datanode.compare;
 
-import java.io.Closeable;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -13,6 +13,7 @@ import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.datanode.replica.VolumeRecords;
+import org.hdfsdirect.hdfs.datanode.replica.VolumeSaves;
 import org.hdfsdirect.hdfs.proto.VolumeFileProtos.DisagreementFileProto;
 import org.hdfsdirect.hdfs.proto.VolumeFileProtos.DisagreementProto;
 
@@ -20,45 +21,48 @@ import org.hdfsdirect.hdfs.proto.VolumeFileProtos.DisagreementProto;
  * The replicas whose blocks have more than one version. They are not in the ledger, whose entries
  * end up marked corrupt: here that would condemn the right version along with the wrong one.
  */
-public final class Disagreements implements Closeable {
+public final class Disagreements {
   static final int MAX_PER_VOLUME = 1024;
 
   private final Replicas replicas;
   private final VolumeRecords<DisagreementFileProto> files;
 
-  public Disagreements(Replicas replicas) {
+  public Disagreements(Replicas replicas, VolumeSaves saves) {
     this.replicas = replicas;
     files =
         new VolumeRecords<>(
-            replicas,
             ".direct-disagreements",
             DisagreementFileProto.getDefaultInstance(),
             () -> incomplete(DisagreementFileProto.newBuilder()).build());
+    saves.add(files, Duration.ofSeconds(1));
   }
 
   /** As the replicas are now. Those that are gone, or were cut before the doubt, are forgotten. */
   public List<ReplicaLoss> list(String poolId) throws IOException {
     List<ReplicaLoss> listed = new ArrayList<>();
-    replicas.forEachVolume(
-        volume -> {
-          for (DisagreementProto block : files.on(volume).get().getBlocksList()) {
-            if (block.getPoolId().equals(poolId)) {
-              ExtendedBlockId key = new ExtendedBlockId(block.getBlockId(), poolId);
-              ByteRange range = new ByteRange(block.getStart(), block.getEnd());
-              replicas
-                  .find(key)
-                  .filter(
-                      held ->
-                          BlockIdManager.isStripedBlockID(block.getBlockId())
-                              || held.id().lengthBytes() > range.start())
-                  .ifPresentOrElse(
-                      held ->
-                          listed.add(new ReplicaLoss(held.id(), held.storageId(), List.of(range))),
-                      () -> set(volume, key, Optional.empty()));
-            }
-          }
-        });
-    files.saveSoon();
+    replicas
+        .volumes()
+        .forEach(
+            volume -> {
+              for (DisagreementProto block : files.on(volume).get().getBlocksList()) {
+                if (block.getPoolId().equals(poolId)) {
+                  ExtendedBlockId key = new ExtendedBlockId(block.getBlockId(), poolId);
+                  ByteRange range = new ByteRange(block.getStart(), block.getEnd());
+                  replicas
+                      .find(key)
+                      .filter(
+                          held ->
+                              BlockIdManager.isStripedBlockID(block.getBlockId())
+                                  || held.id().lengthBytes() > range.start())
+                      .ifPresentOrElse(
+                          held ->
+                              listed.add(
+                                  new ReplicaLoss(held.id(), held.storageId(), List.of(range))),
+                          () -> set(volume, key, Optional.empty()));
+                }
+              }
+            });
+
     return listed;
   }
 
@@ -90,18 +94,14 @@ public final class Disagreements implements Closeable {
 
   /** A replica that moves between disks leaves its record behind, so all volumes are looked at. */
   void record(StoredReplica replica, Optional<ByteRange> doubted) throws IOException {
-    replicas.forEachVolume(
-        volume ->
-            set(
-                volume,
-                replica.id().key(),
-                doubted.filter(any -> volume.equals(replica.volume()))));
-    files.saveSoon();
-  }
-
-  @Override
-  public void close() {
-    files.close();
+    replicas
+        .volumes()
+        .forEach(
+            volume ->
+                set(
+                    volume,
+                    replica.id().key(),
+                    doubted.filter(any -> volume.equals(replica.volume()))));
   }
 
   private void set(FsVolumeSpi volume, ExtendedBlockId key, Optional<ByteRange> doubted) {

@@ -1,22 +1,25 @@
 package org.hdfsdirect.hdfs.datanode.compare;
 
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.BiFunction;
+import java.util.stream.IntStream;
+import org.apache.hadoop.hdfs.protocol.DatanodeID;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.util.functional.FunctionRaisingIOE;
 import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.common.parity.ParityRow;
 import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
-import org.hdfsdirect.hdfs.datanode.peer.ChunkReply;
 import org.hdfsdirect.hdfs.datanode.peer.ChunkRequest;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
+import org.hdfsdirect.hdfs.datanode.peer.Question;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
@@ -63,35 +66,63 @@ final class GroupRows {
     return group.liveHoldersOf(blockOf(unit).blockId()).stream().findFirst();
   }
 
+  /**
+   * Asks the holders of the other blocks that reach this far, and returns their answers by unit.
+   */
+  <T> Map<Integer, T> gather(long offset, BiFunction<DatanodeID, ReplicaId, Question<T>> question) {
+    return peers.gather(
+        unitsToAsk(offset),
+        unit -> question.apply(holderOf(unit).orElseThrow().node(), blockOf(unit)));
+  }
+
   Stretch read(long offset) throws IOException {
     SectorLayout layout = own.layout();
-    Stretch stretch = new Stretch(offset, new ArrayList<>(), new ArrayList<>());
-    for (int unit = 0; unit < units(); unit++) {
-      int length =
-          (int) Math.max(0, Math.min(layout.stretchBytes(), blockOf(unit).lengthBytes() - offset));
-      Optional<ChunkCopy> copy = Optional.empty();
-      PeerHolder holder = holderOf(unit).orElse(null);
-      if (length > 0 && unit == ownUnit()) {
-        copy = Optional.of(own.read(offset, length));
-      } else if (length > 0 && holder != null) {
-        BitSet all = new BitSet();
-        all.set(0, ChunkCopy.sectorsIn(length, layout.sectorBytes()));
-        copy =
-            peers
-                .fetch(
-                    holder.node(),
-                    new ChunkRequest(blockOf(unit), offset, length, layout.sectorBytes(), all),
-                    true)
-                .map(ChunkReply::copy);
-        if (copy.isEmpty()) {
-          stretch.silent().add(holder);
-        }
-      }
-      stretch
-          .copies()
-          .add(copy.orElseGet(() -> ChunkCopy.absent(layout.sectorBytes(), length, layout.crc())));
-    }
-    return stretch;
+    Map<Integer, ChunkCopy> copies =
+        gather(
+            offset,
+            (node, block) -> {
+              BitSet all = new BitSet();
+              all.set(0, (int) layout.sectorsIn(stretchBytes(block, offset)));
+              return Question.sectors(
+                  node,
+                  new ChunkRequest(
+                      block, offset, stretchBytes(block, offset), layout.sectorBytes(), all));
+            });
+    List<PeerHolder> silent =
+        unitsToAsk(offset).stream()
+            .filter(unit -> !copies.containsKey(unit))
+            .map(unit -> holderOf(unit).orElseThrow())
+            .toList();
+    copies.put(ownUnit(), own.read(offset, stretchBytes(blockOf(ownUnit()), offset)));
+    return new Stretch(
+        offset,
+        IntStream.range(0, units())
+            .mapToObj(
+                unit ->
+                    copies.computeIfAbsent(
+                        unit,
+                        any ->
+                            ChunkCopy.absent(
+                                layout.sectorBytes(),
+                                stretchBytes(blockOf(unit), offset),
+                                layout.crc())))
+            .toList(),
+        silent);
+  }
+
+  private List<Integer> unitsToAsk(long offset) {
+    return IntStream.range(0, units())
+        .filter(
+            unit ->
+                unit != ownUnit()
+                    && offset < blockOf(unit).lengthBytes()
+                    && holderOf(unit).isPresent())
+        .boxed()
+        .toList();
+  }
+
+  private int stretchBytes(ReplicaId block, long offset) {
+    return (int) Math.max(0, Math.min(own.layout().stretchBytes(), block.lengthBytes() - offset));
   }
 
   /** The sectors that pass their checksums, less those of the blocks that are left out. */

@@ -3,6 +3,7 @@ package org.hdfsdirect.hdfs.datanode.compare;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -15,12 +16,12 @@ import org.hdfsdirect.common.parity.BlockSignature;
 import org.hdfsdirect.common.parity.ParityRow;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
+import org.hdfsdirect.hdfs.datanode.peer.Question;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.datanode.replica.WindowSigner;
-import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.support.compat.HadoopStripeCoder;
 
 /**
@@ -28,7 +29,7 @@ import org.hdfsdirect.hdfs.support.compat.HadoopStripeCoder;
  * network only where those do not tell enough for the purpose.
  */
 final class ParityCheck {
-  private final PeerClient peers;
+
   private final WindowSigner signer;
   private final OpenReplica own;
   private final String ownUuid;
@@ -45,7 +46,7 @@ final class ParityCheck {
       Placement placement,
       Purpose purpose,
       SweepPace pace) {
-    this.peers = peers;
+
     this.signer = signer;
     this.own = own;
     this.ownUuid = ownUuid;
@@ -84,9 +85,7 @@ final class ParityCheck {
   }
 
   private void check(ByteRange window, long seed, StripeCoder coder) throws IOException {
-    ParityRow signatures =
-        group.rowOf(
-            window.start(), BlockSignature.BYTES, unit -> signatureOf(unit, window.start(), seed));
+    ParityRow signatures = signaturesAt(window.start(), seed);
     boolean sound = signatures.spareUnits() < 1 || signatures.fits(coder);
     boolean needsBytes =
         switch (purpose) {
@@ -113,7 +112,7 @@ final class ParityCheck {
         offset += layout.stretchBytes()) {
       GroupRows.Stretch stretch = group.read(offset);
       stretch.silent().forEach(findings::noteSilent);
-      pace.after((long) group.units() * layout.stretchBytes());
+      pace.after((long) group.units() * stretch.sectors() * layout.sectorBytes());
       long sectors = Math.min(stretch.sectors(), layout.sectorsIn(window.end() - offset));
       for (int sector = 0; sector < sectors; sector++) {
         examine(stretch, sector, coder);
@@ -172,13 +171,18 @@ final class ParityCheck {
   }
 
   /** All that the members read is charged here, so that each disk keeps to the rate on average. */
-  private Optional<byte[]> signatureOf(int unit, long start, long seed) throws IOException {
-    ReplicaId block = group.blockOf(unit);
-    pace.after(Math.min(BlockSignature.WINDOW_BYTES, block.lengthBytes() - start));
-    return unit == group.ownUnit()
-        ? signer.sign(own.stored(), own.layout(), start, seed)
-        : group
-            .holderOf(unit)
-            .flatMap(holder -> peers.fetchSignature(holder.node(), block, start, seed));
+  private ParityRow signaturesAt(long start, long seed) throws IOException {
+    Map<Integer, byte[]> theirs =
+        group.gather(start, (node, block) -> Question.signature(node, block, start, seed));
+    return group.rowOf(
+        start,
+        BlockSignature.BYTES,
+        unit -> {
+          pace.after(
+              Math.min(BlockSignature.WINDOW_BYTES, group.blockOf(unit).lengthBytes() - start));
+          return unit == group.ownUnit()
+              ? signer.sign(own.stored(), own.layout(), start, seed)
+              : Optional.ofNullable(theirs.get(unit));
+        });
   }
 }

@@ -7,9 +7,9 @@ import java.util.BitSet;
 import java.util.Optional;
 import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
-import org.hdfsdirect.hdfs.datanode.peer.ChunkReply;
 import org.hdfsdirect.hdfs.datanode.peer.ChunkRequest;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
+import org.hdfsdirect.hdfs.datanode.peer.Question;
 import org.hdfsdirect.hdfs.datanode.peer.ReplicaExtent;
 import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
@@ -38,7 +38,7 @@ record PeerVersion(PeerClient peers, PeerHolder holder, SectorLayout layout) {
   /** Empty if the peer does not answer, or has no checksums. */
   static Optional<PeerVersion> of(PeerClient peers, PeerHolder holder, ReplicaId replica) {
     return peers
-        .fetchExtent(holder.node(), replica)
+        .ask(Question.extent(holder.node(), replica))
         .map(ReplicaExtent::header)
         .flatMap(MetaHeader::layout)
         .map(layout -> new PeerVersion(peers, holder, layout));
@@ -100,11 +100,10 @@ record PeerVersion(PeerClient peers, PeerHolder holder, SectorLayout layout) {
 
   private @Nullable ChunkCopy fetch(ReplicaId replica, long offset, int length, BitSet wanted) {
     return peers
-        .fetch(
-            holder.node(),
-            new ChunkRequest(replica, offset, length, layout.sectorBytes(), wanted),
-            true)
-        .map(ChunkReply::copy)
+        .ask(
+            Question.sectors(
+                holder.node(),
+                new ChunkRequest(replica, offset, length, layout.sectorBytes(), wanted)))
         .orElse(null);
   }
 }

@@ -24,15 +24,14 @@ import org.slf4j.LoggerFactory;
  * one agrees or none can be read. One that we healed before stock knew stays, unless a live replica
  * differs where none agrees.
  */
-public final class Readmission {
+public record Readmission(
+    Replicas replicas,
+    MetaInspector inspector,
+    ReplicaLocator locator,
+    CopyComparison comparison,
+    ReplicaDoor door,
+    DamageRecorder damage) {
   private static final Logger LOG = LoggerFactory.getLogger(Readmission.class);
-
-  private final Replicas replicas;
-  private final MetaInspector inspector;
-  private final ReplicaLocator locator;
-  private final CopyComparison comparison;
-  private final ReplicaDoor door;
-  private final DamageRecorder damage;
 
   /** What becomes of a replica that has passed its own checksums. */
   public enum Decision {
@@ -40,21 +39,6 @@ public final class Readmission {
     REFUSED,
     /** It has changed meanwhile, or nobody could be asked. It is to be swept again. */
     UNDECIDED
-  }
-
-  public Readmission(
-      Replicas replicas,
-      MetaInspector inspector,
-      ReplicaLocator locator,
-      CopyComparison comparison,
-      ReplicaDoor door,
-      DamageRecorder damage) {
-    this.replicas = replicas;
-    this.inspector = inspector;
-    this.locator = locator;
-    this.comparison = comparison;
-    this.door = door;
-    this.damage = damage;
   }
 
   /** Ask before a repair that would by itself bring a discarded replica back. */

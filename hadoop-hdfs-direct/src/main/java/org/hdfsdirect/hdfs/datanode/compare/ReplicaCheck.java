@@ -12,6 +12,7 @@ import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
 import org.hdfsdirect.hdfs.datanode.peer.PeerDigest;
+import org.hdfsdirect.hdfs.datanode.peer.Question;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
@@ -44,7 +45,7 @@ final class ReplicaCheck {
     long end = purpose == Purpose.RETURNING ? Math.min(length, own.data().length()) : length;
     for (long offset = 0; !rivals.isEmpty() && offset < end; offset += stretchBytes) {
       compare(offset, own.read(offset, (int) Math.min(stretchBytes, length - offset)));
-      pace.after(stretchBytes);
+      pace.after(Math.min(stretchBytes, length - offset));
     }
     if (rivals.isEmpty() && agreeing.size() == 1 && findings.hasSilentHolder()) {
       findings.noteStanding(Findings.Standing.UNWITNESSED);
@@ -54,8 +55,10 @@ final class ReplicaCheck {
 
   private void sortOut(List<PeerHolder> holders) throws IOException {
     List<PeerHolder> withoutDigest = new ArrayList<>();
+    Map<PeerHolder, PeerDigest> digests =
+        peers.gather(holders, holder -> Question.digest(holder.node(), own.id(), false));
     for (PeerHolder holder : holders) {
-      PeerDigest theirs = peers.fetchDigest(holder.node(), own.id()).orElse(null);
+      PeerDigest theirs = digests.get(holder);
       if (theirs == null) {
         withoutDigest.add(holder);
       } else if (Arrays.equals(theirs.bytes(), ownDigestUnder(theirs.layout()))) {

@@ -1,96 +1,70 @@
 package org.hdfsdirect.hdfs.datanode.damage;
 
+import java.util.Arrays;
 import java.util.function.Predicate;
 
 /**
- * The life of an entry in the ledger, as a table: exactly one row fits any facts. There are two
- * ways out. Until one is taken the replica is swept again and again, and once it has had its chance
- * the NameNode is told too, so that it can make the copy that stock would have made.
+ * When the NameNode must hear that a replica is corrupt, as a table: exactly one row fits any
+ * facts. Until then the replica is at most a suspect, which is still read and counts as live.
  */
-public enum LedgerRule {
-  GONE(Action.CLOSE, facts -> facts.holding() == Holding.GONE),
-  NOT_LOADED(Action.WAIT, facts -> facts.holding() == Holding.NOT_LOADED),
-  VERIFIED_WHOLE(Action.CLOSE, facts -> facts.isHeld() && facts.isWhole()),
-  MENDING(Action.SWEEP, facts -> facts.isHeld() && !facts.isWhole() && !facts.isOwed()),
-  OWED(Action.SWEEP_AND_REPORT, facts -> facts.isHeld() && !facts.isWhole() && facts.isOwed());
+enum LedgerRule {
+  SOUND(false, facts -> facts.is(Damage.NONE)),
+  /** However long its sweep waits. A new copy would cost more than the damage was worth. */
+  HEALED(false, facts -> facts.is(Damage.HEALED)),
+  HEALING(false, facts -> facts.is(Damage.KNOWN) && facts.age() != Age.OVERDUE),
+  NOT_HEALED_IN_TIME(true, facts -> facts.is(Damage.KNOWN) && facts.age() == Age.OVERDUE),
+  /** A peer's restart or a passing error takes less than this. */
+  RETRYING(false, facts -> facts.is(Damage.RESISTS) && facts.mayRetry()),
+  /** On stock, damage could also have cost a replica its place in a pipeline. */
+  BEYOND_REPAIR(true, facts -> facts.is(Damage.RESISTS) && !facts.mayRetry()),
+  /** No peer has better bytes to copy, so a mark would only hide a block that can be read. */
+  BEST_COPY_UNWRITABLE(false, facts -> facts.is(Damage.GUESSED_BUT_UNWRITABLE)),
+  WORN_OUT(true, facts -> facts.is(Damage.WORN_OUT));
 
-  private final Action action;
+  final boolean reports;
 
   @SuppressWarnings("ImmutableEnumChecker") // Pure functions.
-  private final Predicate<Facts> condition;
+  final Predicate<Facts> condition;
 
-  LedgerRule(Action action, Predicate<Facts> condition) {
-    this.action = action;
+  LedgerRule(boolean reports, Predicate<Facts> condition) {
+    this.reports = reports;
     this.condition = condition;
   }
 
-  public static LedgerRule of(Facts facts) {
-    for (LedgerRule rule : values()) {
-      if (rule.fits(facts)) {
-        return rule;
-      }
-    }
-    throw new IllegalStateException("No rule for " + facts);
+  static LedgerRule of(Facts facts) {
+    return Arrays.stream(values())
+        .filter(rule -> rule.condition.test(facts))
+        .findFirst()
+        .orElseThrow();
   }
 
-  public Action action() {
-    return action;
-  }
-
-  boolean fits(Facts facts) {
-    return condition.test(facts);
-  }
-
-  /** A sweep waits until it is due, and a NameNode that has been told is not told again. */
-  public enum Action {
-    CLOSE,
-    WAIT,
-    SWEEP,
-    SWEEP_AND_REPORT
-  }
-
-  /** What the dataset has. */
-  public enum Holding {
-    NOT_LOADED,
-    GONE,
-    BEING_WRITTEN,
-    SEALED
-  }
-
-  /** How the last sweep of the whole replica ended. New damage undoes {@code WHOLE}. */
-  public enum LastSweep {
+  /** The worst that is known of the replica. */
+  enum Damage {
     NONE,
-    WHOLE,
-    FAILED
+    /** It showed damage, all of which is healed, and has not verified whole since. */
+    HEALED,
+    KNOWN,
+    /** Its last sweep failed. */
+    RESISTS,
+    GUESSED_BUT_UNWRITABLE,
+    WORN_OUT
   }
 
-  /** The entry's age, against the deadline for reports. */
-  public enum Age {
+  /** Of the damage that is not healed, against the deadline for reports. */
+  enum Age {
     YOUNG,
-    /** A quarter of it: longer than a peer's restart or a passing error should take. */
+    /** A quarter of it. */
     LATE,
     OVERDUE
   }
 
-  /** All that the table looks at. */
-  public record Facts(Holding holding, LastSweep lastSweep, Age age, boolean wornOut) {
-    boolean isHeld() {
-      return holding == Holding.SEALED || holding == Holding.BEING_WRITTEN;
+  record Facts(Damage damage, Age age, boolean hasWriter) {
+    boolean is(Damage kind) {
+      return damage == kind;
     }
 
-    boolean isWhole() {
-      return lastSweep == LastSweep.WHOLE && !wornOut;
-    }
-
-    /**
-     * Whether the NameNode must know. On stock, damage could have cost a replica its place in the
-     * pipeline.
-     */
-    boolean isOwed() {
-      return wornOut
-          || age == Age.OVERDUE
-          || (lastSweep == LastSweep.FAILED
-              && (age == Age.LATE || holding == Holding.BEING_WRITTEN));
+    boolean mayRetry() {
+      return age == Age.YOUNG && !hasWriter;
     }
   }
 }

@@ -1,7 +1,7 @@
 package org.hdfsdirect.hdfs.datanode.heal;
 
 /** How a write of sectors ended. */
-enum HealOutcome {
+public enum HealOutcome {
   HEALED,
   /** The replica was appended to, truncated, moved or deleted first. */
   OVERTAKEN,

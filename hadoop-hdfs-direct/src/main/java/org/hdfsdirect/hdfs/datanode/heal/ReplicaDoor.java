@@ -78,7 +78,7 @@ public final class ReplicaDoor {
   }
 
   /** Writes the sectors that still need it, syncs them, and reads them back from the medium. */
-  HealOutcome heal(StoredReplica replica, Proof.Mended proof, LongConsumer onBytesWritten)
+  public HealOutcome heal(StoredReplica replica, Proof.Mended proof, LongConsumer onBytesWritten)
       throws IOException {
     return ifCurrent(
         replica,

@@ -21,7 +21,7 @@ public record SectorFix(
 
   private static final int OVERHEAD_BYTES = 128;
 
-  long heapBytes() {
+  public long heapBytes() {
     return OVERHEAD_BYTES + (displaced == null ? 1L : 2L) * data.length;
   }
 }

@@ -24,6 +24,8 @@ import org.apache.hadoop.thirdparty.com.google.common.hash.Hashing;
 import org.hdfsdirect.hdfs.lookup.ReplicaRepairProtocol;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.CheckInRequestProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.CheckInResponseProto;
+import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.LocateRequestProto;
+import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.LocateResponseProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.VerdictProto;
 import org.hdfsdirect.hdfs.protocol.DaemonProxy;
 import org.hdfsdirect.hdfs.protocol.FailureText;
@@ -32,7 +34,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The way to one NameNode, which may turn out to run stock. */
-public final class NameNodeLink implements Closeable {
+final class NameNodeLink implements NameNodes.Link, Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(NameNodeLink.class);
   private static final Duration STOCK_RETRY = Duration.ofMinutes(10);
   private static final Duration TIMEOUT = Duration.ofSeconds(20);
@@ -63,8 +65,12 @@ public final class NameNodeLink implements Closeable {
     proxy = DaemonProxy.to(ReplicaRepairProtocol.class, address, user, daemonConf, TIMEOUT);
   }
 
-  /** Empty if the NameNode is down, busy or stock. */
-  public <T> Optional<T> call(DaemonProxy.Call<ReplicaRepairProtocol, T> call) {
+  @Override
+  public Optional<LocateResponseProto> locate(LocateRequestProto request) {
+    return call(nameNode -> nameNode.locate(null, request));
+  }
+
+  private <T> Optional<T> call(DaemonProxy.Call<ReplicaRepairProtocol, T> call) {
     if (System.nanoTime() - silentUntilNanos < 0) {
       return Optional.empty();
     }
@@ -87,11 +93,8 @@ public final class NameNodeLink implements Closeable {
     }
   }
 
-  /**
-   * Brings the NameNode what has been posted, and returns its orders.
-   *
-   * @param suspects in order; they cross the network only if the NameNode has another list
-   */
+  /** The suspects cross the network only if the NameNode has another list. */
+  @Override
   public Optional<CheckInResponseProto> checkIn(
       String datanodeUuid, Optional<List<Long>> suspects) {
     List<VerdictProto> waiting = new ArrayList<>();
@@ -115,7 +118,8 @@ public final class NameNodeLink implements Closeable {
     return orders;
   }
 
-  void post(VerdictProto verdict) {
+  @Override
+  public void post(VerdictProto verdict) {
     verdicts.offer(verdict);
   }
 

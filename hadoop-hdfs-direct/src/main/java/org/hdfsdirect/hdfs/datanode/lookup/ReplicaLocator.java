@@ -1,26 +1,22 @@
 package org.hdfsdirect.hdfs.datanode.lookup;
 
-import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import org.apache.hadoop.hdfs.server.datanode.DataNode;
-import org.apache.hadoop.hdfs.server.datanode.DirectDataNode;
 import org.apache.hadoop.thirdparty.com.google.common.cache.Cache;
 import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
-import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
+import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.LocateRequestProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.LocateResponseProto;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
-import org.hdfsdirect.hdfs.support.threads.DaemonThreads;
+import org.hdfsdirect.hdfs.support.threads.DaemonClock;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -28,29 +24,37 @@ import org.slf4j.LoggerFactory;
  * Asks who else holds a block. Answers are shared and kept for a while, so a NameNode hears of a
  * block once however many of its sectors are bad.
  */
-public final class ReplicaLocator implements Closeable {
+public final class ReplicaLocator {
   private static final Logger LOG = LoggerFactory.getLogger(ReplicaLocator.class);
   private static final Duration KEPT = Duration.ofSeconds(30);
   private static final Duration RECENT = Duration.ofSeconds(1);
   private static final Duration LONGEST_LEISURE = Duration.ofMinutes(1);
+  private static final Duration NAP = Duration.ofMillis(100);
+  private static final Answer SILENCE = new Answer(Optional.empty(), false, false, false);
+  private static final int TRIES_PER_TIMEOUT = 8;
   private static final int MAX_KEPT = 4096;
-  private static final int THREADS = 4;
-  private static final int MAX_QUEUED = 256;
 
-  private final DataNode datanode;
-  private final NameNodeLinks nameNodes;
+  private final Replicas replicas;
+  private final NameNodes nameNodes;
+  private final DaemonClock clock;
   private final Duration timeout;
-  private final Object leisure = new Object();
+
   private final Cache<ReplicaId, Lookup> lookups =
       CacheBuilder.newBuilder().maximumSize(MAX_KEPT).build();
 
-  /** Hadoop's RPC client can block far longer than a reader should wait, so it runs apart. */
-  private final ExecutorService callers = DaemonThreads.pool("replica lookup", THREADS, MAX_QUEUED);
+  private final Executor callers;
 
-  public ReplicaLocator(DataNode datanode, NameNodeLinks nameNodes, Duration timeout) {
-    this.datanode = datanode;
+  /**
+   * @param callers Hadoop's RPC client can block far longer than a reader should wait, so it runs
+   *     apart
+   */
+  public ReplicaLocator(
+      Replicas replicas, NameNodes nameNodes, Executor callers, Duration timeout) {
+    this.replicas = replicas;
     this.nameNodes = nameNodes;
+    this.callers = callers;
     this.timeout = timeout;
+    clock = replicas.clock();
   }
 
   public Optional<Placement> locate(ReplicaId replica) {
@@ -73,73 +77,69 @@ public final class ReplicaLocator implements Closeable {
     return lookup != null && lookup.answer().isDone() && lookup.answer().join().disowned();
   }
 
-  /**
-   * For a scrub, which has time: it waits while the NameNodes are busy or away. A DataNode asks one
-   * such question at a time, however many of its disks are at work.
-   */
+  /** For a scrub, which has time: it waits while the NameNodes are busy or away. */
   public Optional<Placement> locateAtLeisure(ReplicaId replica, SweepPace pace) throws IOException {
     LocateRequestProto request = requestFor(replica).setForScrub(true).build();
-    long endNanos = System.nanoTime() + LONGEST_LEISURE.toNanos();
+    long endNanos = clock.nanos() + LONGEST_LEISURE.toNanos();
     while (true) {
-      synchronized (leisure) {
-        Answer answer = askEach(request);
-        if ((answer.heard() && !answer.busy()) || System.nanoTime() - endNanos > 0) {
-          return answer.placement();
-        }
-        Uninterruptibles.sleepUninterruptibly(
-            ThreadLocalRandom.current().nextLong(500, 1500), TimeUnit.MILLISECONDS);
+      Answer answer = await(start(request), timeout.toNanos());
+      if ((answer.heard() && !answer.busy()) || clock.nanos() >= endNanos) {
+        return answer.placement();
       }
-      pace.after(0);
+      for (long againNanos = clock.nanos() + RECENT.toNanos(); clock.nanos() < againNanos; ) {
+        clock.sleep(NAP.toNanos());
+        pace.after(0);
+      }
     }
-  }
-
-  @Override
-  public void close() {
-    callers.shutdownNow();
   }
 
   private Optional<Placement> locate(ReplicaId replica, Duration maxAge) {
+    Lookup lookup =
+        lookups
+            .asMap()
+            .compute(
+                replica,
+                (key, kept) ->
+                    kept != null && kept.serves(maxAge, clock.nanos())
+                        ? kept
+                        : start(requestFor(key).build()));
+    return await(lookup, lookup.startNanos() + timeout.toNanos() - clock.nanos()).placement();
+  }
+
+  private static Answer await(Lookup lookup, long nanos) {
     try {
-      Lookup lookup =
-          lookups
-              .asMap()
-              .compute(
-                  replica, (key, kept) -> kept != null && kept.serves(maxAge) ? kept : start(key));
-      return lookup
-          .answer()
-          .get(timeout.toNanos() - lookup.ageNanos(), TimeUnit.NANOSECONDS)
-          .placement();
+      return lookup.answer().get(nanos, TimeUnit.NANOSECONDS);
     } catch (InterruptedException interrupted) {
       Thread.currentThread().interrupt();
-    } catch (ExecutionException | TimeoutException | RejectedExecutionException failure) {
-      LOG.debug("Cannot locate {}", replica, failure);
+    } catch (ExecutionException | TimeoutException failure) {
+      LOG.debug("A lookup got no answer", failure);
     }
-    return Optional.empty();
+    return SILENCE;
   }
 
-  private Lookup start(ReplicaId replica) {
-    return new Lookup(
-        System.nanoTime(), CompletableFuture.supplyAsync(() -> ask(replica), callers));
+  private Lookup start(LocateRequestProto request) {
+    try {
+      return new Lookup(clock.nanos(), CompletableFuture.supplyAsync(() -> ask(request), callers));
+    } catch (RejectedExecutionException tooMany) {
+      return new Lookup(clock.nanos(), CompletableFuture.completedFuture(SILENCE));
+    }
   }
 
-  private Answer ask(ReplicaId replica) {
-    LocateRequestProto request = requestFor(replica).build();
+  private Answer ask(LocateRequestProto request) {
     try {
       Answer answer = askEach(request);
-      if (answer.busy()) {
+      for (int tries = 1;
+          tries < TRIES_PER_TIMEOUT && answer.busy() && !request.getForScrub();
+          tries++) {
         // Waiting here holds one of the few callers, which is what throttles this DataNode.
-        Thread.sleep(
-            ThreadLocalRandom.current()
-                .nextLong(timeout.toMillis() / 4, 3 * timeout.toMillis() / 4));
+        clock.sleep(timeout.toNanos() / TRIES_PER_TIMEOUT);
         answer = askEach(request);
       }
       return answer;
-    } catch (InterruptedException stopping) {
-      Thread.currentThread().interrupt();
     } catch (IOException | RuntimeException failure) {
-      LOG.debug("Cannot locate {}", replica, failure);
+      LOG.debug("Cannot locate block {}", request.getBlockId(), failure);
+      return SILENCE;
     }
-    return new Answer(Optional.empty(), false, false, false);
   }
 
   private static LocateRequestProto.Builder requestFor(ReplicaId replica) {
@@ -153,13 +153,12 @@ public final class ReplicaLocator implements Closeable {
     boolean busy = false;
     boolean disowned = false;
     // A standby may not have heard of the block yet, so only the active one can disown it.
-    boolean active = DirectDataNode.activeNameNode(datanode, request.getPoolId()).isPresent();
-    for (NameNodeLink link : nameNodes.ofPool(request.getPoolId())) {
-      LocateResponseProto response =
-          link.call(nameNode -> nameNode.locate(null, request)).orElse(null);
+    boolean active = nameNodes.activeOf(request.getPoolId()).isPresent();
+    for (NameNodes.Link link : nameNodes.ofPool(request.getPoolId())) {
+      LocateResponseProto response = link.locate(request).orElse(null);
       if (response != null && response.hasBlock()) {
         return new Answer(
-            Optional.of(Placement.of(response, datanode.getDatanodeUuid())), true, false, false);
+            Optional.of(Placement.of(response, replicas.uuid().orElse(""))), true, false, false);
       } else if (response != null) {
         heard = true;
         busy |= response.getBusy();
@@ -179,16 +178,14 @@ public final class ReplicaLocator implements Closeable {
       Optional<Placement> placement, boolean heard, boolean busy, boolean disowned) {}
 
   private record Lookup(long startNanos, CompletableFuture<Answer> answer) {
-    long ageNanos() {
-      return System.nanoTime() - startNanos;
-    }
 
     /** A call that hangs is not repeated, and a fruitless one is repeated soon. */
-    boolean serves(Duration maxAge) {
+    boolean serves(Duration maxAge, long nowNanos) {
       if (!answer.isDone()) {
         return true;
       }
-      return ageNanos() < (answer.join().placement().isPresent() ? maxAge : RECENT).toNanos();
+      return nowNanos - startNanos
+          < (answer.join().placement().isPresent() ? maxAge : RECENT).toNanos();
     }
   }
 }

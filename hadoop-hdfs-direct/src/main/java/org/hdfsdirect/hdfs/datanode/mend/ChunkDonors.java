@@ -18,6 +18,7 @@ import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.peer.ChunkReply;
 import org.hdfsdirect.hdfs.datanode.peer.ChunkRequest;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
+import org.hdfsdirect.hdfs.datanode.peer.Question;
 import org.hdfsdirect.hdfs.datanode.peer.ReplicaExtent;
 import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
@@ -69,7 +70,7 @@ public final class ChunkDonors {
         .flatMap(
             holder ->
                 peers
-                    .fetchExtent(holder.node(), placement.asHeldBy(holder, replica))
+                    .ask(Question.extent(holder.node(), placement.asHeldBy(holder, replica)))
                     .map(ReplicaExtent::header)
                     .stream())
         .findFirst();
@@ -89,6 +90,8 @@ public final class ChunkDonors {
     private final Map<PeerHolder, ChunkCopy> offered = new HashMap<>();
 
     private boolean holdersNamed;
+    private int spareCopies;
+    private int failedCopies;
 
     private Round(ChunkRepair repair, ReplicaId replica, long offset, ChunkCopy local) {
       this.repair = repair;
@@ -102,6 +105,13 @@ public final class ChunkDonors {
       return holdersNamed;
     }
 
+    /**
+     * The live copies elsewhere, less those that were asked and failed. A group counts its spares.
+     */
+    int otherCopies() {
+      return Math.max(0, spareCopies - failedCopies);
+    }
+
     /** Call when the repair has finished, and before its results overwrite the local copy. */
     void reportOtherVersions() {
       for (Map.Entry<PeerHolder, ChunkCopy> donor : offered.entrySet()) {
@@ -113,6 +123,13 @@ public final class ChunkDonors {
 
     private void offerFrom(Placement placement) throws IOException {
       holdersNamed = true;
+      spareCopies =
+          Math.max(
+              0,
+              placement.liveHolders().size()
+                  - (placement.striping() == null
+                      ? 0
+                      : placement.striping().getNumDataUnits() - 1));
       // Stock may have marked a replica because it is another file's, under the same id.
       boolean trustsMarked = placement.ownMarked() && placement.liveHolders().isEmpty();
       boolean latest = placement.confirms(replica);
@@ -124,6 +141,7 @@ public final class ChunkDonors {
             && ask(holder, latest, trustsMarked || !holder.marked())) {
           answered.add(holder.node());
         }
+        failedCopies += repair.pending().isEmpty() ? 0 : 1;
       }
       if (!repair.pending().isEmpty() && placement.striping() != null && latest) {
         StripeDecoder.Decode decode =

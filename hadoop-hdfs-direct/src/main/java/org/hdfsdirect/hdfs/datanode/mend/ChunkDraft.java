@@ -97,7 +97,7 @@ final class ChunkDraft {
   }
 
   /** A sector that was not read may well be fine on disk, so it is served but not rewritten. */
-  void borrowUnlessRead(int sector, MendedSector proven) {
+  void takeButRewriteOnlyIfRead(int sector, MendedSector proven) {
     if (copy.absentData().get(sector) || copy.absentChecksums().get(sector)) {
       overwrite(sector, proven.data(), copy.crc().of(proven.data()));
     } else {

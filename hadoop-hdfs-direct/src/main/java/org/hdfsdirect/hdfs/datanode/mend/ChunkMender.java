@@ -12,7 +12,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import org.hdfsdirect.hdfs.datanode.heal.HealQueue;
+import org.hdfsdirect.hdfs.datanode.damage.HealTarget;
 import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
@@ -55,7 +55,7 @@ public final class ChunkMender {
    */
   public MendedChunk mend(MendRequest request) throws IOException, TimeoutException {
     int chunks = request.chunks();
-    Chunk first = new Chunk(HealQueue.Target.of(request.replica()), request.offset());
+    Chunk first = new Chunk(HealTarget.of(request.replica()), request.offset());
     CompletableFuture<Optional<MendedChunk>> own = new CompletableFuture<>();
     try {
       // Round slow pages each caller gets only what it asked for, which is of no use to another.
@@ -80,6 +80,11 @@ public final class ChunkMender {
     } catch (InterruptedException | ExecutionException stopped) {
       Thread.currentThread().interrupt();
       throw new InterruptedIOException("Interrupted while mending " + request.replica().id());
+    } catch (IOException | TimeoutException | RuntimeException unmended) {
+      Optional.of(request.replica().stored())
+          .filter(stretches.replicas()::isCurrent)
+          .ifPresent(stretches.damage()::suspect);
+      throw unmended;
     } finally {
       for (int chunk = 0; chunk < chunks; chunk++) {
         underWay.remove(first.plus(chunk), own);
@@ -104,7 +109,7 @@ public final class ChunkMender {
     }
   }
 
-  private record Chunk(HealQueue.Target replica, long offset) {
+  private record Chunk(HealTarget replica, long offset) {
     Chunk plus(int chunks) {
       return new Chunk(replica, offset + (long) chunks * replica.layout().chunkBytes());
     }

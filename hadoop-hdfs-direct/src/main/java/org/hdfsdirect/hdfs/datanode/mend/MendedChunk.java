@@ -3,20 +3,17 @@ package org.hdfsdirect.hdfs.datanode.mend;
 import java.util.BitSet;
 import java.util.List;
 import org.hdfsdirect.common.ladder.ChunkCopy;
-import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 
 /**
  * One or more neighbouring chunks after repair.
  *
  * @param copy proven bytes and checksums, except in the lost sectors, which are as on disk
- * @param unqueued fixes for which the heal queue had no room
  */
-public record MendedChunk(
-    long offset, ChunkCopy copy, BitSet lost, BitSet mended, List<SectorFix> unqueued) {
+public record MendedChunk(long offset, ChunkCopy copy, BitSet lost, BitSet mended) {
   /** For when nothing is to be healed. */
   public static MendedChunk unhealed(long offset, ChunkCopy copy, BitSet lost) {
-    return new MendedChunk(offset, copy, lost, new BitSet(), List.of());
+    return new MendedChunk(offset, copy, lost, new BitSet());
   }
 
   public long end() {
@@ -40,10 +37,6 @@ public record MendedChunk(
     int first = ChunkCopy.sectorsIn(range.start() - offset, copy.sectorBytes());
     int last = ChunkCopy.sectorsIn(Math.min(range.end(), end()) - offset, copy.sectorBytes());
     return new MendedChunk(
-        range.start(),
-        copy.slice(first, last),
-        lost.get(first, last),
-        mended.get(first, last),
-        unqueued.stream().filter(fix -> range.overlaps(ByteRange.byteAt(fix.offset()))).toList());
+        range.start(), copy.slice(first, last), lost.get(first, last), mended.get(first, last));
   }
 }

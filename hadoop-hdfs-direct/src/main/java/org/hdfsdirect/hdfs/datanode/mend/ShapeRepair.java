@@ -28,33 +28,15 @@ import org.slf4j.LoggerFactory;
  * then mended like any other damage. It also finds the length and generation stamp that a restart
  * took from a replica, which {@link Readmission} gives back once a sweep has proven them.
  */
-public final class ShapeRepair {
+public record ShapeRepair(
+    Replicas replicas,
+    MetaInspector inspector,
+    ReplicaLocator locator,
+    ChunkDonors donors,
+    DamageRecorder damage,
+    ReplicaDoor door,
+    Readmission readmission) {
   private static final Logger LOG = LoggerFactory.getLogger(ShapeRepair.class);
-
-  private final Replicas replicas;
-  private final MetaInspector inspector;
-  private final ReplicaLocator locator;
-  private final ChunkDonors donors;
-  private final DamageRecorder damage;
-  private final ReplicaDoor door;
-  private final Readmission readmission;
-
-  public ShapeRepair(
-      Replicas replicas,
-      MetaInspector inspector,
-      ReplicaLocator locator,
-      ChunkDonors donors,
-      DamageRecorder damage,
-      ReplicaDoor door,
-      Readmission readmission) {
-    this.replicas = replicas;
-    this.inspector = inspector;
-    this.locator = locator;
-    this.donors = donors;
-    this.damage = damage;
-    this.door = door;
-    this.readmission = readmission;
-  }
 
   /**
    * Does what it can, and returns the replica as it should be held against its files. The caller

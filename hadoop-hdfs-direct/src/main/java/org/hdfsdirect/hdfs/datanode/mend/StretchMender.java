@@ -7,8 +7,9 @@ import java.util.List;
 import java.util.Map;
 import org.hdfsdirect.common.ladder.ChunkRepair;
 import org.hdfsdirect.common.ladder.MendedSector;
+import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
-import org.hdfsdirect.hdfs.datanode.heal.HealQueue;
+import org.hdfsdirect.hdfs.datanode.damage.HealTarget;
 import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
@@ -17,35 +18,26 @@ import org.hdfsdirect.hdfs.datanode.replica.SyncNotes;
 import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
 
 /** Re-reads damaged chunks, takes them up the ladder, and queues what was mended for healing. */
-public final class StretchMender {
-  private final boolean mayGuess;
-  private final Replicas replicas;
-  private final ChunkDonors donors;
-  private final HealQueue heals;
-  private final DamageRecorder damage;
-  private final RepairMetrics metrics;
-
-  public StretchMender(
-      boolean mayGuess,
-      Replicas replicas,
-      ChunkDonors donors,
-      HealQueue heals,
-      DamageRecorder damage,
-      RepairMetrics metrics) {
-    this.mayGuess = mayGuess;
-    this.replicas = replicas;
-    this.donors = donors;
-    this.heals = heals;
-    this.damage = damage;
-    this.metrics = metrics;
-  }
+public record StretchMender(
+    boolean mayGuess,
+    Replicas replicas,
+    ChunkDonors donors,
+    DamageLedger ledger,
+    DamageRecorder damage,
+    RepairMetrics metrics) {
 
   List<SectorFix> queuedFixes(OpenReplica replica, ByteRange range) {
-    return heals.within(HealQueue.Target.of(replica), range);
+    return ledger.queued(HealTarget.of(replica), range, Integer.MAX_VALUE);
   }
 
   MendedChunk mend(MendRequest request, ByteRange range) throws IOException {
-    long startNanos = System.nanoTime();
+    return request.forReader()
+        ? ledger.whileReaderWaits(() -> climbLadder(request, range))
+        : climbLadder(request, range);
+  }
+
+  private MendedChunk climbLadder(MendRequest request, ByteRange range) throws IOException {
+    long startNanos = replicas.clock().nanos();
     OpenReplica replica = request.replica();
     // Looked up before the read: a fix leaves the queue only after it has reached the file.
     List<SectorFix> queued = queuedFixes(replica, range);
@@ -76,25 +68,26 @@ public final class StretchMender {
     ChunkRepair repair = ChunkRepair.inPlace(draft.copy(), range.start());
     BitSet damaged = repair.pending();
     if (!shunned) {
-      BitSet explained =
-          heals.healedSince(request.readNanos(), HealQueue.Target.of(replica), range);
+      BitSet explained = healedSince(request, range);
       explained.or(damaged);
       draft.takeGoodRereads(request.suspects(), explained);
     }
+    int otherCopies = Integer.MAX_VALUE;
     if (!damaged.isEmpty()) {
       ChunkDonors.Round round = donors.offerTo(repair, replica.id(), range.start(), draft.copy());
 
       Map<Integer, MendedSector> mended = repair.finish(mayGuess && round.hasAskedAllHolders());
       round.reportOtherVersions();
-      mended.forEach(shunned && request.forReader() ? draft::borrowUnlessRead : draft::take);
-      metrics.repairTook(System.nanoTime() - startNanos);
+      otherCopies = round.otherCopies();
+      mended.forEach(
+          shunned && request.forReader() ? draft::takeButRewriteOnlyIfRead : draft::take);
+      metrics.repairTook(replicas.clock().nanos() - startNanos);
     }
     if (Thread.currentThread().isInterrupted()) {
       throw new InterruptedIOException("Interrupted while mending " + replica.id());
     }
     if (current && replicas.isCurrent(replica.stored())) {
-      // A reader has not tried all the pages of a shunned file, so only a sweep can call them lost.
-      return record(replica, draft, repair.pending(), !(shunned && request.forReader()));
+      return record(request, draft, repair.pending(), shunned, otherCopies);
     }
     suspectSuccessor(replica, range.start(), damaged);
     return MendedChunk.unhealed(range.start(), draft.copy(), repair.pending());
@@ -108,7 +101,9 @@ public final class StretchMender {
     if (!unread.isEmpty()) {
       donors.offerTo(repair, replica.id(), draft.offset(), draft.copy());
     }
-    repair.mended().forEach(request.forReader() ? draft::borrowUnlessRead : draft::takePresumed);
+    repair
+        .mended()
+        .forEach(request.forReader() ? draft::takeButRewriteOnlyIfRead : draft::takePresumed);
     unread.and(repair.pending());
     if (request.forReader()) {
       unread.and(request.suspects());
@@ -124,20 +119,46 @@ public final class StretchMender {
     }
   }
 
-  private MendedChunk record(OpenReplica replica, ChunkDraft draft, BitSet lost, boolean lostIsSure)
+  private MendedChunk record(
+      MendRequest request, ChunkDraft draft, BitSet lost, boolean shunned, int otherCopies)
       throws IOException {
-    List<SectorFix> fixes = draft.fixes();
+    OpenReplica replica = request.replica();
     if (!draft.findings().isEmpty()) {
-      damage.mended(replica, draft.findings());
+      damage.mended(replica, draft.findings(), otherCopies);
     }
-    boolean queued = heals.offer(HealQueue.Target.of(replica), fixes);
-    MendedChunk mended =
-        new MendedChunk(
-            draft.offset(), draft.copy(), lost, draft.mended(), queued ? List.of() : fixes);
-    if (!lost.isEmpty() && lostIsSure) {
+    if (!draft.fixes().isEmpty()) {
+      ledger.queue(HealTarget.of(replica), draft.fixes(), !request.forReader());
+    }
+    MendedChunk mended = new MendedChunk(draft.offset(), draft.copy(), lost, draft.mended());
+    // A reader has not tried all the pages of a shunned file, so only a sweep can heal them or call
+    // them lost.
+    if (shunned && request.forReader()) {
+      damage.suspect(replica.stored());
+    } else if (!lost.isEmpty()) {
       damage.lost(replica, mended.lostSectors());
     }
     return mended;
+  }
+
+  /**
+   * The sectors, counted from the range's start, that may have been healed since the caller read
+   * them.
+   */
+  private BitSet healedSince(MendRequest request, ByteRange range) {
+    int sectorBytes = request.replica().layout().sectorBytes();
+    BitSet sectors = new BitSet();
+    ledger
+        .ask(
+            request.replica().id().key(),
+            (record, now) -> record.fixes().writtenSince(request.readNanos()))
+        .flatMap(written -> written.filter(range::overlaps))
+        .ifPresent(
+            written ->
+                sectors.set(
+                    (int) (Math.max(0, written.start() - range.start()) / sectorBytes),
+                    (int) ((Math.min(range.end(), written.end()) - range.start() - 1) / sectorBytes)
+                        + 1));
+    return sectors;
   }
 
   /**

@@ -2,13 +2,12 @@ package org.hdfsdirect.hdfs.datanode.mend;
 
 import java.util.BitSet;
 import java.util.HashMap;
-import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Function;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.common.ladder.Ladder;
@@ -16,9 +15,9 @@ import org.hdfsdirect.common.ladder.SectorCopy;
 import org.hdfsdirect.common.ladder.StripeRow;
 import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
-import org.hdfsdirect.hdfs.datanode.peer.ChunkReply;
 import org.hdfsdirect.hdfs.datanode.peer.ChunkRequest;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
+import org.hdfsdirect.hdfs.datanode.peer.Question;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 
 /** What the other internal blocks of a group hold in the rows that are to be decoded. */
@@ -80,7 +79,7 @@ final class StripeSources {
    * @param all whether to go on past the fewest that a decode needs
    */
   void gather(BitSet sectors, boolean all, boolean mayGuess) {
-    Map<PeerHolder, PeerClient.Fetch> wave = new LinkedHashMap<>();
+    Map<PeerHolder, ChunkRequest> wave = new LinkedHashMap<>();
     // Those that are sure to be needed are asked together, and then one at a time.
     int unitsLeftInWave = all ? units : dataUnits - paddedUnitsOf(sectors);
     for (int unit = 0; unit < units && !sectors.isEmpty(); unit++) {
@@ -89,10 +88,7 @@ final class StripeSources {
         BitSet needed = neededFrom(unit, sectors, all);
         if (!needed.isEmpty()) {
           wave.put(
-              holder,
-              new PeerClient.Fetch(
-                  holder.node(),
-                  new ChunkRequest(blockOf(unit), offset, lengthOf(unit), sectorBytes, needed)));
+              holder, new ChunkRequest(blockOf(unit), offset, lengthOf(unit), sectorBytes, needed));
           if (--unitsLeftInWave <= 0) {
             fetch(wave);
           }
@@ -122,18 +118,16 @@ final class StripeSources {
   }
 
   /** Empties the wave. */
-  private void fetch(Map<PeerHolder, PeerClient.Fetch> wave) {
-    Iterator<Optional<ChunkReply>> replies = peers.fetchAll(List.copyOf(wave.values())).iterator();
-    for (Map.Entry<PeerHolder, PeerClient.Fetch> asked : wave.entrySet()) {
-      ChunkReply reply = replies.next().orElse(null);
-      int unit = (int) (asked.getKey().blockId() - group.recorded().blockId());
-      BitSet wanted = asked.getValue().request().wanted();
-      for (int sector = wanted.nextSetBit(0);
-          reply != null && sector >= 0;
-          sector = wanted.nextSetBit(sector + 1)) {
-        at(sector).add(asked.getKey(), unit, reply.copy().sector(sector));
-      }
-    }
+  private void fetch(Map<PeerHolder, ChunkRequest> wave) {
+    Function<PeerHolder, ChunkRequest> asked = holder -> Objects.requireNonNull(wave.get(holder));
+    peers
+        .gather(wave.keySet(), holder -> Question.sectors(holder.node(), asked.apply(holder)))
+        .forEach(
+            (holder, copy) -> {
+              int unit = (int) (holder.blockId() - group.recorded().blockId());
+              asked.apply(holder).wanted().stream()
+                  .forEach(sector -> at(sector).add(holder, unit, copy.sector(sector)));
+            });
     wave.clear();
   }
 

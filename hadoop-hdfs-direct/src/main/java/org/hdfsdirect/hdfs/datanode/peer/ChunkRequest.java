@@ -31,7 +31,7 @@ public record ChunkRequest(
   private static final long MAX_BLOCK_BYTES = 1L << 50;
 
   /** What may come with a request of no length. */
-  public enum Errand {
+  enum Errand {
     NONE,
     /** The asker's replica was damaged, so the donor is advised to sweep its own. */
     WARNING,
@@ -47,12 +47,8 @@ public record ChunkRequest(
     this(replica, offset, length, sectorBytes, wanted, Errand.NONE, 0);
   }
 
-  static ChunkRequest forHeader(ReplicaId replica, Errand errand) {
-    return new ChunkRequest(replica, 0, 0, 1, new BitSet(), errand, 0);
-  }
-
-  static ChunkRequest forSignature(ReplicaId replica, long offset, long seed) {
-    return new ChunkRequest(replica, offset, 0, 1, new BitSet(), Errand.SIGNATURE, seed);
+  static ChunkRequest forErrand(ReplicaId replica, Errand errand, long offset, long seed) {
+    return new ChunkRequest(replica, offset, 0, 1, new BitSet(), errand, seed);
   }
 
   /**

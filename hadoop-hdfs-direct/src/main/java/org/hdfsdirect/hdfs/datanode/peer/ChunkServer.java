@@ -10,8 +10,6 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.apache.hadoop.hdfs.net.Peer;
 import org.apache.hadoop.hdfs.protocol.datatransfer.DataTransferProtocol;
-import org.apache.hadoop.hdfs.server.datanode.DataNode;
-import org.apache.hadoop.hdfs.server.datanode.DirectDataNode;
 import org.apache.hadoop.io.Text;
 import org.apache.hadoop.security.token.SecretManager;
 import org.apache.hadoop.security.token.Token;
@@ -37,37 +35,20 @@ import org.hdfsdirect.hdfs.support.memory.BufferPool;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Serves the chunk op. It never repairs, so repairs cannot recurse or wait for each other. */
-public final class ChunkServer {
+/**
+ * Serves the chunk op. It never repairs, so repairs cannot recurse or wait for each other.
+ *
+ * @param onDamageSeen told of a replica that was damaged where it was asked to give
+ * @param onWarning told of a replica whose block is damaged elsewhere
+ */
+public record ChunkServer(
+    PeerNetwork network,
+    Replicas replicas,
+    MetaInspector inspector,
+    BufferPool buffers,
+    Consumer<StoredReplica> onDamageSeen,
+    Consumer<StoredReplica> onWarning) {
   private static final Logger LOG = LoggerFactory.getLogger(ChunkServer.class);
-
-  private final DataNode datanode;
-  private final Replicas replicas;
-  private final MetaInspector inspector;
-  private final BufferPool buffers;
-  private final Consumer<StoredReplica> onDamageSeen;
-  private final Consumer<StoredReplica> onWarning;
-
-  /**
-   * Serves from one DataNode's replicas.
-   *
-   * @param onDamageSeen told of a replica that was damaged where it was asked to give
-   * @param onWarning told of a replica whose block is damaged elsewhere
-   */
-  public ChunkServer(
-      DataNode datanode,
-      Replicas replicas,
-      MetaInspector inspector,
-      BufferPool buffers,
-      Consumer<StoredReplica> onDamageSeen,
-      Consumer<StoredReplica> onWarning) {
-    this.onWarning = onWarning;
-    this.datanode = datanode;
-    this.replicas = replicas;
-    this.inspector = inspector;
-    this.buffers = buffers;
-    this.onDamageSeen = onDamageSeen;
-  }
 
   /** Returns false, with nothing consumed, if the next op on the connection is one of stock's. */
   public boolean serveIfChunkOp(DataInputStream in, OutputStream out, Peer connection)
@@ -87,7 +68,7 @@ public final class ChunkServer {
       out.write(answer);
       out.flush();
       if (request.length() > 0) {
-        DirectDataNode.readThrottle(datanode).ifPresent(limit -> limit.throttle(answer.length));
+        network.throttle(answer.length);
       }
     } catch (SecretManager.InvalidToken refused) {
       refuse(out, connection, ChunkStatusProto.CHUNK_UNAUTHORIZED, refused);
@@ -100,8 +81,7 @@ public final class ChunkServer {
   private void authorize(ChunkRequestProto request) throws IOException {
     BlockTokenProto token = request.getToken();
     try {
-      DirectDataNode.checkReadAccess(
-          datanode,
+      network.checkAccess(
           ReplicaId.of(request.getBlock()).toBlock(),
           new Token<>(
               token.getIdentifier().toByteArray(),

@@ -8,26 +8,26 @@ import java.net.ProtocolException;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.EnumSet;
+import java.util.Collection;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import java.util.function.Supplier;
-import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.protocol.DatanodeID;
-import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
-import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.net.ConnectTimeoutException;
-import org.apache.hadoop.security.token.Token;
-import org.hdfsdirect.common.parity.BlockSignature;
 import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
-import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
+import org.hdfsdirect.hdfs.support.threads.DaemonClock;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Fetches from other DataNodes. Whatever goes wrong with a peer, the answer is just empty. */
+/**
+ * The one way to ask other DataNodes. Whatever goes wrong with a peer, the answer is just empty.
+ */
 public final class PeerClient implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(PeerClient.class);
   private static final Exchange CHUNK_OP = new ChunkOpExchange();
@@ -38,16 +38,16 @@ public final class PeerClient implements Closeable {
 
   private static final int INSISTENT_TRIES = 3;
 
-  private final DataNode datanode;
+  private final PeerNetwork network;
+  private final DaemonClock clock;
   private final Duration timeout;
   private final RepairMetrics metrics;
   private final Map<String, PeerState> peers = new ConcurrentHashMap<>();
 
-  /** A request, and the peer that it is for. */
-  public record Fetch(DatanodeID node, ChunkRequest request) {}
-
-  public PeerClient(DataNode datanode, Duration timeout, RepairMetrics metrics) {
-    this.datanode = datanode;
+  public PeerClient(
+      PeerNetwork network, DaemonClock clock, Duration timeout, RepairMetrics metrics) {
+    this.network = network;
+    this.clock = clock;
     this.timeout = timeout;
     this.metrics = metrics;
   }
@@ -71,70 +71,36 @@ public final class PeerClient implements Closeable {
    */
   public Optional<ChunkReply> fetch(
       DatanodeID node, ChunkRequest request, boolean latestGeneration) {
-    Optional<ChunkReply> reply = ask(node, request);
+    Optional<ChunkReply> reply = ask(new Question<>(node, request, Optional::of));
     if (!latestGeneration && stateOf(node).isStock()) {
       reply.map(ChunkReply::copy).ifPresent(raw -> raw.absentChecksums().set(0, raw.sectors()));
     }
     return reply;
   }
 
+  public <T> Optional<T> ask(Question<T> question) {
+    return answerTo(question, Optional.empty());
+  }
+
   /**
-   * Like {@link #fetch} of the latest generation, for each in turn. Where connections are open, all
-   * requests leave before an answer is read, so they take one round trip between them.
+   * Asks each of some holders, and returns the answers of those who gave one, in the same order.
+   * Where connections are open, all requests leave before an answer is read, so they take one round
+   * trip between them.
    */
-  public List<Optional<ChunkReply>> fetchAll(List<Fetch> fetches) {
-    List<Optional<PeerConnection>> asked = new ArrayList<>();
-    for (Fetch fetch : fetches) {
-      asked.add(sendAhead(fetch.node(), fetch.request()));
+  public <K, T> Map<K, T> gather(Collection<K> holders, Function<K, Question<T>> questionFor) {
+    List<Question<T>> questions = holders.stream().map(questionFor).toList();
+    Iterator<Optional<PeerConnection>> askedOn =
+        questions.stream()
+            .map(question -> sendAhead(question.node(), question.request()))
+            .toList()
+            .iterator();
+    Iterator<K> holder = holders.iterator();
+    Map<K, T> answers = new LinkedHashMap<>();
+    for (Question<T> question : questions) {
+      K key = holder.next();
+      answerTo(question, askedOn.next()).ifPresent(answer -> answers.put(key, answer));
     }
-    List<Optional<ChunkReply>> replies = new ArrayList<>();
-    for (int at = 0; at < fetches.size(); at++) {
-      replies.add(ask(fetches.get(at).node(), fetches.get(at).request(), asked.get(at)));
-    }
-    return replies;
-  }
-
-  /** Empty if the peer has no replica of this generation or a later one that it would serve. */
-  public Optional<ReplicaExtent> fetchExtent(DatanodeID node, ReplicaId replica) {
-    return ask(node, ChunkRequest.forHeader(replica, ChunkRequest.Errand.NONE))
-        .map(reply -> new ReplicaExtent(reply.header(), reply.extent()));
-  }
-
-  /** Empty unless the peer has just this replica, and runs a release that tells. */
-  public Optional<PeerDigest> fetchDigest(DatanodeID node, ReplicaId replica) {
-    return fetchDigest(node, replica, ChunkRequest.Errand.DIGEST);
-  }
-
-  /** Likewise, but of four bytes, unless the peer runs a release that knows only the long one. */
-  public Optional<PeerDigest> fetchQuickDigest(DatanodeID node, ReplicaId replica) {
-    return fetchDigest(node, replica, ChunkRequest.Errand.QUICK_DIGEST);
-  }
-
-  private Optional<PeerDigest> fetchDigest(
-      DatanodeID node, ReplicaId replica, ChunkRequest.Errand kind) {
-    ChunkReply reply = askUnlessStock(node, ChunkRequest.forHeader(replica, kind)).orElse(null);
-    if (reply == null
-        || reply.header() == null
-        || reply.extent() == null
-        || !reply.extent().hasDigest()) {
-      return Optional.empty();
-    }
-    byte[] digest = reply.extent().getDigest().toByteArray();
-    return reply.header().layout().map(layout -> new PeerDigest(layout, digest));
-  }
-
-  /** Likewise, and also empty if the peer's replica is damaged in that window. */
-  public Optional<byte[]> fetchSignature(
-      DatanodeID node, ReplicaId replica, long offset, long seed) {
-    return askUnlessStock(node, ChunkRequest.forSignature(replica, offset, seed))
-        .map(ChunkReply::extent)
-        .map(extent -> extent.getSignature().toByteArray())
-        .filter(signature -> signature.length == BlockSignature.BYTES);
-  }
-
-  /** Advises a peer to sweep its replica. */
-  public void warn(DatanodeID node, ReplicaId replica) {
-    askUnlessStock(node, ChunkRequest.forHeader(replica, ChunkRequest.Errand.WARNING));
+    return answers;
   }
 
   /**
@@ -148,10 +114,6 @@ public final class PeerClient implements Closeable {
       answer = question.get();
     }
     return answer;
-  }
-
-  private Optional<ChunkReply> askUnlessStock(DatanodeID node, ChunkRequest request) {
-    return stateOf(node).isStock() ? Optional.empty() : ask(node, request);
   }
 
   public void closeIdleConnections() {
@@ -177,7 +139,7 @@ public final class PeerClient implements Closeable {
     Optional<PeerConnection> idle = stateOf(node).takeIdle();
     try {
       if (idle.isPresent()) {
-        exchange.send(idle.get(), request, tokenFor(request));
+        exchange.send(idle.get(), request, network.tokenFor(request.replica().toBlock()));
       }
       return idle;
     } catch (IOException | RuntimeException failure) {
@@ -187,28 +149,28 @@ public final class PeerClient implements Closeable {
     }
   }
 
-  private Optional<ChunkReply> ask(DatanodeID node, ChunkRequest request) {
-    return ask(node, request, Optional.empty());
-  }
-
-  private Optional<ChunkReply> ask(
-      DatanodeID node, ChunkRequest request, Optional<PeerConnection> askedOn) {
-    if (askedOn.isEmpty() && stateOf(node).isDownFor(request.replica().blockId())) {
+  private <T> Optional<T> answerTo(Question<T> question, Optional<PeerConnection> askedOn) {
+    DatanodeID node = question.node();
+    ChunkRequest request = question.request();
+    boolean onlyOursKnow = request.errand() != ChunkRequest.Errand.NONE;
+    if (askedOn.isEmpty()
+        && (stateOf(node).isDownFor(request.replica().blockId())
+            || (onlyOursKnow && stateOf(node).isStock()))) {
       return Optional.empty();
     }
-    long startNanos = System.nanoTime();
+    long startNanos = clock.nanos();
     try {
       Optional<ChunkReply> reply = askEitherWay(node, request, askedOn);
       reply.ifPresent(received -> metrics.fetched(received.receivedBytes()));
-      long waitedNanos = System.nanoTime() - startNanos;
+      long waitedNanos = clock.nanos() - startNanos;
       if (waitedNanos > timeout.toNanos() / SLOW_DIVISOR) {
         stateOf(node).answeredSlowlyAfter(waitedNanos);
       }
-      return reply;
+      return reply.flatMap(question.reading());
     } catch (IOException | RuntimeException failure) {
       LOG.debug("Cannot fetch {} from {}", request.replica(), node, failure);
       metrics.fetchFailed();
-      long waitedNanos = Math.min(timeout.toNanos(), System.nanoTime() - startNanos);
+      long waitedNanos = Math.min(timeout.toNanos(), clock.nanos() - startNanos);
       // A refusal is about one block, a time-out may be, and an interrupt is about us.
       if (failure instanceof SocketTimeoutException
           && !(failure instanceof ConnectTimeoutException)) {
@@ -254,24 +216,15 @@ public final class PeerClient implements Closeable {
         }
       }
     }
-    Token<BlockTokenIdentifier> token = tokenFor(request);
     PeerConnection opened =
-        PeerConnection.open(datanode, node, request.replica().toBlock(), token, timeout);
+        new PeerConnection(network.connect(node, request.replica().toBlock(), timeout), clock);
     try {
-      exchange.send(opened, request, token);
+      exchange.send(opened, request, network.tokenFor(request.replica().toBlock()));
     } catch (IOException | RuntimeException failure) {
       opened.close();
       throw failure;
     }
     return receive(opened, exchange, node, request);
-  }
-
-  private Token<BlockTokenIdentifier> tokenFor(ChunkRequest request) throws IOException {
-    return datanode.getBlockAccessToken(
-        request.replica().toBlock(),
-        EnumSet.of(BlockTokenIdentifier.AccessMode.READ),
-        StorageType.EMPTY_ARRAY,
-        new String[0]);
   }
 
   private Optional<ChunkReply> receive(
@@ -295,6 +248,6 @@ public final class PeerClient implements Closeable {
   }
 
   private PeerState stateOf(DatanodeID node) {
-    return peers.computeIfAbsent(node.getXferAddr(), address -> new PeerState());
+    return peers.computeIfAbsent(node.getXferAddr(), address -> new PeerState(clock));
   }
 }

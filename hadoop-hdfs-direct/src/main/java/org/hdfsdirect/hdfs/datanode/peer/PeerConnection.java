@@ -8,19 +8,12 @@ import java.io.DataOutputStream;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.net.Socket;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
-import org.apache.hadoop.hdfs.DFSUtilClient;
 import org.apache.hadoop.hdfs.net.Peer;
-import org.apache.hadoop.hdfs.protocol.DatanodeID;
-import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
-import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
-import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.io.IOUtils;
-import org.apache.hadoop.net.NetUtils;
-import org.apache.hadoop.security.token.Token;
+import org.hdfsdirect.hdfs.support.threads.DaemonClock;
 
 /** One connection to a peer, past SASL, on which each answer has a deadline. */
 final class PeerConnection implements Closeable {
@@ -28,46 +21,22 @@ final class PeerConnection implements Closeable {
   private static final int OUT_BUFFER_BYTES = 1024;
 
   private final Peer peer;
+  private final DaemonClock clock;
   private final DataInputStream in;
   private final DataOutputStream out;
   private long deadlineNanos;
 
-  private PeerConnection(Peer peer) throws IOException {
+  PeerConnection(Peer peer, DaemonClock clock) throws IOException {
     this.peer = peer;
+    this.clock = clock;
     in =
         new DataInputStream(
             new BufferedInputStream(new Hurried(peer.getInputStream()), IN_BUFFER_BYTES));
     out = new DataOutputStream(new BufferedOutputStream(peer.getOutputStream(), OUT_BUFFER_BYTES));
   }
 
-  static PeerConnection open(
-      DataNode datanode,
-      DatanodeID node,
-      ExtendedBlock block,
-      Token<BlockTokenIdentifier> token,
-      Duration timeout)
-      throws IOException {
-    int timeoutMillis = (int) timeout.toMillis();
-    Socket socket = datanode.newSocket();
-    try {
-      String address = node.getXferAddr(datanode.getDnConf().getConnectToDnViaHostname());
-      NetUtils.connect(socket, NetUtils.createSocketAddr(address), timeoutMillis);
-      return new PeerConnection(
-          DFSUtilClient.peerFromSocketAndKey(
-              datanode.getSaslClient(),
-              socket,
-              datanode.getDataEncryptionKeyFactoryForBlock(block),
-              token,
-              node,
-              timeoutMillis));
-    } catch (IOException | RuntimeException failure) {
-      IOUtils.closeSocket(socket);
-      throw failure;
-    }
-  }
-
   void awaitAnswerFor(Duration timeout) {
-    deadlineNanos = System.nanoTime() + timeout.toNanos();
+    deadlineNanos = clock.nanos() + timeout.toNanos();
   }
 
   DataInputStream in() {
@@ -91,7 +60,7 @@ final class PeerConnection implements Closeable {
 
     @Override
     public int read(byte[] into, int offset, int length) throws IOException {
-      long leftMillis = TimeUnit.NANOSECONDS.toMillis(deadlineNanos - System.nanoTime());
+      long leftMillis = TimeUnit.NANOSECONDS.toMillis(deadlineNanos - clock.nanos());
       if (leftMillis <= 0) {
         throw new SocketTimeoutException("No whole answer from " + peer + " in time");
       }

@@ -6,6 +6,7 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import org.hdfsdirect.hdfs.support.threads.DaemonClock;
 
 /** What is remembered of one peer: its idle connections, and how it has behaved of late. */
 final class PeerState {
@@ -26,9 +27,14 @@ final class PeerState {
   private final Map<Long, Long> hungUntilNanosByBlock = new HashMap<>();
   private int timeOutsInARow;
   private final Deque<Idle> idle = new ArrayDeque<>();
-  private long downUntilNanos = System.nanoTime();
-  private long slowUntilNanos = downUntilNanos;
-  private long stockUntilNanos = downUntilNanos;
+  private long downUntilNanos;
+  private long slowUntilNanos;
+  private long stockUntilNanos;
+  private final DaemonClock clock;
+
+  PeerState(DaemonClock clock) {
+    this.clock = clock;
+  }
 
   synchronized Optional<PeerConnection> takeIdle() {
     closeExpired();
@@ -38,7 +44,7 @@ final class PeerState {
   /** For a connection on which the peer has just answered. */
   synchronized void keepIdle(PeerConnection connection) {
     timeOutsInARow = 0;
-    idle.addFirst(new Idle(connection, System.nanoTime() + IDLE_KEPT.toNanos()));
+    idle.addFirst(new Idle(connection, clock.nanos() + IDLE_KEPT.toNanos()));
     if (idle.size() > MAX_IDLE_CONNECTIONS) {
       idle.removeLast().connection().close();
     }
@@ -57,14 +63,13 @@ final class PeerState {
 
   /** A refused connection costs little and is soon tried again; a time-out is not. */
   synchronized void failedAfter(long waitedNanos) {
-    downUntilNanos = System.nanoTime() + PENALTY_FACTOR * waitedNanos;
+    downUntilNanos = clock.nanos() + PENALTY_FACTOR * waitedNanos;
   }
 
   synchronized void timedOutAfter(long blockId, long waitedNanos) {
     hungUntilNanosByBlock.values().removeIf(untilNanos -> !isAhead(untilNanos));
     boolean another =
-        hungUntilNanosByBlock.put(blockId, System.nanoTime() + PENALTY_FACTOR * waitedNanos)
-            == null;
+        hungUntilNanosByBlock.put(blockId, clock.nanos() + PENALTY_FACTOR * waitedNanos) == null;
     answeredSlowlyAfter(waitedNanos);
     if (another && ++timeOutsInARow >= BLOCKS_FOR_A_HUNG_PEER) {
       failedAfter(waitedNanos);
@@ -72,15 +77,15 @@ final class PeerState {
   }
 
   synchronized void answeredSlowlyAfter(long waitedNanos) {
-    slowUntilNanos = System.nanoTime() + PENALTY_FACTOR * waitedNanos;
+    slowUntilNanos = clock.nanos() + PENALTY_FACTOR * waitedNanos;
   }
 
   synchronized void provedStock() {
-    stockUntilNanos = System.nanoTime() + STOCK_REMEMBERED.toNanos();
+    stockUntilNanos = clock.nanos() + STOCK_REMEMBERED.toNanos();
   }
 
   synchronized void forgive() {
-    downUntilNanos = System.nanoTime();
+    downUntilNanos = clock.nanos();
     stockUntilNanos = downUntilNanos;
     hungUntilNanosByBlock.clear();
   }
@@ -102,8 +107,8 @@ final class PeerState {
     return !idle.isEmpty() || isAhead(downUntilNanos) || isSlow() || isStock();
   }
 
-  private static boolean isAhead(long timeNanos) {
-    return timeNanos - System.nanoTime() > 0;
+  private boolean isAhead(long timeNanos) {
+    return timeNanos > clock.nanos();
   }
 
   private record Idle(PeerConnection connection, long expiryNanos) {}

@@ -135,7 +135,7 @@ public final class VerifiedRead implements Closeable {
       reads.sent(stored, 0, 0, 0);
       return 0;
     }
-    long startNanos = System.nanoTime();
+    long startNanos = reads.nanos();
     Packet next = packetFor(out, endOffset - offset);
     next.clear();
     if (offset < endOffset) {
@@ -145,9 +145,9 @@ public final class VerifiedRead implements Closeable {
     closingSent = offset + dataBytes >= endOffset;
     ByteBuffer frame = next.frame(offset, seqno, sendChecksums, closingSent);
     int frameBytes = frame.remaining();
-    long filledNanos = System.nanoTime();
+    long filledNanos = reads.nanos();
     PacketSink.write(frame, out);
-    reads.sent(stored, dataBytes, filledNanos - startNanos, System.nanoTime() - filledNanos);
+    reads.sent(stored, dataBytes, filledNanos - startNanos, reads.nanos() - filledNanos);
     bytesSent += dataBytes;
     if (throttler != null) {
       throttler.throttle(frameBytes);

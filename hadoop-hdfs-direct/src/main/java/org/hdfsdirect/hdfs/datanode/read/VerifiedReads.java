@@ -6,7 +6,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.Optional;
 import org.apache.hadoop.hdfs.server.datanode.ChunkChecksum;
-import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DirectDataNode;
 import org.apache.hadoop.hdfs.server.datanode.DiskFileCorruptException;
 import org.apache.hadoop.hdfs.server.datanode.Replica;
@@ -21,19 +20,18 @@ import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.datanode.sweep.Sweeper;
 import org.hdfsdirect.hdfs.datanode.wear.WearLedger;
 import org.hdfsdirect.hdfs.support.memory.BufferPool;
-import org.hdfsdirect.hdfs.support.threads.ReaderPriority;
 import org.jspecify.annotations.Nullable;
 
 /** Decides which reads are verified, and holds what they share. */
 public final class VerifiedReads {
-  private final DataNode datanode;
+
   private final Replicas replicas;
   private final MetaInspector inspector;
   private final ShapeRepair shapes;
   private final ChunkMender mender;
   private final Sweeper sweeper;
   private final DamageRecorder damage;
-  private final ReaderPriority readers;
+
   private final WearLedger wear;
   private final PacketBuffers packets;
 
@@ -41,24 +39,22 @@ public final class VerifiedReads {
   public record PacketBuffers(BufferPool pool, int maxPacketBytes) {}
 
   public VerifiedReads(
-      DataNode datanode,
       Replicas replicas,
       MetaInspector inspector,
       ShapeRepair shapes,
       ChunkMender mender,
       Sweeper sweeper,
       DamageRecorder damage,
-      ReaderPriority readers,
       WearLedger wear,
       PacketBuffers packets) {
-    this.datanode = datanode;
+
     this.replicas = replicas;
     this.inspector = inspector;
     this.shapes = shapes;
     this.mender = mender;
     this.sweeper = sweeper;
     this.damage = damage;
-    this.readers = readers;
+
     this.wear = wear;
     this.packets = packets;
   }
@@ -153,14 +149,12 @@ public final class VerifiedReads {
 
   void sent(StoredReplica stored, int bytes, long fillNanos, long writeNanos) {
     wear.verified(stored.volume(), bytes);
-    datanode.getMetrics().addSendDataPacketTransferNanos(fillNanos);
-    datanode.getMetrics().addSendDataPacketBlockedOnNetworkNanos(writeNanos);
+    replicas.countPacket(fillNanos, writeNanos);
   }
 
   void sawDamage(StoredReplica stored) {
     if (isCurrent(stored)) {
-      readers.readerNeedsRepair();
-      damage.suspect(stored);
+      damage.metByReader(stored);
     }
   }
 
@@ -170,6 +164,10 @@ public final class VerifiedReads {
 
   BufferPool.Lease lease() {
     return packets.pool().lease();
+  }
+
+  long nanos() {
+    return replicas.clock().nanos();
   }
 
   int maxPacketBytes() {

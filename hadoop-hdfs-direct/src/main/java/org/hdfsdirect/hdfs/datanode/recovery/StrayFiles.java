@@ -1,6 +1,5 @@
 package org.hdfsdirect.hdfs.datanode.recovery;
 
-import java.io.Closeable;
 import java.io.File;
 import java.io.IOException;
 import java.time.Duration;
@@ -21,7 +20,7 @@ import org.hdfsdirect.hdfs.datanode.lookup.Placement;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
-import org.hdfsdirect.hdfs.support.threads.WorkLanes;
+import org.hdfsdirect.hdfs.support.threads.Lanes;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -29,7 +28,7 @@ import org.slf4j.LoggerFactory;
  * Brings together block files and .meta files that stock would take for litter. What they hold is
  * then judged like any other replica.
  */
-public final class StrayFiles implements Closeable {
+public final class StrayFiles {
   private static final Logger LOG = LoggerFactory.getLogger(StrayFiles.class);
   private static final int MAX_ORPHANS = 4096;
   private static final int LOOKUPS_PER_ROUND = 256;
@@ -43,9 +42,10 @@ public final class StrayFiles implements Closeable {
   private final Replicas replicas;
   private final ReplicaLocator locator;
   private final BlockingQueue<Orphan> orphans = new LinkedBlockingQueue<>(MAX_ORPHANS);
-  private final WorkLanes lane = new WorkLanes("stray files");
+  private final Lanes lanes;
 
-  public StrayFiles(DataNode datanode, Replicas replicas, ReplicaLocator locator) {
+  public StrayFiles(DataNode datanode, Replicas replicas, ReplicaLocator locator, Lanes lanes) {
+    this.lanes = lanes;
     this.datanode = datanode;
     this.replicas = replicas;
     this.locator = locator;
@@ -100,13 +100,8 @@ public final class StrayFiles implements Closeable {
   /** Does not wait. */
   public void adoptNeededOrphans() {
     if (!orphans.isEmpty()) {
-      lane.start(this, this::askAboutOrphans);
+      lanes.start("stray files", this, this::askAboutOrphans);
     }
-  }
-
-  @Override
-  public void close() {
-    lane.close();
   }
 
   private void askAboutOrphans() throws IOException {

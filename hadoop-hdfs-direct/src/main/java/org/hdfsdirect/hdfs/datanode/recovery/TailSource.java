@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import org.apache.hadoop.hdfs.protocol.DatanodeID;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
+import org.hdfsdirect.hdfs.datanode.peer.Question;
 import org.hdfsdirect.hdfs.datanode.peer.ReplicaExtent;
 import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
@@ -21,7 +22,9 @@ record TailSource(DatanodeID node, Optional<SectorLayout> layout, ReplicaExtentP
     List<TailSource> sources = new ArrayList<>();
     for (DatanodeID node : nodes) {
       ReplicaExtent extent =
-          peers.insist(node, () -> peers.fetchExtent(node, block.withLength(0))).orElse(null);
+          peers
+              .insist(node, () -> peers.ask(Question.extent(node, block.withLength(0))))
+              .orElse(null);
       if (extent != null && extent.raw() != null) {
         sources.add(
             new TailSource(

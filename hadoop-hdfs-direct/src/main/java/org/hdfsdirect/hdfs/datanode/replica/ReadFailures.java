@@ -6,6 +6,7 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.apache.hadoop.thirdparty.com.google.common.cache.Cache;
 import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
+import org.hdfsdirect.hdfs.support.threads.DaemonClock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,6 +33,16 @@ final class ReadFailures {
    * Even a miss in the cache costs a packet one per cent, and most DataNodes never see a failure.
    */
   private volatile boolean anyFailed;
+
+  private final DaemonClock clock;
+
+  ReadFailures(DaemonClock clock) {
+    this.clock = clock;
+  }
+
+  long nowNanos() {
+    return clock.nanos();
+  }
 
   void failed(File file, ByteRange range, long tookNanos) {
     anyFailed = true;
@@ -75,7 +86,7 @@ final class ReadFailures {
     return new ByteRange(range.start() - range.start() % PAGE_BYTES, end - end % PAGE_BYTES);
   }
 
-  private static final class FailingFile {
+  private final class FailingFile {
     private final ByteRanges failed = new ByteRanges();
     private final NavigableMap<Long, Long> retryNanosByPage = new TreeMap<>();
     private long lostNanos;
@@ -84,7 +95,7 @@ final class ReadFailures {
       lostNanos += tookNanos;
       failed.add(pages);
       if (pages.length() == PAGE_BYTES && isShunned()) {
-        retryNanosByPage.put(pages.start(), System.nanoTime() + PAGE_REMEMBERED_FACTOR * tookNanos);
+        retryNanosByPage.put(pages.start(), clock.nanos() + PAGE_REMEMBERED_FACTOR * tookNanos);
         if (retryNanosByPage.size() > MAX_PAGES_PER_FILE) {
           retryNanosByPage.pollFirstEntry();
         }
@@ -106,7 +117,7 @@ final class ReadFailures {
 
     synchronized boolean isKnownBad(long page) {
       Long retryNanos = retryNanosByPage.get(page);
-      return retryNanos != null && retryNanos - System.nanoTime() > 0;
+      return retryNanos != null && retryNanos - clock.nanos() > 0;
     }
   }
 }

@@ -192,7 +192,7 @@ public final class ReplicaFile implements Closeable {
   private boolean readFromDisk(ByteBuffer into, long position) throws IOException {
     FileChannel open = channel;
     int length = into.remaining();
-    long startNanos = System.nanoTime();
+    long startNanos = failures.nowNanos();
     try {
       return open != null
           && fileIo.positional(
@@ -201,7 +201,7 @@ public final class ReplicaFile implements Closeable {
     } catch (ClosedChannelException interrupted) {
       throw interrupted;
     } catch (IOException unreadable) {
-      long tookNanos = System.nanoTime() - startNanos;
+      long tookNanos = failures.nowNanos() - startNanos;
       failureNanosLeft -= tookNanos;
       failures.failed(file, new ByteRange(position, position + length), tookNanos);
       throw unreadable;

@@ -3,46 +3,44 @@ package org.hdfsdirect.hdfs.datanode.replica;
 import java.io.File;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
 import java.util.stream.Collectors;
-import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.server.common.HdfsServerConstants;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
-import org.apache.hadoop.hdfs.server.datanode.DirectDataNode;
 import org.apache.hadoop.hdfs.server.datanode.FileIoProvider;
 import org.apache.hadoop.hdfs.server.datanode.FinalizedReplica;
 import org.apache.hadoop.hdfs.server.datanode.Replica;
 import org.apache.hadoop.hdfs.server.datanode.ReplicaInfo;
 import org.apache.hadoop.hdfs.server.datanode.ReplicaUnderRecovery;
-import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsDatasetSpi;
-import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeReference;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
-import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.DirectDataset;
+import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.DirectVolume;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.FsVolumeImpl;
-import org.apache.hadoop.util.AutoCloseableLock;
 import org.apache.hadoop.util.functional.CallableRaisingIOE;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
-import org.hdfsdirect.hdfs.support.compat.HadoopRelease;
+import org.hdfsdirect.hdfs.support.threads.DaemonClock;
 import org.jspecify.annotations.Nullable;
 
-/** The DataNode's dataset, as repair sees it. */
-public final class Replicas {
-  private final DataNode datanode;
-  private final ReadFailures failures = new ReadFailures();
+/** The replicas that a DataNode holds, as repair sees them. */
+public abstract class Replicas {
+  private final DaemonClock clock;
+  private final ReadFailures failures;
   private final Map<ExtendedBlockId, Thread> hiddenBy = new ConcurrentHashMap<>();
-  private volatile boolean keepsFiles;
 
-  public Replicas(DataNode datanode) {
-    this.datanode = datanode;
+  protected Replicas(DaemonClock clock) {
+    this.clock = clock;
+    failures = new ReadFailures(clock);
+  }
+
+  public DaemonClock clock() {
+    return clock;
   }
 
   /** A replica that is being copied here is none yet, and says that any earlier one is gone. */
@@ -85,23 +83,20 @@ public final class Replicas {
    * nothing, if the replica is no longer current. The change must do no I/O, which would stall
    * other blocks.
    */
-  @SuppressWarnings("try")
   public boolean changeIfCurrent(StoredReplica replica, Change change) throws IOException {
-    ReplicaId id = replica.id();
-    try (FsVolumeReference volume = replica.volume().obtainReference();
-        AutoCloseableLock lock =
-            HadoopRelease.lockReplica(
-                datanode.getFSDataset(),
-                id.poolId(),
-                replica.volume().getStorageID(),
-                id.blockId())) {
-      if (!isCurrent(replica) || !(inMemory(id.key()) instanceof ReplicaInfo held)) {
-        return false;
-      }
-      change.apply(held);
-      return true;
-    }
+    return underStocksLock(
+        replica,
+        () -> {
+          if (!isCurrent(replica) || !(inMemory(replica.id().key()) instanceof ReplicaInfo held)) {
+            return false;
+          }
+          change.apply(held);
+          return true;
+        });
   }
+
+  protected abstract boolean underStocksLock(
+      StoredReplica replica, CallableRaisingIOE<Boolean> step) throws IOException;
 
   /**
    * Like {@link #isCurrent}, for a caller who has missed one of its files. Stock renames them
@@ -112,9 +107,7 @@ public final class Replicas {
   }
 
   /** Whether the DataNode knows by now which replicas of this pool it has. */
-  public boolean hasLoaded(String poolId) {
-    return DirectDataNode.hasRegistered(datanode, poolId);
-  }
+  public abstract boolean hasLoaded(String poolId);
 
   /** Stock keeps the checksum of a partial last sector in memory, and serves it from there. */
   public OptionalInt lastChecksumInMemory(StoredReplica replica) {
@@ -169,48 +162,30 @@ public final class Replicas {
   }
 
   /** For a replica with new bytes: short-circuit readers and the DataNode's cache have the old. */
-  public void dropCachedCopies(StoredReplica replica) {
-    datanode.getShortCircuitRegistry().processBlockInvalidation(replica.id().key());
-    datanode.getFSDataset().uncache(replica.id().poolId(), new long[] {replica.id().blockId()});
-  }
+  public abstract void dropCachedCopies(StoredReplica replica);
 
   /** Has stock move an unfinished replica's files to where a closed block's belong. */
-  public void finalizeBlock(ReplicaId id) throws IOException {
-    datanode.getFSDataset().finalizeBlock(id.toBlock(), false);
-  }
+  public abstract void finalizeBlock(ReplicaId id) throws IOException;
 
   /** Tells the NameNodes, one of which may have written the replica off. */
-  public void announce(StoredReplica replica) {
-    datanode.notifyNamenodeReceivedBlock(replica.id().toBlock(), null, replica.storageId(), false);
-  }
+  public abstract void announce(StoredReplica replica);
+
+  /** Has stock tell the NameNodes, once and without waiting, that the replica is corrupt. */
+  public abstract void reportAsStockDoes(StoredReplica replica) throws IOException;
 
   /** As stock does when it finds a block file gone: the NameNode hears that the replica is too. */
   public void dropIfFileIsGone(StoredReplica replica) throws IOException {
     if (!replica.dataFile().exists() && isCurrentOnceAtRest(replica)) {
-      HadoopRelease.dropMissingReplica(datanode, replica.listed().toBlock(), replica.volume());
+      dropMissing(replica);
     }
   }
+
+  protected abstract void dropMissing(StoredReplica replica) throws IOException;
 
   /** Lets readers use a replica's files again, once all their pages have been read. */
   public void forgetReadFailures(StoredReplica replica) {
     failures.forget(replica.dataFile());
     failures.forget(replica.metaFile());
-  }
-
-  /** Visits the volumes in service that have files of their own, which cannot go meanwhile. */
-  public void forEachVolume(Consumer<FsVolumeSpi> action) throws IOException {
-    keepsFiles = keepsFiles || DirectDataNode.keepsReplicasInFiles(datanode);
-    if (!keepsFiles) {
-      return;
-    }
-    try (FsDatasetSpi.FsVolumeReferences volumes =
-        datanode.getFSDataset().getFsVolumeReferences()) {
-      for (FsVolumeSpi volume : volumes) {
-        if (!volume.isTransientStorage() && volume.getStorageType() != StorageType.PROVIDED) {
-          action.accept(volume);
-        }
-      }
-    }
   }
 
   /** As the operator named it. */
@@ -222,7 +197,7 @@ public final class Replicas {
   public static long bytesOn(FsVolumeSpi volume, @Nullable String poolId) {
     try {
       if (volume instanceof FsVolumeImpl files) {
-        return poolId == null ? files.getDfsUsed() : DirectDataset.bytesOf(files, poolId);
+        return poolId == null ? files.getDfsUsed() : DirectVolume.bytesOf(files, poolId);
       }
     } catch (IOException poolNotHere) {
       DataNode.LOG.trace("{} has no pool {}", volume, poolId, poolNotHere);
@@ -232,7 +207,7 @@ public final class Replicas {
 
   /** The replicas of a pool by their volumes' storage ids, in the order of their own ids. */
   public Map<String, List<ReplicaId>> list(String poolId) throws IOException {
-    return datanode.getFSDataset().deepCopyReplica(poolId).stream()
+    return allOf(poolId).stream()
         .filter(replica -> replica.getState() != HdfsServerConstants.ReplicaState.TEMPORARY)
         .sorted(Comparator.comparingLong(Replica::getBlockId))
         .collect(
@@ -248,26 +223,24 @@ public final class Replicas {
                     Collectors.toList())));
   }
 
-  /** Unlike {@link #forEachVolume}, it does not keep them from being taken out of service. */
-  public List<FsVolumeSpi> volumes() throws IOException {
-    List<FsVolumeSpi> volumes = new ArrayList<>();
-    forEachVolume(volumes::add);
-    return volumes;
-  }
+  protected abstract Set<? extends Replica> allOf(String poolId) throws IOException;
+
+  /** Those in service that have files of their own. Nothing keeps them from being taken out. */
+  public abstract List<FsVolumeSpi> volumes() throws IOException;
 
   ReadFailures failures() {
     return failures;
   }
 
-  public FileIoProvider fileIo() {
-    return datanode.getFileIoProvider();
-  }
+  public abstract FileIoProvider fileIo();
 
-  @SuppressWarnings("deprecation") // The one way to a replica's files, and BlockSender's own.
-  public @Nullable Replica inMemory(ExtendedBlockId block) {
-    FsDatasetSpi<?> dataset = datanode.getFSDataset();
-    return dataset == null ? null : dataset.getReplica(block.getBlockPoolId(), block.getBlockId());
-  }
+  public abstract @Nullable Replica inMemory(ExtendedBlockId block);
+
+  /** The DataNode's, once it has one. */
+  public abstract Optional<String> uuid();
+
+  /** For stock's metrics of the packets that it sends. */
+  public abstract void countPacket(long fillNanos, long writeNanos);
 
   /** A change to a replica, given the dataset's entry. */
   public interface Change {

@@ -9,8 +9,10 @@ import java.nio.file.Path;
 import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
+import org.apache.hadoop.thirdparty.com.google.errorprone.annotations.concurrent.GuardedBy;
 import org.apache.hadoop.thirdparty.protobuf.Message;
 import org.hdfsdirect.common.triplicate.Reading;
+import org.hdfsdirect.common.triplicate.Triplicate;
 import org.hdfsdirect.common.triplicate.TriplicateFile;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -27,12 +29,11 @@ public final class VolumeRecord<M extends Message> {
   private final TriplicateFile file;
   private final String storageId;
   private final Object saving = new Object();
-  private M value;
-  private volatile M saved;
 
-  public VolumeRecord(Path path, String storageId, M empty) {
-    this(path, storageId, empty, () -> empty);
-  }
+  @GuardedBy("this")
+  private M value;
+
+  private volatile M saved;
 
   /**
    * @param ifLost stands for a file that is there and cannot be read
@@ -57,17 +58,16 @@ public final class VolumeRecord<M extends Message> {
     return get().equals(saved);
   }
 
-  /** A disk that hangs in here holds up nobody who gets or updates. */
-  public void save() throws IOException {
+  /** Returns the bytes written. A disk that hangs in here holds up nobody who gets or updates. */
+  long save() throws IOException {
     synchronized (saving) {
       M latest = get();
-      if (!latest.equals(saved)) {
-        ByteArrayOutputStream payload = new ByteArrayOutputStream();
-        new DataOutputStream(payload).writeUTF(storageId);
-        latest.writeTo(payload);
-        file.write(payload.toByteArray());
-        saved = latest;
-      }
+      ByteArrayOutputStream payload = new ByteArrayOutputStream();
+      new DataOutputStream(payload).writeUTF(storageId);
+      latest.writeTo(payload);
+      file.write(payload.toByteArray());
+      saved = latest;
+      return Triplicate.encodedBytes(payload.size());
     }
   }
 

@@ -1,9 +1,7 @@
 package org.hdfsdirect.hdfs.datanode.replica;
 
-import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.HashSet;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -11,34 +9,25 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.apache.hadoop.thirdparty.protobuf.Message;
-import org.hdfsdirect.hdfs.support.threads.WorkLanes;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
-/** The {@link VolumeRecord} of one name on each volume, saved on a thread for each disk. */
-public final class VolumeRecords<M extends Message> implements Closeable {
-  private static final Logger LOG = LoggerFactory.getLogger(VolumeRecords.class);
-
-  private final Replicas replicas;
+/** The {@link VolumeRecord} of one name on each volume. */
+public final class VolumeRecords<M extends Message> implements VolumeSaves.Book {
   private final String name;
   private final M empty;
   private final Supplier<M> ifLost;
-  private final WorkLanes lanes;
   private final Map<String, VolumeRecord<M>> records = new ConcurrentHashMap<>();
 
-  public VolumeRecords(Replicas replicas, String name, M empty) {
-    this(replicas, name, empty, () -> empty);
+  public VolumeRecords(String name, M empty) {
+    this(name, empty, () -> empty);
   }
 
   /**
    * @param ifLost stands for a file that is there and cannot be read
    */
-  public VolumeRecords(Replicas replicas, String name, M empty, Supplier<M> ifLost) {
-    this.ifLost = ifLost;
-    this.replicas = replicas;
+  public VolumeRecords(String name, M empty, Supplier<M> ifLost) {
     this.name = name;
     this.empty = empty;
-    lanes = new WorkLanes(name);
+    this.ifLost = ifLost;
   }
 
   public VolumeRecord<M> on(FsVolumeSpi volume) {
@@ -53,35 +42,19 @@ public final class VolumeRecords<M extends Message> implements Closeable {
     return Objects.requireNonNullElse(records.putIfAbsent(volume.getStorageID(), loaded), loaded);
   }
 
-  /** Does not wait. */
-  public void saveSoon() throws IOException {
-    Set<String> inService = new HashSet<>();
-    replicas.forEachVolume(volume -> inService.add(volume.getStorageID()));
-    records.keySet().retainAll(inService);
-    records.forEach(
-        (storageId, record) -> {
-          if (!record.isSaved()) {
-            lanes.start(storageId, () -> save(record));
-          }
-        });
-  }
-
-  /** Waits for the disks. */
-  public void saveNow() {
-    records.values().forEach(this::save);
+  @Override
+  public boolean isUnsaved(FsVolumeSpi volume) {
+    VolumeRecord<M> known = records.get(volume.getStorageID());
+    return known != null && !known.isSaved();
   }
 
   @Override
-  public void close() {
-    lanes.close();
-    saveNow();
+  public long save(FsVolumeSpi volume, boolean closing) throws IOException {
+    return isUnsaved(volume) ? on(volume).save() : 0;
   }
 
-  private void save(VolumeRecord<M> record) {
-    try {
-      record.save();
-    } catch (IOException failure) {
-      LOG.debug("Cannot save {}; it will be tried again", name, failure);
-    }
+  @Override
+  public void keepOnly(Set<String> storageIds) {
+    records.keySet().retainAll(storageIds);
   }
 }

@@ -12,10 +12,12 @@ import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockIdManager;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
+import org.hdfsdirect.hdfs.datanode.damage.ReplicaRecord;
 import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
 import org.hdfsdirect.hdfs.datanode.peer.PeerDigest;
+import org.hdfsdirect.hdfs.datanode.peer.Question;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRanges;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
@@ -127,9 +129,10 @@ public final class FileChecksumGuard {
       boolean doubted =
           switch (testimonyOn(own)) {
             // Copies can share damage, and the sweep that would show it is yet to come.
-            case SAME -> ledger.awaitsSweep(replica);
+            case SAME -> ledger.has(replica, ReplicaRecord::awaitsSweep);
             case DIFFERENT -> true;
-            case NONE -> ledger.isKnownDamaged(replica) || wantedBytes <= SMALL_REPLICA_BYTES;
+            case NONE ->
+                ledger.has(replica, ReplicaRecord::isSuspect) || wantedBytes <= SMALL_REPLICA_BYTES;
           };
       if (doubted) {
         return everything;
@@ -157,12 +160,12 @@ public final class FileChecksumGuard {
     for (PeerHolder holder : peers.promptFirst(holders).stream().limit(MAX_WITNESSES).toList()) {
       Optional<PeerDigest> theirs =
           peers
-              .fetchQuickDigest(holder.node(), id)
+              .ask(Question.digest(holder.node(), id, true))
               .filter(digest -> digest.layout().equals(own.layout()));
       if (theirs.isPresent() && matches(theirs.get().bytes(), own)) {
         return Testimony.SAME;
       } else if (theirs.isPresent()) {
-        peers.warn(holder.node(), id);
+        peers.ask(Question.warning(holder.node(), id));
         testimony = Testimony.DIFFERENT;
       }
     }

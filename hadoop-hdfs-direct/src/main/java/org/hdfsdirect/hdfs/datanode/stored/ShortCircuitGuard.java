@@ -10,7 +10,6 @@ import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
-import org.hdfsdirect.hdfs.datanode.sweep.SweepQueue;
 import org.hdfsdirect.hdfs.datanode.sweep.Sweeper;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -20,8 +19,7 @@ import org.slf4j.LoggerFactory;
  * sweep has looked into is dealt with first. What a sweep could not mend is no reason to hold the
  * reader up: the rest is sound, and the client's own check stops it at the lost bytes.
  */
-public record ShortCircuitGuard(
-    Replicas replicas, DamageLedger ledger, SweepQueue sweeps, Sweeper sweeper) {
+public record ShortCircuitGuard(Replicas replicas, DamageLedger ledger, Sweeper sweeper) {
   private static final Logger LOG = LoggerFactory.getLogger(ShortCircuitGuard.class);
   private static final Duration BUDGET = Duration.ofSeconds(5);
 
@@ -51,8 +49,8 @@ public record ShortCircuitGuard(
         .find(ExtendedBlockId.fromExtendedBlock(block))
         .filter(
             replica ->
-                ledger.isKnownDamaged(replica)
-                    ? ledger.awaitsSweep(replica)
-                    : sweeps.isOrdered(replica));
+                ledger.has(
+                    replica,
+                    record -> record.isSuspect() ? record.awaitsSweep() : record.isOrdered()));
   }
 }

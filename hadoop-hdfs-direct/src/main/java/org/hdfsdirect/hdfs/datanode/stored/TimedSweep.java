@@ -14,11 +14,11 @@ record TimedSweep(Sweeper sweeper, Duration budget) {
 
   /** Returns false if the time ran out, or if damage remains in one of the ranges. */
   boolean makesWhole(ReplicaId replica, List<ByteRange> ranges) throws IOException {
-    long endNanos = System.nanoTime() + budget.toNanos();
+    long endNanos = sweeper.replicas().clock().nanos() + budget.toNanos();
     for (ByteRange range : ranges) {
       for (long start = range.start(); start < range.end(); start += STEP_BYTES) {
         ByteRange step = new ByteRange(start, Math.min(range.end(), start + STEP_BYTES));
-        if (System.nanoTime() - endNanos > 0
+        if (sweeper.replicas().clock().nanos() - endNanos > 0
             || !isWhole(sweeper.sweepCached(replica, step), step)) {
           return false;
         }

@@ -1,164 +1,126 @@
 package org.hdfsdirect.hdfs.datanode.sweep;
 
-import java.io.Closeable;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.time.Duration;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
-import org.apache.hadoop.fs.StorageType;
-import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
-import org.apache.hadoop.hdfs.protocol.LocatedBlock;
-import org.apache.hadoop.hdfs.protocol.proto.ClientNamenodeProtocolProtos.SafeModeActionProto;
-import org.apache.hadoop.hdfs.protocol.proto.ClientNamenodeProtocolProtos.SetSafeModeRequestProto;
-import org.apache.hadoop.hdfs.protocolPB.ClientNamenodeProtocolPB;
-import org.apache.hadoop.hdfs.server.datanode.DataNode;
-import org.apache.hadoop.hdfs.server.datanode.DirectDataNode;
-import org.apache.hadoop.security.UserGroupInformation;
+import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.thirdparty.com.google.common.base.Equivalence;
 import org.apache.hadoop.thirdparty.com.google.common.collect.MapMaker;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
-import org.hdfsdirect.hdfs.datanode.damage.LedgerEntry;
+import org.hdfsdirect.hdfs.datanode.lookup.NameNodes;
+import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
-import org.hdfsdirect.hdfs.protocol.DaemonProxy;
 import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
-import org.hdfsdirect.hdfs.support.threads.FailureLog;
-import org.hdfsdirect.hdfs.support.threads.WorkLanes;
+import org.hdfsdirect.hdfs.support.threads.Lanes;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Tells the active NameNode of damaged replicas by stock's own call, so that any NameNode
+ * Tells the active NameNode of corrupt replicas by stock's own call, so that any NameNode
  * understands. A mark lives in one NameNode's memory and concerns one generation, so the report is
  * made again after each registration, failover, append and truncate.
  */
-public final class DamageReports implements Closeable {
+public final class DamageReports {
   private static final Logger LOG = LoggerFactory.getLogger(DamageReports.class);
-  private static final Duration TIMEOUT = Duration.ofSeconds(20);
   private static final Duration PAUSE = Duration.ofSeconds(1);
 
   /** The NameNode holds its write lock for each call. */
   private static final int MAX_PER_CALL = 500;
 
-  private final DataNode datanode;
+  private final Replicas replicas;
+  private final NameNodes nameNodes;
   private final DamageLedger ledger;
   private final RepairMetrics metrics;
-  private final UserGroupInformation user;
-  private final WorkLanes lanes = new WorkLanes("damage reports");
-  private final FailureLog failures = new FailureLog(LOG);
+  private final Lanes lanes;
+  private final Map<String, Long> nextNanosByPool = new ConcurrentHashMap<>();
 
   /** By registration. Weak keys are compared by identity. */
   private final Map<Object, SafeModeHold> holds = new MapMaker().weakKeys().makeMap();
 
-  public DamageReports(DataNode datanode, DamageLedger ledger, RepairMetrics metrics)
-      throws IOException {
-    this.datanode = datanode;
+  public DamageReports(
+      Replicas replicas,
+      NameNodes nameNodes,
+      DamageLedger ledger,
+      RepairMetrics metrics,
+      Lanes lanes) {
+    this.replicas = replicas;
+    this.nameNodes = nameNodes;
     this.ledger = ledger;
     this.metrics = metrics;
-    user = UserGroupInformation.getCurrentUser();
+    this.lanes = lanes;
   }
 
   /** Does not wait. What is not sent now must be handed in again. */
-  void send(List<LedgerEntry> owed) {
+  void send(List<ExtendedBlockId> owed) {
     owed.stream()
-        .collect(Collectors.groupingBy(entry -> entry.block().getBlockPoolId()))
-        .forEach((poolId, entries) -> lanes.start(poolId, () -> send(poolId, entries)));
+        .filter(
+            block ->
+                replicas.clock().nanos()
+                    >= nextNanosByPool.getOrDefault(block.getBlockPoolId(), 0L))
+        .collect(Collectors.groupingBy(ExtendedBlockId::getBlockPoolId))
+        .forEach(
+            (poolId, blocks) -> lanes.start("damage reports", poolId, () -> send(poolId, blocks)));
   }
 
-  @Override
-  public void close() {
-    lanes.close();
-  }
-
-  private void send(String poolId, List<LedgerEntry> entries) throws InterruptedException {
-    DirectDataNode.ActiveNameNode active =
-        DirectDataNode.activeNameNode(datanode, poolId).orElse(null);
-    Map<LedgerEntry, Report> reports = active == null ? Map.of() : untold(entries, active);
-    if (active == null || reports.isEmpty() || isHeldBack(active)) {
+  private void send(String poolId, List<ExtendedBlockId> blocks) throws IOException {
+    NameNodes.Active active = nameNodes.activeOf(poolId).orElse(null);
+    if (active == null) {
       return;
     }
-    try {
-      active
-          .proxy()
-          .reportBadBlocks(
-              reports.values().stream()
-                  .map(report -> locate(report.replica(), active))
-                  .toArray(LocatedBlock[]::new));
-      reports.forEach((entry, report) -> entry.reportedAs(report.mark()));
-      metrics.reported(reports.size());
+    List<StoredReplica> untold =
+        blocks.stream()
+            .map(replicas::find)
+            .filter(Optional::isPresent)
+            .map(Optional::get)
+            .filter(
+                held ->
+                    ledger
+                        .ask(
+                            held.id().key(),
+                            (record, now) ->
+                                record.isOwed(now) && !record.isReportedAs(markOf(held, active)))
+                        .orElse(false))
+            .limit(MAX_PER_CALL)
+            .toList();
+    if (!untold.isEmpty() && isHeldBack(active)) {
+      return;
+    }
+    nextNanosByPool.put(poolId, replicas.clock().nanos() + PAUSE.toNanos());
+    if (!untold.isEmpty()) {
+      active.reportCorrupt(untold);
+      untold.forEach(
+          held ->
+              ledger.tell(
+                  held.id().key(), (record, now) -> record.reportedAs(markOf(held, active))));
+      metrics.reported(untold.size());
       LOG.warn(
           "Told NameNode {} of {} replicas that could not be healed, among them {}",
-          active.address(),
-          reports.size(),
-          reports.values().iterator().next().replica().id());
-    } catch (IOException failure) {
-      failures.failed("Cannot report damaged replicas to NameNode " + active.address(), failure);
+          active,
+          untold.size(),
+          untold.get(0).id());
     }
-    Thread.sleep(PAUSE.toMillis());
-  }
-
-  private Map<LedgerEntry, Report> untold(
-      List<LedgerEntry> entries, DirectDataNode.ActiveNameNode active) {
-    Map<LedgerEntry, Report> reports = new HashMap<>();
-    for (LedgerEntry entry : entries) {
-      if (reports.size() < MAX_PER_CALL && entry.isOpen()) {
-        ledger
-            .replicaOf(entry)
-            .map(replica -> new Report(replica, active.registration()))
-            .filter(report -> !entry.isReportedAs(report.mark()))
-            .ifPresent(report -> reports.put(entry, report));
-      }
-    }
-    return reports;
   }
 
   /** Does not wait. */
-  private boolean isHeldBack(DirectDataNode.ActiveNameNode active) {
+  private boolean isHeldBack(NameNodes.Active active) {
     SafeModeHold hold =
-        holds.computeIfAbsent(active.registration(), any -> new SafeModeHold(System::nanoTime));
-    if (!hold.isOver()) {
-      lanes.start(hold, () -> askAboutSafeMode(active.address(), hold));
+        holds.computeIfAbsent(
+            active.registration(), any -> new SafeModeHold(replicas.clock()::nanos));
+    if (hold.takeTurnToAsk()) {
+      lanes.start("safe mode", hold, () -> active.isInSafeMode().ifPresent(hold::heard));
     }
     return !hold.letsReportsPass(active.hasBlockReport());
   }
 
-  private void askAboutSafeMode(InetSocketAddress address, SafeModeHold hold)
-      throws InterruptedException {
-    SetSafeModeRequestProto request =
-        SetSafeModeRequestProto.newBuilder().setAction(SafeModeActionProto.SAFEMODE_GET).build();
-    try (DaemonProxy<ClientNamenodeProtocolPB> nameNode =
-        DaemonProxy.to(
-            ClientNamenodeProtocolPB.class, address, user, datanode.getConf(), TIMEOUT)) {
-      hold.heard(nameNode.call(proxy -> proxy.setSafeMode(null, request)).getResult());
-      Thread.sleep(PAUSE.toMillis());
-    } catch (IOException failure) {
-      // An ACL may keep DataNodes from the clients' protocol.
-      LOG.debug("Cannot ask NameNode {} about safe mode", address, failure);
-      Thread.sleep(TIMEOUT.toMillis());
-    }
-  }
-
-  private static LocatedBlock locate(StoredReplica replica, DirectDataNode.ActiveNameNode active) {
-    return new LocatedBlock(
-        replica.id().toBlock(),
-        new DatanodeInfo[] {
-          new DatanodeInfo.DatanodeInfoBuilder().setNodeID(active.registration()).build()
-        },
-        new String[] {replica.storageId()},
-        new StorageType[] {replica.volume().getStorageType()});
-  }
-
-  private record Report(StoredReplica replica, Object registration) {
-    /**
-     * Equal for as long as the NameNode would remember the mark. A writer's progress does not
-     * count.
-     */
-    Object mark() {
-      // The path tells the volume, the generation stamp, and whether the replica is finalized.
-
-      return List.of(replica.metaFile(), Equivalence.identity().wrap(registration));
-    }
+  /**
+   * Equal for as long as the NameNode would remember the report. The path tells the volume, the
+   * generation stamp and whether the replica is finalized, but not a writer's progress.
+   */
+  private static Object markOf(StoredReplica replica, NameNodes.Active active) {
+    return List.of(replica.metaFile(), Equivalence.identity().wrap(active.registration()));
   }
 }

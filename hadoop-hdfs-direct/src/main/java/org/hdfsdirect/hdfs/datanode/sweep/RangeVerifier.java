@@ -1,12 +1,12 @@
 package org.hdfsdirect.hdfs.datanode.sweep;
 
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.channels.ClosedByInterruptException;
 import java.util.BitSet;
-import java.util.List;
 import java.util.concurrent.TimeoutException;
-import org.hdfsdirect.hdfs.datanode.heal.HealQueue;
-import org.hdfsdirect.hdfs.datanode.heal.Healer;
+import org.hdfsdirect.common.crc.Crc;
+import org.hdfsdirect.hdfs.datanode.damage.HealTarget;
 import org.hdfsdirect.hdfs.datanode.mend.ChunkMender;
 import org.hdfsdirect.hdfs.datanode.mend.MendRequest;
 import org.hdfsdirect.hdfs.datanode.mend.MendedChunk;
@@ -24,56 +24,41 @@ import org.hdfsdirect.hdfs.support.memory.BufferPool;
 /**
  * Verifies a range of a replica chunk by chunk, and returns once all that can be mended is healed.
  */
-public final class RangeVerifier {
-  /** Fixes are written in batches of this many sectors, which bounds a sweep's memory. */
-  private static final int HEAL_BATCH_SECTORS = 4096;
-
+public record RangeVerifier(
+    Replicas replicas, ChunkMender mender, Healer healer, BufferPool buffers, WearLedger wear) {
   /** One to heal, one to see that it held, and one for damage that came in between. */
   private static final int MAX_PASSES = 3;
-
-  private final Replicas replicas;
-  private final ChunkMender mender;
-  private final HealQueue heals;
-  private final Healer healer;
-  private final BufferPool buffers;
-  private final WearLedger wear;
-
-  public RangeVerifier(
-      Replicas replicas,
-      ChunkMender mender,
-      HealQueue heals,
-      Healer healer,
-      BufferPool buffers,
-      WearLedger wear) {
-    this.replicas = replicas;
-    this.mender = mender;
-    this.heals = heals;
-    this.healer = healer;
-    this.buffers = buffers;
-    this.wear = wear;
-  }
 
   /** The range is whole only once each sector has been read and has passed, the mended ones too. */
   SweepResult verify(
       StoredReplica replica, SectorLayout layout, ByteRange range, SweepMode mode, SweepPace pace)
       throws IOException {
-    try (OpenReplica cached = OpenReplica.open(replicas, replica, layout)) {
+    try (OpenReplica cached = OpenReplica.open(replicas, replica, layout);
+        BufferPool.Lease lease = buffers.lease()) {
       if (mode.isPatient()) {
         cached.data().bePatient();
         cached.meta().bePatient();
       }
-      Progress progress = new Progress(cached, mode.caller(), pace);
-      List<ByteRange> left = List.of(range);
-      for (int pass = 0; pass < MAX_PASSES && !left.isEmpty() && progress.mayBeWhole(); pass++) {
-        left = mode.readsMedium() ? passOverMedium(progress, left) : passOverCache(progress, left);
-        progress.counting = false;
+      Progress progress = new Progress(cached, lease.buffer(), mode, pace);
+      long end = Math.min(range.end(), replica.id().lengthBytes());
+      BitSet chunksLeft = new BitSet();
+      if (range.start() < end) {
+        chunksLeft.set(
+            (int) (range.start() / layout.chunkBytes()),
+            (int) ((end - 1) / layout.chunkBytes()) + 1);
+      }
+      for (int pass = 0;
+          pass < MAX_PASSES && !chunksLeft.isEmpty() && progress.mayBeWhole();
+          pass++) {
+        chunksLeft = pass(progress, chunksLeft);
+        progress.isFirstPass = false;
       }
       if (range.end() >= replica.id().lengthBytes()) {
         cached.keepLastChecksumInMemory(replicas);
       }
       return new SweepResult(
           replica.id(),
-          left.isEmpty() ? SweepResult.Outcome.WHOLE : SweepResult.Outcome.DAMAGED,
+          chunksLeft.isEmpty() ? SweepResult.Outcome.WHOLE : SweepResult.Outcome.DAMAGED,
           progress.verifiedBytes,
           progress.mendedSectors,
           progress.lost.toList());
@@ -82,124 +67,127 @@ public final class RangeVerifier {
     }
   }
 
-  /** A heal may have given the replica new files, so each later pass opens them again. */
-  private List<ByteRange> passOverCache(Progress progress, List<ByteRange> ranges)
-      throws IOException, TimeoutException {
-    if (progress.counting) {
-      return progress.pass(progress.cached, ranges);
-    }
-    try (OpenReplica again =
-        OpenReplica.open(replicas, progress.cached.stored(), progress.cached.layout())) {
-      return progress.pass(again, ranges);
-    }
-  }
-
-  private List<ByteRange> passOverMedium(Progress progress, List<ByteRange> ranges)
-      throws IOException, TimeoutException {
+  /** A heal may have given the replica new files, so each pass opens them again. */
+  private BitSet pass(Progress progress, BitSet chunks) throws IOException, TimeoutException {
     StoredReplica replica = progress.cached.stored();
+    healer.healAll(HealTarget.of(progress.cached));
+    if (!progress.mode.readsMedium()) {
+      try (OpenReplica again = OpenReplica.open(replicas, replica, progress.cached.layout())) {
+        return progress.pass(again, chunks);
+      }
+    }
     try (BufferPool.Lease dataScratch = buffers.lease();
         BufferPool.Lease metaScratch = buffers.lease();
         ReplicaFile data =
             ReplicaFile.openMedium(
-                replicas, replica, replica.dataFile(), dataScratch.buffer(), true);
+                replicas, replica, replica.dataFile(), dataScratch.buffer(), progress.isFirstPass);
         ReplicaFile meta =
             ReplicaFile.openMedium(
-                replicas, replica, replica.metaFile(), metaScratch.buffer(), true)) {
-      return progress.pass(new OpenReplica(replica, progress.cached.layout(), data, meta), ranges);
+                replicas,
+                replica,
+                replica.metaFile(),
+                metaScratch.buffer(),
+                progress.isFirstPass)) {
+      return progress.pass(new OpenReplica(replica, progress.cached.layout(), data, meta), chunks);
     }
   }
 
   private final class Progress {
     private final OpenReplica cached;
-    private final MendRequest.Caller caller;
+    private final SweepMode mode;
     private final SweepPace pace;
-    private final HealQueue.Target target;
     private final ByteRanges lost = new ByteRanges();
-    private boolean counting = true;
+    private ByteBuffer buffer;
+    private boolean isFirstPass = true;
     private boolean healed = true;
     private long verifiedBytes;
     private long mendedSectors;
     private long sectorsSinceHeal;
 
-    /** The medium is read ahead, so what a step sees may be as old as this. */
-    private long passStartNanos;
-
-    Progress(OpenReplica cached, MendRequest.Caller caller, SweepPace pace) {
-      this.caller = caller;
+    Progress(OpenReplica cached, ByteBuffer buffer, SweepMode mode, SweepPace pace) {
       this.cached = cached;
+      this.buffer = buffer;
+      this.mode = mode;
       this.pace = pace;
-      target = HealQueue.Target.of(cached);
     }
 
     boolean mayBeWhole() {
       return healed && lost.isEmpty();
     }
 
-    /** Returns the ranges in which it met damage. */
-    List<ByteRange> pass(OpenReplica source, List<ByteRange> ranges)
-        throws IOException, TimeoutException {
-      ByteRanges damaged = new ByteRanges();
-      healer.healNow(target);
-      passStartNanos = System.nanoTime();
-      for (ByteRange range : ranges) {
-        long end = Math.min(range.end(), cached.id().lengthBytes());
-        long offset = range.start() - range.start() % cached.layout().chunkBytes();
-        while (offset < end) {
-          offset = step(source, offset, end, damaged);
+    /** Returns the chunks in which it met damage. */
+    BitSet pass(OpenReplica source, BitSet chunks) throws IOException, TimeoutException {
+      StoredReplica replica = cached.stored();
+      SectorLayout layout = cached.layout();
+      BitSet damaged = new BitSet();
+      // The medium is read ahead, so what a step sees may be as old as this.
+      long startNanos = replicas.clock().nanos();
+      for (int first = chunks.nextSetBit(0); first >= 0; ) {
+        long offset = (long) first * layout.chunkBytes();
+        long inRun = Math.min(layout.chunksPerStretch(), chunks.nextClearBit(first) - first);
+        int length =
+            (int) Math.min(inRun * layout.chunkBytes(), replica.id().lengthBytes() - offset);
+        BitSet suspects = failedSectors(source, offset, length);
+        if (!suspects.isEmpty()) {
+          MendedChunk chunk =
+              mender.mend(
+                  new MendRequest(
+                      cached,
+                      offset,
+                      suspects,
+                      startNanos,
+                      replicas.lastChecksumInMemory(replica),
+                      mode.caller()));
+          length = (int) (chunk.end() - offset);
+          BitSet touched = suspects.get(0, chunk.copy().sectors());
+          touched.or(chunk.mended());
+          touched.or(chunk.lost());
+          int base = first;
+          touched.stream().forEach(sector -> damaged.set(base + sector / layout.sectorsPerChunk()));
+          if (!replicas.isCurrent(replica)) {
+            healed = false;
+            return damaged;
+          }
+          take(chunk);
         }
+        if (isFirstPass) {
+          verifiedBytes += length;
+          wear.verified(replica.volume(), length);
+          wear.swept(replica.volume(), mode.readsMedium() ? length : 0);
+        }
+        // A repair costs more than a read: the chunk is fetched, and then written.
+        pace.after(length + 2L * suspects.cardinality() * layout.sectorBytes());
+        first = chunks.nextSetBit(first + (length - 1) / layout.chunkBytes() + 1);
       }
-      healed &= healer.healNow(target);
+      healed &= healer.healAll(HealTarget.of(cached));
       if (Thread.currentThread().isInterrupted()) {
         throw new ClosedByInterruptException();
       }
-      return damaged.toList();
+      return damaged;
     }
 
-    /** Verifies up to a stretch, and returns where to go on. */
-    private long step(OpenReplica source, long offset, long end, ByteRanges damaged)
-        throws IOException, TimeoutException {
-      StoredReplica replica = cached.stored();
-      SectorLayout layout = cached.layout();
-      long chunks =
-          Math.min(layout.chunksPerStretch(), (end - offset - 1) / layout.chunkBytes() + 1);
-      int length =
-          (int) Math.min(chunks * layout.chunkBytes(), replica.id().lengthBytes() - offset);
-      BitSet suspects = source.read(offset, length).damagedSectors();
-      if (!suspects.isEmpty()) {
-        MendedChunk chunk =
-            mender.mend(
-                new MendRequest(
-                    cached,
-                    offset,
-                    suspects,
-                    passStartNanos,
-                    replicas.lastChecksumInMemory(replica),
-                    caller));
-        damaged.add(new ByteRange(offset, chunk.end()));
-        if (!replicas.isCurrent(replica)) {
-          healed = false;
-          return Long.MAX_VALUE;
-        }
-        take(chunk);
-        length = (int) (chunk.end() - offset);
+    /** In place, so that sound bytes cost no heap. */
+    private BitSet failedSectors(OpenReplica source, long offset, int length) throws IOException {
+      SectorLayout layout = source.layout();
+      int checksumBytes = Crc.BYTES * (int) layout.sectorsIn(length);
+      if (buffer.capacity() < length + checksumBytes) {
+        buffer = ByteBuffer.allocate(length + checksumBytes);
       }
-      if (counting) {
-        verifiedBytes += length;
-        wear.verified(replica.volume(), length);
-        wear.swept(replica.volume(), source.equals(cached) ? 0 : length);
-      }
-      // A repair costs more than a read: the chunk is fetched, and then written.
-      pace.after(length + 2L * suspects.cardinality() * layout.sectorBytes());
-      return offset + length;
+      ByteBuffer data = buffer.slice(0, length);
+      ByteBuffer stored = buffer.slice(length, checksumBytes);
+      BitSet failed = source.data().salvage(data, offset, layout.sectorBytes());
+      failed.or(source.meta().salvage(stored, layout.checksumPosition(offset), Crc.BYTES));
+      failed.or(layout.crc().failedSectors(data, stored, layout.sectorBytes()));
+      return failed;
     }
 
-    private void take(MendedChunk chunk) {
-      heals.add(target, chunk.unqueued());
+    private void take(MendedChunk chunk) throws IOException {
       chunk.lostSectors().forEach(lost::add);
       mendedSectors += chunk.mended().cardinality();
       sectorsSinceHeal += chunk.mended().cardinality();
-      if (sectorsSinceHeal >= HEAL_BATCH_SECTORS) {
-        healed &= healer.healNow(target);
+      // This bounds a sweep's memory.
+      if (sectorsSinceHeal >= Healer.MAX_BATCH_SECTORS) {
+        healed &= healer.healAll(HealTarget.of(cached));
         sectorsSinceHeal = 0;
       }
     }

@@ -14,23 +14,30 @@ final class SafeModeHold {
   private static final Duration FIRST_ANSWER = Duration.ofSeconds(3);
   private static final Duration NEXT_ANSWER = Duration.ofSeconds(30);
 
+  private static final Duration BETWEEN_ANSWERS = Duration.ofSeconds(1);
+
   private final LongSupplier clockNanos;
   private volatile long heldUntilNanos;
+  private volatile long askNanos;
   private volatile boolean over;
 
   SafeModeHold(LongSupplier clockNanos) {
     this.clockNanos = clockNanos;
+    askNanos = clockNanos.getAsLong();
     heldUntilNanos = clockNanos.getAsLong() + FIRST_ANSWER.toNanos();
   }
 
   void heard(boolean inSafeMode) {
     heldUntilNanos = clockNanos.getAsLong() + NEXT_ANSWER.toNanos();
+    askNanos = clockNanos.getAsLong() + BETWEEN_ANSWERS.toNanos();
     over = !inSafeMode;
   }
 
-  /** Whether the NameNode has left safe mode, so that there is nothing more to ask. */
-  boolean isOver() {
-    return over;
+  /** False once the NameNode has left safe mode, and for a while after each question. */
+  boolean takeTurnToAsk() {
+    boolean turn = !over && clockNanos.getAsLong() - askNanos >= 0;
+    askNanos = turn ? clockNanos.getAsLong() + NEXT_ANSWER.toNanos() : askNanos;
+    return turn;
   }
 
   boolean letsReportsPass(boolean blockReportSent) {

@@ -2,6 +2,7 @@ package org.hdfsdirect.hdfs.datanode.sweep;
 
 import java.util.List;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
+import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.VerdictProto;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 
 /**
@@ -35,6 +36,14 @@ public record SweepResult(
 
   static SweepResult nothingRead(ReplicaId replica, Outcome outcome) {
     return new SweepResult(replica, outcome, 0, 0, List.of());
+  }
+
+  VerdictProto toVerdict() {
+    return VerdictProto.newBuilder()
+        .setBlock(replica.toProto())
+        .setWhole(outcome == Outcome.WHOLE)
+        .setUncheckable(outcome == Outcome.UNCHECKABLE)
+        .build();
   }
 
   SweepResult as(ReplicaId held, Outcome other) {

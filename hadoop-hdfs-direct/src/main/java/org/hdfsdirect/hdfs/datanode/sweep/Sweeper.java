@@ -5,10 +5,11 @@ import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.List;
 import java.util.Optional;
+import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
 import org.hdfsdirect.hdfs.datanode.compare.Readmission;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
-import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
+import org.hdfsdirect.hdfs.datanode.damage.ReplicaRecord;
 import org.hdfsdirect.hdfs.datanode.mend.ShapeRepair;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
@@ -21,37 +22,15 @@ import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
 
 /** Sweeps a replica: restores its shape, verifies and heals its bytes, and tells the ledger. */
-public final class Sweeper {
-  private final Replicas replicas;
-  private final MetaInspector inspector;
-  private final ShapeRepair shapes;
-  private final RangeVerifier verifier;
-  private final CopyComparison peers;
-  private final Readmission readmission;
-  private final DamageLedger ledger;
-  private final DamageRecorder damage;
-  private final RepairMetrics metrics;
-
-  public Sweeper(
-      Replicas replicas,
-      MetaInspector inspector,
-      ShapeRepair shapes,
-      RangeVerifier verifier,
-      CopyComparison peers,
-      Readmission readmission,
-      DamageLedger ledger,
-      DamageRecorder damage,
-      RepairMetrics metrics) {
-    this.peers = peers;
-    this.readmission = readmission;
-    this.replicas = replicas;
-    this.inspector = inspector;
-    this.shapes = shapes;
-    this.verifier = verifier;
-    this.ledger = ledger;
-    this.damage = damage;
-    this.metrics = metrics;
-  }
+public record Sweeper(
+    Replicas replicas,
+    MetaInspector inspector,
+    ShapeRepair shapes,
+    RangeVerifier verifier,
+    CopyComparison peers,
+    Readmission readmission,
+    DamageLedger ledger,
+    RepairMetrics metrics) {
 
   /** Sweeps all of a replica as it is on the medium. */
   public SweepResult sweepMedium(ReplicaId block, SweepPace pace) throws IOException {
@@ -84,28 +63,36 @@ public final class Sweeper {
           held.sealed() && (mode.asksTheNameNode() || !inspector.examine(held).isSound());
       Optional<StoredReplica> restored = inDoubt ? shapes.restore(held) : Optional.of(held);
       StoredReplica replica = restored.orElse(held);
-      long sightings = ledger.sightingsOf(replica);
+      if (mode.isPatient()) {
+        warnPeers(replica, mode);
+      }
+      long startNanos = replicas.clock().nanos();
       SweepResult found =
           restored.isPresent()
               ? verify(replica, range, mode, pace)
               : SweepResult.nothingRead(held.id(), SweepResult.Outcome.DAMAGED);
-      if (mode.readsMedium() && ledger.takeTurnToWarnPeers(replica)) {
-        peers.warnOfDamage(replica.id());
-      }
+      warnPeers(replica, mode);
       if (replicas.isCurrent(replica)) {
         result =
             mode.readsMedium()
-                ? concluded(replica, judged(replica, found, mode, pace), sightings)
+                ? concluded(replica, judged(replica, found, mode, pace, startNanos), startNanos)
                 : found;
       }
     } catch (FileNotFoundException | NoSuchFileException gone) {
       replicas.dropIfFileIsGone(held);
     } finally {
       if (mode.readsMedium() && result.outcome() == SweepResult.Outcome.SKIPPED) {
-        ledger.sweepBrokeOff(held);
+        ledger.tell(block.key(), ReplicaRecord::retryLater);
       }
     }
     return result;
+  }
+
+  /** Before the sweep if possible, so that peers with damage of their own need not warn back. */
+  private void warnPeers(StoredReplica replica, SweepMode mode) {
+    if (mode.readsMedium() && ledger.has(replica, ReplicaRecord::takeTurnToWarnPeers)) {
+      peers.warnOfDamage(replica.id());
+    }
   }
 
   private SweepResult verify(StoredReplica replica, ByteRange range, SweepMode mode, SweepPace pace)
@@ -129,11 +116,16 @@ public final class Sweeper {
 
   /** A replica that passes its own checksums is whole only if its peers have nothing against it. */
   private SweepResult judged(
-      StoredReplica replica, SweepResult found, SweepMode mode, SweepPace pace) throws IOException {
+      StoredReplica replica, SweepResult found, SweepMode mode, SweepPace pace, long startNanos)
+      throws IOException {
     if (found.outcome() != SweepResult.Outcome.WHOLE) {
-      return found;
+      // The volume scanner and the NameNode would take "damaged" for a reason to hide it.
+      return found.lost().isEmpty() && ledger.has(replica, ReplicaRecord::isBestCopyButUnwritable)
+          ? SweepResult.skipped(replica.listed())
+          : found;
     }
-    boolean wasDamaged = found.sectorsMended() > 0 || ledger.isKnownDamaged(replica);
+    boolean wasDamaged = found.sectorsMended() > 0 || ledger.has(replica, ReplicaRecord::isSuspect);
+    ledger.tell(replica.id().key(), (record, now) -> record.bytesPassed(startNanos));
     return switch (readmission.afterSweep(replica, wasDamaged, mode == SweepMode.ORDERED, pace)) {
       case ADMITTED -> found;
       case REFUSED -> found.as(replica.listed(), SweepResult.Outcome.DAMAGED);
@@ -141,20 +133,21 @@ public final class Sweeper {
     };
   }
 
-  private SweepResult concluded(StoredReplica replica, SweepResult result, long sightings) {
+  private SweepResult concluded(StoredReplica replica, SweepResult result, long startNanos) {
+    ExtendedBlockId block = replica.id().key();
     switch (result.outcome()) {
       case SKIPPED -> {}
-      case UNCHECKABLE -> ledger.sweptWhole(replica, sightings);
+      case UNCHECKABLE -> ledger.tell(block, (record, now) -> record.sweptWhole(startNanos));
       case DAMAGED -> {
         metrics.swept();
-        damage.sweepFailed(replica);
+        ledger.note(replica, (record, now) -> record.sweepFailed(startNanos, now));
         return result.as(replica.listed(), SweepResult.Outcome.DAMAGED);
       }
       case WHOLE -> {
         metrics.swept();
         replicas.forgetReadFailures(replica);
-        ledger.sweptWhole(replica, sightings);
-        if (ledger.isWornOut(replica)) {
+        ledger.tell(block, (record, now) -> record.sweptWhole(startNanos));
+        if (ledger.ask(block, ReplicaRecord::isWornOut).orElse(false)) {
           return result.as(replica.id(), SweepResult.Outcome.DAMAGED);
         }
       }

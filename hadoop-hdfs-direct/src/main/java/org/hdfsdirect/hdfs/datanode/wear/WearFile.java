@@ -6,6 +6,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.Arrays;
 import org.hdfsdirect.common.triplicate.Reading;
+import org.hdfsdirect.common.triplicate.Triplicate;
 import org.hdfsdirect.common.triplicate.TriplicateFile;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -40,10 +41,12 @@ final class WearFile {
     return VolumeWear.NONE;
   }
 
-  void save(VolumeWear wear) throws IOException {
+  /** Returns the bytes written. */
+  long save(VolumeWear wear) throws IOException {
     ByteBuffer payload = ByteBuffer.allocate(VolumeWear.ENCODED_BYTES + storageId.length);
     wear.encode(payload);
     file.write(payload.put(storageId).array());
+    return Triplicate.encodedBytes(payload.capacity());
   }
 
   private boolean isOurs(byte[] payload) {

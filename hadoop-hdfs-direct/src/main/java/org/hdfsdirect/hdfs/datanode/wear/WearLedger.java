@@ -1,10 +1,8 @@
 package org.hdfsdirect.hdfs.datanode.wear;
 
-import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -21,16 +19,15 @@ import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.datanode.replica.VolumeRecord;
 import org.hdfsdirect.hdfs.datanode.replica.VolumeRecords;
+import org.hdfsdirect.hdfs.datanode.replica.VolumeSaves;
 import org.hdfsdirect.hdfs.proto.VolumeFileProtos.ErrorCountsProto;
 import org.hdfsdirect.hdfs.proto.VolumeFileProtos.ErrorFileProto;
 import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** The wear of each of a DataNode's volumes. Counting does no I/O. */
-public final class WearLedger implements Closeable {
-  private static final Logger LOG = LoggerFactory.getLogger(WearLedger.class);
+public final class WearLedger implements VolumeSaves.Book {
+  private static final Duration SAVE_PAUSE = Duration.ofMinutes(1);
 
   /** Long enough for all the repairs that one page causes. */
   private static final Duration PAGE_COUNTS_ONCE = Duration.ofMinutes(10);
@@ -38,7 +35,8 @@ public final class WearLedger implements Closeable {
   private static final int MAX_PAGES_REMEMBERED = 16_384;
 
   private final Replicas replicas;
-  private final VolumeRecords<ErrorFileProto> errorFiles;
+  private final VolumeRecords<ErrorFileProto> errorFiles =
+      new VolumeRecords<>(".direct-errors", ErrorFileProto.getDefaultInstance());
   private final Cache<List<Object>, Boolean> countedPages =
       CacheBuilder.newBuilder()
           .maximumSize(MAX_PAGES_REMEMBERED)
@@ -50,8 +48,11 @@ public final class WearLedger implements Closeable {
   public WearLedger(Replicas replicas, RepairMetrics metrics) {
     this.replicas = replicas;
     this.metrics = metrics;
-    errorFiles =
-        new VolumeRecords<>(replicas, ".direct-errors", ErrorFileProto.getDefaultInstance());
+  }
+
+  public void keepIn(VolumeSaves saves) {
+    saves.add(this, SAVE_PAUSE);
+    saves.add(errorFiles, SAVE_PAUSE);
   }
 
   public void verified(FsVolumeSpi volume, long bytes) {
@@ -105,7 +106,7 @@ public final class WearLedger implements Closeable {
   /** Every volume in service, with its counts since it was formatted. */
   public Map<FsVolumeSpi, VolumeWear> snapshot() throws IOException {
     Map<FsVolumeSpi, VolumeWear> totals = new LinkedHashMap<>();
-    replicas.forEachVolume(volume -> totals.put(volume, accountOf(volume).total()));
+    replicas.volumes().forEach(volume -> totals.put(volume, accountOf(volume).total()));
     return totals;
   }
 
@@ -118,25 +119,19 @@ public final class WearLedger implements Closeable {
   }
 
   @Override
-  public void close() throws IOException {
-    save();
-    errorFiles.close();
+  public boolean isUnsaved(FsVolumeSpi volume) {
+    return accountOf(volume).isUnsaved();
   }
 
-  public void save() throws IOException {
-    Set<String> inService = new HashSet<>();
-    replicas.forEachVolume(
-        volume -> {
-          inService.add(volume.getStorageID());
-          recent(volume);
-          try {
-            accountOf(volume).save();
-          } catch (IOException failure) {
-            LOG.warn("Cannot save the wear counts of {}: {}", volume, failure.toString());
-          }
-        });
-    accounts.keySet().retainAll(inService);
-    errorFiles.saveNow();
+  @Override
+  public long save(FsVolumeSpi volume, boolean closing) throws IOException {
+    recent(volume);
+    return accountOf(volume).save();
+  }
+
+  @Override
+  public void keepOnly(Set<String> storageIds) {
+    accounts.keySet().retainAll(storageIds);
   }
 
   private Account accountOf(FsVolumeSpi volume) {
@@ -156,7 +151,7 @@ public final class WearLedger implements Closeable {
     private final AtomicLong badPages = new AtomicLong();
     private final AtomicLong sweptBytes = new AtomicLong();
     private volatile @Nullable VolumeWear earlier;
-    private @Nullable VolumeWear saved;
+    private volatile @Nullable VolumeWear saved;
 
     Account(WearFile file) {
       this.file = file;
@@ -187,12 +182,15 @@ public final class WearLedger implements Closeable {
       return known();
     }
 
-    synchronized void save() throws IOException {
+    boolean isUnsaved() {
+      return !known().equals(saved);
+    }
+
+    synchronized long save() throws IOException {
       VolumeWear total = total();
-      if (!total.equals(saved)) {
-        file.save(total);
-        saved = total;
-      }
+      long bytes = total.equals(saved) ? 0 : file.save(total);
+      saved = total;
+      return bytes;
     }
   }
 }

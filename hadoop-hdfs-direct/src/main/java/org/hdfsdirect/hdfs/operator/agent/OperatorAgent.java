@@ -19,7 +19,7 @@ import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubService;
 import org.hdfsdirect.hdfs.protocol.ServedCalls;
 import org.hdfsdirect.hdfs.scrub.ScrubProtocol;
 import org.hdfsdirect.hdfs.support.settings.RepairSettings;
-import org.hdfsdirect.hdfs.support.threads.DaemonThreads;
+import org.hdfsdirect.hdfs.support.threads.Lanes;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -37,24 +37,27 @@ public final class OperatorAgent implements Closeable {
 
   private OperatorAgent(DataNode datanode, DataNodeRepair repair, Storage storage)
       throws IOException {
-    Duration stallLimit = RepairSettings.of(datanode.getConf()).scrubStallLimit();
-    background = new BackgroundScrub(repair, stallLimit);
-    scrubs = new ScrubServer(datanode, repair, background, stallLimit, this::reportNow);
     Duration pause =
         Collections.max(List.of(MIN_REPORT_PAUSE, DirectDataNode.heartbeatInterval(datanode)));
+    Lanes lanes = repair.lanes();
+    Duration stallLimit = RepairSettings.of(datanode.getConf()).scrubStallLimit();
+    background = new BackgroundScrub(repair, stallLimit, pause);
+    scrubs = new ScrubServer(datanode, repair, background, stallLimit, this::reportNow);
+
     reporter =
         new WearReporter(
-            datanode, new ReportWriter(datanode, repair, storage, scrubs, background), pause);
+            datanode,
+            new ReportWriter(datanode, repair, storage, scrubs, background),
+            pause,
+            lanes);
     timers =
         List.of(
-            DaemonThreads.repeat("scrub timer", pause, () -> followScrubOrders(datanode, repair)),
-            DaemonThreads.repeat("wear reports", pause, reporter::reportWhatIsDue));
+            lanes.repeat(
+                pause,
+                () -> lanes.start("scrub orders", this, () -> followScrubOrders(datanode, repair))),
+            lanes.repeat(pause, () -> lanes.start("wear report", this, reporter::reportWhatIsDue)));
     // Stock's DataNode does not shut down on SIGTERM; it just ends.
-    onSigterm =
-        () -> {
-          background.save();
-          repair.saveCounts();
-        };
+    onSigterm = repair::saveCounts;
     ShutdownHookManager.get().addShutdownHook(onSigterm, FileSystem.SHUTDOWN_HOOK_PRIORITY + 1);
   }
 

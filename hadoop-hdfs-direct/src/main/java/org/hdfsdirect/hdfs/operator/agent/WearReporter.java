@@ -19,7 +19,7 @@ import org.hdfsdirect.hdfs.protocol.DaemonProxy;
 import org.hdfsdirect.hdfs.protocol.FailureText;
 import org.hdfsdirect.hdfs.status.WearReportProtocol;
 import org.hdfsdirect.hdfs.support.threads.FailureLog;
-import org.hdfsdirect.hdfs.support.threads.WorkLanes;
+import org.hdfsdirect.hdfs.support.threads.Lanes;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -39,12 +39,14 @@ final class WearReporter implements Closeable {
   private final Duration heartbeat;
   private final ReportWriter writer;
   private final UserGroupInformation user;
-  private final WorkLanes lanes = new WorkLanes("wear report");
+  private final Lanes lanes;
   private final Map<InetSocketAddress, Recipient> recipients = new HashMap<>();
   private final AtomicLong registrations = new AtomicLong();
   private boolean closed;
 
-  WearReporter(DataNode datanode, ReportWriter writer, Duration heartbeat) throws IOException {
+  WearReporter(DataNode datanode, ReportWriter writer, Duration heartbeat, Lanes lanes)
+      throws IOException {
+    this.lanes = lanes;
     this.heartbeat = heartbeat;
     this.datanode = datanode;
     this.writer = writer;
@@ -59,7 +61,7 @@ final class WearReporter implements Closeable {
   /** Does not wait, so a NameNode that hangs holds up no other. */
   void reportWhatIsDue() throws IOException {
     for (Recipient recipient : recipients()) {
-      lanes.start(recipient, () -> recipient.report(false));
+      lanes.start("wear report", recipient, () -> recipient.report(false));
     }
   }
 
@@ -73,13 +75,10 @@ final class WearReporter implements Closeable {
   }
 
   @Override
-  public void close() {
-    lanes.close();
-    synchronized (this) {
-      closed = true;
-      recipients.values().forEach(recipient -> recipient.link.close());
-      recipients.clear();
-    }
+  public synchronized void close() {
+    closed = true;
+    recipients.values().forEach(recipient -> recipient.link.close());
+    recipients.clear();
   }
 
   /** Follows the DataNode's own list of NameNodes. */

@@ -6,7 +6,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutorService;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
@@ -24,16 +23,17 @@ public final class BackgroundScrub implements Closeable {
   private final DataNodeRepair repair;
   private final Duration stallLimit;
   private final ScrubBook book;
-  private final ExecutorService threads = ScrubThreads.newPool();
+
   private final Map<String, ScrubOrderProto> heard = new ConcurrentHashMap<>();
   private final Map<Share, ScrubJob> jobs = new ConcurrentHashMap<>();
 
   private record Share(FsVolumeSpi volume, String poolId) {}
 
-  public BackgroundScrub(DataNodeRepair repair, Duration stallLimit) {
+  public BackgroundScrub(DataNodeRepair repair, Duration stallLimit, Duration savePause) {
     this.repair = repair;
     this.stallLimit = stallLimit;
-    book = new ScrubBook(repair.replicas(), repair.disagreements());
+    book = new ScrubBook(repair.disagreements());
+    repair.saves().add(book.files(), savePause);
     repair.checkIns().passScrubOrdersTo(this::hear);
   }
 
@@ -65,7 +65,6 @@ public final class BackgroundScrub implements Closeable {
         start(share, page, listed.getOrDefault(volume.getStorageID(), List.of()));
       }
     }
-    book.files().saveSoon();
   }
 
   /** As it is now, and not as last saved. */
@@ -79,16 +78,9 @@ public final class BackgroundScrub implements Closeable {
     return page.build();
   }
 
-  /** For SIGTERM, after which the threads run on until the JVM halts. */
-  public void save() {
-    book.files().saveNow();
-  }
-
   @Override
   public void close() {
     jobs.values().forEach(ScrubJob::stop);
-    ScrubThreads.stop(threads);
-    book.files().close();
   }
 
   ScrubBook book() {
@@ -118,8 +110,8 @@ public final class BackgroundScrub implements Closeable {
                 false,
                 page.getProgress()),
             new ReplicaScrub(repair, !order.getSkipsComparison()),
-            threads,
-            System::nanoTime,
+            repair.lanes(),
+            repair.replicas().clock()::nanos,
             new Bookmark(share, order));
     jobs.put(share, job);
     String volume = Replicas.pathOf(share.volume());
@@ -127,7 +119,7 @@ public final class BackgroundScrub implements Closeable {
     synchronized (job) {
       replicas.stream()
           .filter(replica -> !page.hasLastBlockId() || replica.blockId() > page.getLastBlockId())
-          .forEach(replica -> job.add(volume, replica));
+          .forEach(replica -> job.add(volume, repair.workers().of(share.volume()), replica));
       job.endInput();
     }
   }

@@ -6,17 +6,14 @@ import java.util.List;
 import java.util.function.UnaryOperator;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.hdfsdirect.hdfs.datanode.compare.Disagreements;
-import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.VolumeRecords;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.VolumeScrubProto;
 import org.hdfsdirect.hdfs.proto.VolumeFileProtos.ScrubFileProto;
 
 /** What each volume remembers of its scrubs, pool by pool. */
 record ScrubBook(VolumeRecords<ScrubFileProto> files, Disagreements disagreements) {
-  ScrubBook(Replicas replicas, Disagreements disagreements) {
-    this(
-        new VolumeRecords<>(replicas, ".direct-scrub", ScrubFileProto.getDefaultInstance()),
-        disagreements);
+  ScrubBook(Disagreements disagreements) {
+    this(new VolumeRecords<>(".direct-scrub", ScrubFileProto.getDefaultInstance()), disagreements);
   }
 
   VolumeScrubProto get(FsVolumeSpi volume, String poolId) {

@@ -7,25 +7,27 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
-import java.util.concurrent.Executor;
-import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
-import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.RateLimiter;
-import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
 import org.hdfsdirect.hdfs.datanode.compare.Agreement;
+import org.hdfsdirect.hdfs.datanode.damage.Duty;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
+import org.hdfsdirect.hdfs.datanode.sweep.Chore;
+import org.hdfsdirect.hdfs.datanode.sweep.VolumeWorkers;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
 import org.hdfsdirect.hdfs.protocol.FailureText;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
+import org.hdfsdirect.hdfs.support.threads.Budget;
 import org.hdfsdirect.hdfs.support.threads.FailureLog;
+import org.hdfsdirect.hdfs.support.threads.Lanes;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One run through some of a DataNode's replicas. Each volume is read by one thread at its own rate.
+ * One run through some of a DataNode's replicas. Each volume's worker does its share, at its own
+ * rate.
  */
 final class ScrubJob {
   /** How long a scrub in the foreground goes on after its command has gone quiet. */
@@ -37,7 +39,7 @@ final class ScrubJob {
   private final FailureLog failures = new FailureLog(LOG);
   private final Plan plan;
   private final Work work;
-  private final Executor threads;
+  private final Lanes background;
   private final LongSupplier nanoClock;
   private final Observer observer;
   private final Map<String, Lane> lanes = new HashMap<>();
@@ -74,10 +76,10 @@ final class ScrubJob {
     void finishing(ScrubJob job);
   }
 
-  ScrubJob(Plan plan, Work work, Executor threads, LongSupplier nanoClock, Observer observer) {
+  ScrubJob(Plan plan, Work work, Lanes background, LongSupplier nanoClock, Observer observer) {
     this.plan = plan;
     this.work = work;
-    this.threads = threads;
+    this.background = background;
     this.nanoClock = nanoClock;
     this.observer = observer;
     progress =
@@ -96,18 +98,19 @@ final class ScrubJob {
   }
 
   /** Empty for a replica that has gone since the command looked it up. */
-  synchronized void add(Optional<StoredReplica> named) {
+  synchronized void add(Optional<StoredReplica> named, VolumeWorkers workers) {
     replicasNamed++;
     named.ifPresentOrElse(
-        replica -> add(Replicas.pathOf(replica.volume()), replica.id()),
+        replica ->
+            add(Replicas.pathOf(replica.volume()), workers.of(replica.volume()), replica.id()),
         () -> progress.setReplicasSkipped(progress.getReplicasSkipped() + 1));
   }
 
-  synchronized void add(String volume, ReplicaId replica) {
+  synchronized void add(String volume, Chore.Worker worker, ReplicaId replica) {
     if (!isRunning()) {
       return;
     }
-    Lane lane = lanes.computeIfAbsent(volume, any -> new Lane());
+    Lane lane = lanes.computeIfAbsent(volume, any -> new Lane(worker));
     progress.setBytesTotal(progress.getBytesTotal() + replica.lengthBytes());
     if (lane.abandoned) {
       countFailures(lane, 1, volume);
@@ -117,8 +120,7 @@ final class ScrubJob {
     lane.waiting.add(replica);
     if (!lane.busy) {
       lane.busy = true;
-      lane.movedNanos = nanoClock.getAsLong();
-      threads.execute(lane);
+      worker.add(plan.leased() ? Duty.COMMANDED_SCRUB : Duty.ROUTINE_SCRUB, lane);
     }
   }
 
@@ -156,7 +158,7 @@ final class ScrubJob {
     return lane == null || !lane.failed;
   }
 
-  /** For a scrub that somebody is waiting for. The thread of such a volume stays where it is. */
+  /** For a scrub that somebody is waiting for. The worker of such a volume stays where it is. */
   synchronized void abandonHungVolumes() {
     lanes.forEach(
         (volume, lane) -> {
@@ -182,7 +184,7 @@ final class ScrubJob {
   private synchronized void finishIfDone() {
     if (inputEnded && lanes.values().stream().noneMatch(lane -> lane.busy) && isRunning()) {
       finishing = true;
-      threads.execute(this::finish);
+      background.start("end of scrub", this, this::finish);
     }
   }
 
@@ -204,40 +206,47 @@ final class ScrubJob {
     }
   }
 
-  /** The work on one volume. All but its own thread's second looks are guarded by the job. */
-  private final class Lane implements Runnable {
+  /** The work on one volume. All but the worker's second looks are guarded by the job. */
+  private final class Lane implements Chore {
+    private final Chore.Worker worker;
     private final Queue<ReplicaId> waiting = new ArrayDeque<>();
     private final SecondLooks secondLooks = new SecondLooks(nanoClock);
-    private final RateLimiter rate = RateLimiter.create((double) plan.bytesPerSecond());
+    private final Budget rate = new Budget(plan.bytesPerSecond());
     private boolean busy;
     private boolean inReplica;
     private boolean abandoned;
     private boolean failed;
-    private long movedNanos;
     private long bytesLeftInReplica;
 
-    @Override
-    public void run() {
-      while (hasWork()) {
-        Optional<SecondLooks.Look> look = secondLooks.takeDue();
-        ReplicaId replica = look.isPresent() ? null : next();
-        if (replica != null) {
-          scrub(replica);
-        } else if (look.isPresent()) {
-          lookAgain(look.get());
-        } else {
-          Uninterruptibles.sleepUninterruptibly(NAP.toMillis(), TimeUnit.MILLISECONDS);
-        }
-      }
+    Lane(Chore.Worker worker) {
+      this.worker = worker;
     }
 
+    @Override
+    public boolean step(Rest rest) throws IOException {
+      if (!hasWork()) {
+        return false;
+      }
+      SweepPace pace = bytes -> pace(bytes, rest);
+      Optional<SecondLooks.Look> look = secondLooks.takeDue();
+      ReplicaId replica = look.isPresent() ? null : next();
+      if (replica != null) {
+        scrub(replica, pace);
+      } else if (look.isPresent()) {
+        lookAgain(look.get(), pace);
+      } else {
+        rest.until(nanoClock.getAsLong() + NAP.toNanos());
+      }
+      return hasWork();
+    }
+
+    /** More urgent work on the volume counts as moving. */
     boolean hangs() {
-      return busy && nanoClock.getAsLong() - movedNanos > plan.stallLimit().toNanos();
+      return busy && nanoClock.getAsLong() - worker.movedNanos() > plan.stallLimit().toNanos();
     }
 
     private boolean hasWork() {
       synchronized (ScrubJob.this) {
-        movedNanos = nanoClock.getAsLong();
         busy = !isOver() && !(waiting.isEmpty() && secondLooks.isEmpty());
         finishIfDone();
         return busy;
@@ -253,10 +262,10 @@ final class ScrubJob {
       }
     }
 
-    private void scrub(ReplicaId replica) {
+    private void scrub(ReplicaId replica, SweepPace pace) {
       Runnable count;
       try {
-        ScrubFinding finding = work.scrub(replica, this::pace);
+        ScrubFinding finding = work.scrub(replica, pace);
         secondLooks.consider(replica, finding.comparison());
         count = () -> finding.addTo(progress);
       } catch (IOException | RuntimeException failure) {
@@ -277,9 +286,9 @@ final class ScrubJob {
       }
     }
 
-    private void lookAgain(SecondLooks.Look look) {
+    private void lookAgain(SecondLooks.Look look, SweepPace pace) {
       try {
-        Agreement found = look.found().followedBy(work.compare(look.replica(), this::pace));
+        Agreement found = look.found().followedBy(work.compare(look.replica(), pace));
 
         synchronized (ScrubJob.this) {
           ScrubFinding.count(look.found(), -1, progress);
@@ -290,23 +299,18 @@ final class ScrubJob {
       }
     }
 
-    /** Waits half a second at a time, so that a slow rate is not taken for a hang. */
-    private void pace(long bytes) throws IOException {
+    /** Rests a little at a time, so that a slow scrub still stops soon. */
+    private void pace(long bytes, Rest rest) throws IOException {
       advance(bytes);
-      long left = bytes;
+      long untilNanos = rate.spend(bytes, nanoClock.getAsLong());
       do {
-        int step =
-            (int)
-                Math.max(1, Math.min(Math.min(left, plan.bytesPerSecond() / 2), Integer.MAX_VALUE));
-        rate.acquire(step);
-        left -= step;
+        rest.until(Math.min(untilNanos, nanoClock.getAsLong() + NAP.toNanos()));
         synchronized (ScrubJob.this) {
-          movedNanos = nanoClock.getAsLong();
           if (isOver()) {
             throw new IOException("The scrub was stopped");
           }
         }
-      } while (left > 0);
+      } while (nanoClock.getAsLong() < untilNanos);
     }
 
     private void advance(long bytes) {

@@ -6,7 +6,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutorService;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
@@ -46,7 +45,6 @@ public final class ScrubServer implements ScrubProtocol, Closeable {
   private final Map<String, ScrubJob> jobs = new ConcurrentHashMap<>();
   private final ScrubBook book;
   private final Duration stallLimit;
-  private final ExecutorService threads = ScrubThreads.newPool();
 
   /**
    * @param reportWear runs before a scrub counts as finished, so that the next status includes it
@@ -129,7 +127,6 @@ public final class ScrubServer implements ScrubProtocol, Closeable {
   @Override
   public void close() {
     jobs.values().forEach(ScrubJob::stop);
-    ScrubThreads.stop(threads);
   }
 
   private synchronized ScrubProgressProto advance(ScrubRequestProto request) throws IOException {
@@ -147,7 +144,9 @@ public final class ScrubServer implements ScrubProtocol, Closeable {
           "batches must come in order, and leave at most " + MAX_WAITING + " replicas waiting");
     }
     for (long blockId : request.getBlockIdsList().stream().skip(known).toList()) {
-      job.add(repair.replicas().find(new ExtendedBlockId(blockId, request.getPoolId())));
+      job.add(
+          repair.replicas().find(new ExtendedBlockId(blockId, request.getPoolId())),
+          repair.workers());
     }
     if (request.getWholePool() || request.getLastBatch()) {
       job.endInput();
@@ -182,8 +181,8 @@ public final class ScrubServer implements ScrubProtocol, Closeable {
                 true,
                 ScrubProgressProto.getDefaultInstance()),
             new ReplicaScrub(repair, !request.getSkipsComparison()),
-            threads,
-            System::nanoTime,
+            repair.lanes(),
+            repair.replicas().clock()::nanos,
             ended -> {
               whole.stream()
                   .filter(volume -> ended.gotThrough(Replicas.pathOf(volume)))
@@ -200,7 +199,7 @@ public final class ScrubServer implements ScrubProtocol, Closeable {
       // In the order of writing, which is the nearest thing to the order on disk.
       listed
           .getOrDefault(volume.getStorageID(), List.of())
-          .forEach(replica -> job.add(path, replica));
+          .forEach(replica -> job.add(path, repair.workers().of(volume), replica));
     }
     return job;
   }

@@ -29,6 +29,10 @@ public final class RepairMetrics implements MetricsSource {
   private final MutableCounterLong lost = counter("SectorsBeyondRepair", "Sectors not mended");
   private final MutableCounterLong healed =
       counter("SectorsHealed", "Sectors rewritten and read back");
+  private final MutableCounterLong healBytes =
+      counter("HealBytesWritten", "Bytes that heals wrote to replicas");
+  private final MutableCounterLong recordBytes =
+      counter("RecordBytesWritten", "Bytes written to the ledger and the volumes' other records");
   private final MutableCounterLong fetched = counter("BytesFetched", "Bytes received from peers");
   private final MutableCounterLong failedFetches =
       counter("FetchFailures", "Requests that a peer failed");
@@ -75,6 +79,14 @@ public final class RepairMetrics implements MetricsSource {
 
   public void healed(int sectors) {
     healed.incr(sectors);
+  }
+
+  public void wroteToReplica(long bytes) {
+    healBytes.incr(bytes);
+  }
+
+  public void wroteRecord(long bytes) {
+    recordBytes.incr(bytes);
   }
 
   public void fetched(long bytes) {

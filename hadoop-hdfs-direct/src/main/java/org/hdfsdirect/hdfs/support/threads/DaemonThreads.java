@@ -3,12 +3,11 @@ package org.hdfsdirect.hdfs.support.threads;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.Arrays;
-import java.util.List;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -18,7 +17,8 @@ import org.slf4j.LoggerFactory;
 /** Makes named daemon threads. */
 public final class DaemonThreads {
   private static final Logger LOG = LoggerFactory.getLogger(DaemonThreads.class);
-  private static final Duration IDLE = Duration.ofMinutes(1);
+  static final String PREFIX = "DIRECT ";
+  private static final Duration IDLE = Duration.ofSeconds(5);
   private static final Duration STOP_WAIT = Duration.ofSeconds(5);
 
   private DaemonThreads() {}
@@ -39,31 +39,27 @@ public final class DaemonThreads {
 
   /** A pool that starts a thread for each task that finds none idle. */
   static ExecutorService elasticPool(String name) {
-    return Executors.newCachedThreadPool(named(name));
+    return new ThreadPoolExecutor(
+        0,
+        Integer.MAX_VALUE,
+        IDLE.toSeconds(),
+        TimeUnit.SECONDS,
+        new SynchronousQueue<>(),
+        named(name));
   }
 
-  /** Runs steps again and again on a thread of their own. A failure is logged and ends nothing. */
-  @SuppressWarnings("FutureReturnValueIgnored") // The task catches its own failures.
-  public static Closeable repeat(String name, Duration pause, Step... steps) {
-    ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(named(name));
-    List<Runnable> logged =
-        Arrays.stream(steps).map(step -> logged(name, step, thread, new FailureLog(LOG))).toList();
-    thread.scheduleWithFixedDelay(
-        () -> logged.forEach(Runnable::run),
-        pause.toNanos(),
-        pause.toNanos(),
-        TimeUnit.NANOSECONDS);
-    return () -> stop(thread);
+  static ScheduledExecutorService timer(String name) {
+    return Executors.newSingleThreadScheduledExecutor(named(name));
   }
 
   /** Runs a step once, after a pause, on a thread that then ends. */
   @SuppressWarnings("FutureReturnValueIgnored") // The task catches its own failures.
   public static Closeable later(String name, Duration pause, Step step) {
-    ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(named(name));
+    ScheduledExecutorService thread = timer(name);
     thread.schedule(
         logged(name, step, thread, new FailureLog(LOG)), pause.toNanos(), TimeUnit.NANOSECONDS);
     thread.shutdown();
-    return () -> stop(thread);
+    return thread::shutdownNow;
   }
 
   static Runnable logged(String name, Step step, ExecutorService threads, FailureLog failures) {
@@ -81,8 +77,7 @@ public final class DaemonThreads {
     };
   }
 
-  static void stop(ExecutorService thread) {
-    thread.shutdownNow();
+  static void awaitEnd(ExecutorService thread) {
     try {
       thread.awaitTermination(STOP_WAIT.toMillis(), TimeUnit.MILLISECONDS);
     } catch (InterruptedException interrupted) {
@@ -94,7 +89,7 @@ public final class DaemonThreads {
     // Not the caller's group: a DataNode counts and interrupts the threads in its xceivers' group.
     ThreadGroup group = Thread.currentThread().getThreadGroup();
     return task -> {
-      Thread thread = new Thread(group, task, "DIRECT " + name);
+      Thread thread = new Thread(group, task, PREFIX + name);
       thread.setDaemon(true);
       return thread;
     };

@@ -5,10 +5,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Collections;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.LongStream;
+import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.hdfsdirect.common.triplicate.Reading;
 import org.hdfsdirect.common.triplicate.Triplicate;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
@@ -16,6 +21,8 @@ import org.hdfsdirect.hdfs.datanode.replica.ByteRanges;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class LedgerFileTest {
   private static final List<SavedDamage> ENTRIES =
@@ -25,7 +32,7 @@ class LedgerFileTest {
 
   @Test
   void versionOneHasTheseBytes() throws IOException {
-    new LedgerFile(volume, "DS").save(ENTRIES);
+    saveWhole(ENTRIES);
 
     Reading reading = Triplicate.decode(1, Files.readAllBytes(volume.resolve(".direct-ledger")));
     assertThat(HexFormat.of().formatHex(((Reading.Proven) reading).payload()))
@@ -44,19 +51,93 @@ class LedgerFileTest {
     assertThat(new LedgerFile(volume, "DS").load()).isEqualTo(ENTRIES);
   }
 
-  @Test
-  void aFullLedgerFits() throws IOException {
+  @ParameterizedTest
+  @CsvSource({"16384, 64", "65536, 1"})
+  void aFullLedgerFits(int entries, int rangesKept) throws IOException {
     List<ByteRange> lost =
         LongStream.range(0, ByteRanges.MAX_RANGES).mapToObj(n -> ByteRange.byteAt(2 * n)).toList();
-    SavedDamage largest = new SavedDamage(new ReplicaId("B".repeat(255), 1, 2, 3), 4, 5, lost);
-    new LedgerFile(volume, "DS").save(Collections.nCopies(DamageLedger.MAX_ENTRIES, largest));
+    String pool = "B".repeat(255);
+    saveWhole(
+        LongStream.range(0, entries)
+            .mapToObj(id -> new SavedDamage(new ReplicaId(pool, id, 2, 3), 4, 5, lost))
+            .toList());
 
-    assertThat(new LedgerFile(volume, "DS").load()).hasSize(DamageLedger.MAX_ENTRIES);
+    assertThat(load())
+        .hasSize(entries)
+        .allMatch(
+            entry ->
+                entry.lost().size() == rangesKept && entry.lost().get(rangesKept - 1).end() == 127);
+  }
+
+  @Test
+  void versionOneOfTheLogHasTheseBytes() throws IOException {
+    LedgerFile file = new LedgerFile(volume, "DS");
+    List<SavedDamage> entries = new ArrayList<>(many(100));
+    file.save(new LedgerFile.News(entries, Set.of()), false);
+    SavedDamage ended = entries.remove(0);
+    entries.addAll(ENTRIES);
+
+    file.save(
+        new LedgerFile.News(
+            entries,
+            new LinkedHashSet<>(List.of(ENTRIES.get(0).replica().key(), ended.replica().key()))),
+        false);
+
+    assertThat(volume.resolve(".direct-ledger.log"))
+        .hasContent(
+            "1 f4fed4c3 AAJEUwAAAAEAAkJQAAAAAAAAAAEAAAAAAAAAAgAAAAAAAAADAAAAAAAAAAQAAAAAAAAABQEAAAAAAAAABgAAAAAAAAAH\n"
+                + "1 e964c559 AAJEUwAAAAEAAkJQAAAAAAAAAGQAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA\n");
+    assertThat(load()).containsExactlyInAnyOrderElementsOf(entries);
+  }
+
+  @Test
+  void aSaveCostsWhatChangedAndTheLastLeavesNoLog() throws IOException {
+    LedgerFile file = new LedgerFile(volume, "DS");
+    List<SavedDamage> all = many(7000);
+    long bytes = 0;
+    for (int count = 20; count <= all.size(); count += 20) {
+      Set<ExtendedBlockId> changed =
+          all.subList(count - 20, count).stream()
+              .map(entry -> entry.replica().key())
+              .collect(Collectors.toSet());
+      bytes += file.save(new LedgerFile.News(all.subList(0, count), changed), false);
+    }
+    assertThat(bytes / all.size()).isBetween(50L, 500L);
+    assertThat(load()).containsExactlyInAnyOrderElementsOf(all);
+
+    file.save(new LedgerFile.News(all, Set.of()), true);
+
+    assertThat(volume.toFile().list()).containsExactly(".direct-ledger");
+    assertThat(load()).isEqualTo(all);
+  }
+
+  @Test
+  void anyFlipOrCutOfTheLogCostsAtMostTwoEntriesAndInventsNone() throws IOException {
+    LedgerFile file = new LedgerFile(volume, "DS");
+    List<SavedDamage> all = many(53);
+    file.save(new LedgerFile.News(all.subList(0, 50), Set.of()), false);
+    file.save(
+        new LedgerFile.News(
+            all,
+            all.subList(50, 53).stream()
+                .map(entry -> entry.replica().key())
+                .collect(Collectors.toSet())),
+        false);
+    Path log = volume.resolve(".direct-ledger.log");
+    byte[] good = Files.readAllBytes(log);
+    for (int at = 0; at < good.length; at++) {
+      byte[] flipped = good.clone();
+      flipped[at] ^= (byte) (1 << at % 8);
+      Files.write(log, flipped);
+      assertThat(load()).isSubsetOf(all).hasSizeBetween(51, 52);
+      Files.write(log, Arrays.copyOf(good, at));
+      assertThat(load()).isSubsetOf(all).hasSize(50 + (at + 1) / (good.length / 3));
+    }
   }
 
   @Test
   void anotherDisksLedgerOrGarbageListsNothing() throws IOException {
-    new LedgerFile(volume, "DS").save(ENTRIES);
+    saveWhole(ENTRIES);
     assertThat(new LedgerFile(volume, "formatted anew").load()).isEmpty();
 
     Files.write(volume.resolve(".direct-ledger"), new byte[20_000]);
@@ -65,9 +146,23 @@ class LedgerFileTest {
 
   @Test
   void aVolumeWithoutDamageHasNoFile() throws IOException {
-    new LedgerFile(volume, "DS").save(ENTRIES);
-    new LedgerFile(volume, "DS").save(List.of());
+    saveWhole(ENTRIES);
+    saveWhole(List.of());
 
     assertThat(volume).isEmptyDirectory();
+  }
+
+  private static List<SavedDamage> many(int count) {
+    return LongStream.range(100, 100 + count)
+        .mapToObj(id -> new SavedDamage(new ReplicaId("BP", id, 2, 3), 4, 0, List.of()))
+        .toList();
+  }
+
+  private List<SavedDamage> load() {
+    return new LedgerFile(volume, "DS").load();
+  }
+
+  private void saveWhole(List<SavedDamage> entries) throws IOException {
+    new LedgerFile(volume, "DS").save(new LedgerFile.News(entries, Set.of()), true);
   }
 }

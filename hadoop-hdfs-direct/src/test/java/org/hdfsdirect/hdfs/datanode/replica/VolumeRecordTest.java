@@ -69,15 +69,16 @@ class VolumeRecordTest {
   private void assertStoredAs(Message content, String hex) throws IOException {
     Path path = volume.resolve("record");
     Message empty = content.getDefaultInstanceForType();
-    VolumeRecord<Message> record = new VolumeRecord<>(path, "DS", empty);
+    VolumeRecord<Message> record = new VolumeRecord<>(path, "DS", empty, () -> empty);
     record.update(any -> content);
     record.save();
 
     assertThat(path)
         .hasBinaryContent(Triplicate.encode(1, HexFormat.of().parseHex("00024453" + hex)));
-    assertThat(new VolumeRecord<>(path, "DS", empty).get()).isEqualTo(content);
-    assertThat(new VolumeRecord<>(path, "formatted anew", empty).get()).isEqualTo(empty);
+    assertThat(new VolumeRecord<>(path, "DS", empty, () -> empty).get()).isEqualTo(content);
+    assertThat(new VolumeRecord<>(path, "formatted anew", empty, () -> empty).get())
+        .isEqualTo(empty);
     Files.writeString(path, "garbage");
-    assertThat(new VolumeRecord<>(path, "DS", empty).get()).isEqualTo(empty);
+    assertThat(new VolumeRecord<>(path, "DS", empty, () -> empty).get()).isEqualTo(empty);
   }
 }

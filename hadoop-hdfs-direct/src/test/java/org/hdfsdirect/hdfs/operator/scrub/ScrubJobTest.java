@@ -1,7 +1,9 @@
 package org.hdfsdirect.hdfs.operator.scrub;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 
+import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -11,20 +13,42 @@ import java.util.Queue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.hdfsdirect.hdfs.datanode.compare.Agreement;
+import org.hdfsdirect.hdfs.datanode.damage.Duty;
 import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
+import org.hdfsdirect.hdfs.datanode.sweep.Chore;
 import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
+import org.hdfsdirect.hdfs.support.threads.DaemonThreads;
+import org.hdfsdirect.hdfs.support.threads.Lanes;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class ScrubJobTest {
-  private final Queue<Runnable> threads = new ArrayDeque<>();
+  private final Queue<DaemonThreads.Step> threads = new ArrayDeque<>();
   private final AtomicLong clockNanos = new AtomicLong();
   private final List<Long> swept = new ArrayList<>();
   private final AtomicInteger reports = new AtomicInteger();
   private final Queue<Agreement> comparisons = new ArrayDeque<>();
+  private final Chore.Worker worker =
+      new Chore.Worker() {
+        @Override
+        public void add(Duty duty, Chore chore) {
+          threads.add(
+              () -> {
+                boolean more = true;
+                while (more) {
+                  more = chore.step(nanos -> {});
+                }
+              });
+        }
+
+        @Override
+        public long movedNanos() {
+          return clockNanos.get();
+        }
+      };
   private final ScrubJob job =
       new ScrubJob(
           new ScrubJob.Plan(
@@ -49,16 +73,26 @@ class ScrubJobTest {
               return comparisons.remove();
             }
           },
-          threads::add,
+          new Lanes() {
+            @Override
+            public void start(String name, Object key, DaemonThreads.Step work) {
+              threads.add(work);
+            }
+
+            @Override
+            public Closeable repeat(Duration pause, DaemonThreads.Step step) {
+              throw new AssertionError("A job needs no timer");
+            }
+          },
           // No second look is waited for.
           () -> clockNanos.addAndGet(comparisons.isEmpty() ? 0 : 1_000_000_000),
           ended -> reports.incrementAndGet());
 
   @Test
-  void eachVolumeGetsOneThreadAndAFailureEndsNothing() {
-    job.add("a", replica(13));
-    job.add("a", replica(1));
-    job.add("b", replica(2));
+  void eachVolumeGetsOneChoreAndAFailureEndsNothing() {
+    job.add("a", worker, replica(13));
+    job.add("a", worker, replica(1));
+    job.add("b", worker, replica(2));
     assertThat(threads).hasSize(2);
     runThreads();
     assertThat(job.progress().getFinished()).isFalse();
@@ -89,7 +123,7 @@ class ScrubJobTest {
     for (String look : looks.split(" ")) {
       comparisons.add(Agreement.valueOf(look));
     }
-    job.add("a", replica(1));
+    job.add("a", worker, replica(1));
     job.endInput();
 
     runThreads();
@@ -102,7 +136,7 @@ class ScrubJobTest {
 
   @Test
   void stopsWhenTheCommandGoesQuiet() {
-    job.add("a", replica(1));
+    job.add("a", worker, replica(1));
     job.endInput();
     clockNanos.addAndGet(ScrubJob.LEASE.toNanos());
     job.renewLease();
@@ -129,7 +163,7 @@ class ScrubJobTest {
 
   private void runThreads() {
     while (!threads.isEmpty()) {
-      threads.remove().run();
+      assertThatCode(threads.remove()::run).doesNotThrowAnyException();
     }
   }
 

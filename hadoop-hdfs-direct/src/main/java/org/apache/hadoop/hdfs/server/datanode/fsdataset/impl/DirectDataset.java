@@ -1,7 +1,6 @@
 package org.apache.hadoop.hdfs.server.datanode.fsdataset.impl;
 
 import java.io.File;
-import java.io.IOException;
 import java.util.Optional;
 import org.hdfsdirect.common.Internal;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
@@ -11,12 +10,8 @@ import org.jspecify.annotations.NullMarked;
 /** Leads from a volume, which is all that a pool's slice knows as it loads, to block repair. */
 @Internal
 @NullMarked
-public final class DirectDataset {
+final class DirectDataset {
   private DirectDataset() {}
-
-  public static long bytesOf(FsVolumeImpl volume, String poolId) throws IOException {
-    return volume.getBlockPoolUsed(poolId);
-  }
 
   static boolean keepsUnverifiedTails(FsVolumeImpl volume) {
     return repairOf(volume).isPresent();
