@@ -17,6 +17,7 @@ import java.util.stream.Stream;
 import javax.servlet.ServletRequest;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.qjournal.protocol.QJournalProtocolProtos.PersistedRecoveryPaxosData;
+import org.apache.hadoop.hdfs.qjournal.protocol.QJournalProtocolProtos.SegmentStateProto;
 import org.apache.hadoop.hdfs.server.common.Storage;
 import org.apache.hadoop.hdfs.server.namenode.DirectEditLog;
 import org.apache.hadoop.hdfs.server.namenode.FileJournalManager.EditLogFile;
@@ -49,6 +50,11 @@ public final class JournalGuard {
   /** Reads the recovery that the journal has accepted for a segment, if any. */
   public interface AcceptedRecoveries {
     @Nullable PersistedRecoveryPaxosData read(long firstTxId) throws IOException;
+  }
+
+  /** Stock's scan of a segment, which gives null if there is none. */
+  public interface SegmentStates {
+    @Nullable SegmentStateProto read(long firstTxId) throws IOException;
   }
 
   private final Configuration conf;
@@ -142,15 +148,18 @@ public final class JournalGuard {
     }
   }
 
-  /** Whether the open segment has to be replaced by the chosen one, whatever its length. */
-  public boolean needsReplacing(long firstTxId) throws IOException {
+  /** Null for a damaged open segment, which the chosen one then replaces whatever its length. */
+  public @Nullable SegmentStateProto stateUnlessDamaged(long firstTxId, SegmentStates states)
+      throws IOException {
     Optional<EditSegment> segment = find(firstTxId).filter(EditSegment::isInProgress);
-    if (segment.isEmpty()) {
-      return false;
+    if (segment.isPresent()) {
+      try (SegmentCheck check = checkAlone(segment.get(), false)) {
+        if (check.isDamaged()) {
+          return null;
+        }
+      }
     }
-    try (SegmentCheck check = checkAlone(segment.get(), false)) {
-      return check.isDamaged();
-    }
+    return states.read(firstTxId);
   }
 
   /** Mends a download before it counts, or throws. Asks peers, unless the lock is held. */
