@@ -39,6 +39,7 @@
     <repository.root>${maven.multiModuleProjectDirectory}</repository.root>
     <!-- All that bin/direct and the local clusters need at run time; docs/fault-injection.md. -->
     <direct.lib>${repository.root}/target/home/lib</direct.lib>
+    <long.tests>${repository.root}/dev-support/long-tests.txt</long.tests>
     <!-- Tests are short-lived, so the optimising compiler costs more than it returns. -->
     <test.jvm.options>-Xmx3g -XX:MetaspaceSize=256m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages --add-opens=java.base/java.lang=ALL-UNNAMED</test.jvm.options>
   </properties>
@@ -270,6 +271,7 @@
         <configuration>
           <argLine>${test.jvm.options}</argLine>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
+          <excludesFile>${long.tests}</excludesFile>
           <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
           <systemPropertyVariables>
             <repository.root>${repository.root}</repository.root>
@@ -357,6 +359,21 @@
       <properties>
         <protoc.version>3.21.12</protoc.version>
       </properties>
+    </profile>
+    <!-- Runs the long tests in place of the others. -->
+    <profile>
+      <id>long</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <includesFile>${long.tests}</includesFile>
+              <excludesFile combine.self="override"/>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
     <!-- Runs Hadoop's own tests, which cluster-tests adds, in place of ours. -->
     <profile>

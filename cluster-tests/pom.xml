@@ -55,7 +55,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <!-- Cluster tests wait a lot. -->
-          <forkCount>3</forkCount>
+          <forkCount>4</forkCount>
         </configuration>
       </plugin>
       <plugin>

@@ -166,7 +166,7 @@
                 </goals>
                 <configuration>
                   <executable>echo</executable>
-                  <commandlineArgs>"Left out: Hadoop 3.3.6 on Java 8, 3.4.1 on Java 11, a vendor's jar, and the builds for other versions. -Djava8=JDK -Djava11=JDK adds them."</commandlineArgs>
+                  <commandlineArgs>"The tests in dev-support/long-tests.txt run only with -Plong, and those of older Hadoops also need -Djava8=JDK -Djava11=JDK."</commandlineArgs>
                 </configuration>
               </execution>
             </executions>

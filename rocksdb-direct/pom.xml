@@ -113,6 +113,8 @@
         <configuration>
           <!-- Tests of whole stores wait a lot. -->
           <forkCount>3</forkCount>
+          <!-- The slowest package is tools, which must not come last. -->
+          <runOrder>reversealphabetical</runOrder>
         </configuration>
       </plugin>
       <plugin>

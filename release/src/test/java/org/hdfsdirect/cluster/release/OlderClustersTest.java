@@ -20,7 +20,7 @@ import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.CleanupMode;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The small download on other Hadoops and Javas. {@code -Djava8=JDK -Djava11=JDK} turn it on. */
+/** The small download on other Hadoops and Javas. It needs {@code -Djava8=JDK -Djava11=JDK}. */
 @EnabledIfSystemProperty(named = "java8", matches = ".+")
 @Timeout(value = 15, unit = TimeUnit.MINUTES)
 class OlderClustersTest {

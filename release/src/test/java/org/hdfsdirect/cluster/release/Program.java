@@ -13,6 +13,8 @@ import java.util.stream.Stream;
 /** Another process, run to its end with an environment that knows nothing of this build. */
 record Program(int exitCode, String out, String err) {
   private static final long LIMIT_SECONDS = 840;
+  private static final String QUICK_START =
+      "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:MetaspaceSize=128m";
 
   static Program run(Path directory, Map<String, String> environment, Object... words)
       throws IOException, InterruptedException {
@@ -26,7 +28,7 @@ record Program(int exitCode, String out, String err) {
     builder.environment().keySet().retainAll(Set.of("PATH", "LANG", "LC_ALL"));
     builder.environment().put("HOME", directory.toString());
     builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
-    builder.environment().put("DIRECT_OPTS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC");
+    builder.environment().put("DIRECT_OPTS", QUICK_START);
     builder.environment().putAll(environment);
     Process process = builder.start();
     try {
