@@ -43,7 +43,7 @@ class HealthyClusterTest extends SharedCluster {
   void aSettingCapsPacketsAndAnIdlePoolGivesItsMemoryBack() throws IOException {
     try (TestCluster capped = new TestCluster(1, "dfs.direct.read.max-packet-size=64k")) {
       assertThat(packetSizes(capped.write(6 * MIB, 1).located())).containsOnly(65_536);
-      assertThat(capped.counter("BufferBytes")).isEqualTo(264 * 1024);
+      assertThat(capped.counter("BufferBytes")).isEqualTo(72 * 1024);
       TestCluster.eventually().until(() -> capped.counter("BufferBytes") == 0);
     }
   }

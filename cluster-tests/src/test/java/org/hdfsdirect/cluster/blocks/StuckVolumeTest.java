@@ -1,5 +1,7 @@
 package org.hdfsdirect.cluster.blocks;
 
+import org.apache.hadoop.io.IOUtils;
+import java.io.InputStream;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assumptions.assumeThat;
 import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
@@ -60,7 +62,23 @@ class StuckVolumeTest {
   }
 
   @Test
-  void aHealThatHangsHoldsUpNoReadOfItsBlockOrOfItsNeighbours() throws IOException {
+void idleStreamsHoldLittleOfThePool() throws IOException {
+ TestFile file = cluster.write(8 * TestCluster.MIB, 1);
+ List<InputStream> idle = new ArrayList<>();
+ try {
+  while (idle.size() < 30) {
+   idle.add(file.fs().open(file.path()));
+   assertThat(idle.get(idle.size() - 1).read()).isNotNegative();
+  }
+  file.assertReadsWhole();
+  // Each of them, and the one large buffer of the reader.
+  assertThat(cluster.counter("BufferBytes") / idle.size()).isBetween(64L << 10, 256L << 10);
+ } finally {
+  idle.forEach(IOUtils::closeStream);
+ }
+}
+
+@Test void aHealThatHangsHoldsUpNoReadOfItsBlockOrOfItsNeighbours() throws IOException {
     List<TestFile> files = new ArrayList<>();
     for (int file = 0; file <= VOLUMES; file++) {
       files.add(cluster.write(10_000 + file, 1));

@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.apache.hadoop.hdfs.protocol.Block;
@@ -19,7 +20,6 @@ import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
 import org.apache.hadoop.hdfs.server.blockmanagement.CorruptReplicasMap;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
 import org.apache.hadoop.hdfs.server.blockmanagement.DirectBlockManager;
-import org.apache.hadoop.util.Time;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.VerdictProto;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.support.metrics.NameNodeRepairMetrics;
@@ -46,7 +46,8 @@ final class MarkedReplicas {
   private final NameNodeRepairMetrics metrics;
   private final Duration mendTimeout;
   private final Map<Long, BlockCase> cases = new HashMap<>();
-  private final ReviewSchedule schedule = new ReviewSchedule(Time::monotonicNow);
+  private final ReviewSchedule schedule;
+  private final LongSupplier clockMillis;
 
   MarkedReplicas(
       BlockManager blocks,
@@ -54,7 +55,10 @@ final class MarkedReplicas {
       OrderBook orders,
       SuspectReplicas suspects,
       NameNodeRepairMetrics metrics,
-      Duration mendTimeout) {
+      Duration mendTimeout,
+      LongSupplier clockMillis) {
+    this.clockMillis = clockMillis;
+    schedule = new ReviewSchedule(clockMillis);
     this.blocks = blocks;
     this.poolId = poolId;
     this.orders = orders;
@@ -92,7 +96,7 @@ final class MarkedReplicas {
                   mendable,
                   reason == CorruptReplicasMap.Reason.SIZE_MISMATCH
                       && reported.getNumBytes() > expected.getNumBytes()),
-              Time.monotonicNow() + mendTimeout.toMillis(),
+              clockMillis.getAsLong() + mendTimeout.toMillis(),
               reason == CorruptReplicasMap.Reason.GENSTAMP_MISMATCH
                       || reported.getGenerationStamp() == HdfsConstants.GRANDFATHER_GENERATION_STAMP
                   ? OptionalLong.of(reported.getGenerationStamp())
@@ -288,7 +292,7 @@ final class MarkedReplicas {
       BlockCase.Mark mark, BlockCase open, BlockInfo stored, HeldReplica holding) {
     return switch (mark.stage()) {
       case MENDING ->
-          Time.monotonicNow() >= mark.deadlineMillis() || !orders.mayTakeOrders(holding.node());
+          clockMillis.getAsLong() >= mark.deadlineMillis() || !orders.mayTakeOrders(holding.node());
       case RELEASED, UNHINDERED -> false;
       case KEPT -> witnessesAwaited(open, stored).isEmpty();
     };

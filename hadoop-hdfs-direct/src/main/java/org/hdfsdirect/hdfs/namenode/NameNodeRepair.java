@@ -61,7 +61,8 @@ public final class NameNodeRepair {
             orders,
             suspects,
             metrics,
-            settings.mendTimeout());
+            settings.mendTimeout(),
+            Time::monotonicNow);
   }
 
   /** Returns null when repair is switched off. DataNodes use the service server if there is one. */

@@ -23,6 +23,8 @@ public record Agenda(Map<String, List<Task>> tasks, List<ExtendedBlockId> owed) 
   private static final int MAX_COPIES_COUNTED = 3;
 
   /**
+   * One piece of work on one replica.
+   *
    * @param givesWay whether it should spare readers who are waiting for repairs
    */
   public record Task(Duty duty, int otherCopies, ReplicaId replica, boolean givesWay) {}

@@ -109,7 +109,7 @@ public record ChunkServer(
     }
     try (ReplicaFile meta = ReplicaFile.openMeta(replicas, held.get());
         ReplicaFile data = ReplicaFile.openData(replicas, held.get());
-        BufferPool.Lease scratch = buffers.lease()) {
+        BufferPool.Lease scratch = buffers.lease(request.length())) {
       return answer(request, held.get(), data, meta, scratch.buffer());
     } catch (FileNotFoundException moved) {
       if (replicas.isCurrent(held.get()) && !held.get().dataFile().exists()) {

@@ -62,6 +62,7 @@ public final class VerifiedRead implements Closeable {
   private @Nullable OpenReplica replica;
   private @Nullable Packet packet;
   private BufferPool.@Nullable Lease lease;
+  private long leasedForBytes;
   private long bytesSent;
   private boolean metDamage;
   private boolean closingSent;
@@ -277,10 +278,15 @@ public final class VerifiedRead implements Closeable {
   }
 
   private Packet packetFor(OutputStream out, long rangeBytes) {
-    if (packet == null) {
+    long wantedBytes = Math.min(rangeBytes, packetBytes());
+    if (packet == null || (lease != null && wantedBytes > leasedForBytes)) {
+      leasedForBytes = wantedBytes;
+      if (lease != null) {
+        lease.close();
+      }
       int sectorRoom = (int) Math.max(1, Math.min(layout.sectorBytes(), stored.id().lengthBytes()));
       if (PacketSink.takesDirectBuffers(out)) {
-        lease = reads.lease();
+        lease = reads.lease(Math.max(wantedBytes, sectorRoom));
       }
       ByteBuffer buffer;
       if (lease != null && lease.buffer().capacity() >= Packet.bufferBytesFor(1, sectorRoom)) {

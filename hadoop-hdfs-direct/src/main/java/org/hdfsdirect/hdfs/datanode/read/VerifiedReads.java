@@ -162,8 +162,8 @@ public final class VerifiedReads {
     return replicas.isCurrent(stored);
   }
 
-  BufferPool.Lease lease() {
-    return packets.pool().lease();
+  BufferPool.Lease lease(long dataBytes) {
+    return packets.pool().lease(dataBytes);
   }
 
   long nanos() {

@@ -110,7 +110,7 @@ public final class ReplicaFile implements Closeable {
       throws IOException {
     try {
       // Some file systems have larger blocks than a page, and take direct reads of those alone.
-      if (DirectIo.blockBytes(file.toPath()) <= PAGE_BYTES) {
+      if (replicas.blockBytesOf(replica) <= PAGE_BYTES) {
         return open(replicas, replica, file, StandardOpenOption.READ, DirectIo.openOption());
       }
     } catch (IOException

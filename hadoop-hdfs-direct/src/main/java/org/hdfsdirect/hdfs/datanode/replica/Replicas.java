@@ -24,12 +24,14 @@ import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.DirectVolume;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.FsVolumeImpl;
 import org.apache.hadoop.util.functional.CallableRaisingIOE;
 import org.hdfsdirect.common.crc.Crc;
+import org.hdfsdirect.common.io.DirectIo;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.support.threads.DaemonClock;
 import org.jspecify.annotations.Nullable;
 
 /** The replicas that a DataNode holds, as repair sees them. */
 public abstract class Replicas {
+  private final Map<String, Long> blockBytesByVolume = new ConcurrentHashMap<>();
   private final DaemonClock clock;
   private final ReadFailures failures;
   private final Map<ExtendedBlockId, Thread> hiddenBy = new ConcurrentHashMap<>();
@@ -227,6 +229,14 @@ public abstract class Replicas {
 
   /** Those in service that have files of their own. Nothing keeps them from being taken out. */
   public abstract List<FsVolumeSpi> volumes() throws IOException;
+
+  /** Of its file system. The JDK reads the whole mount table to tell, so it is asked once. */
+  long blockBytesOf(StoredReplica replica) throws IOException, ReflectiveOperationException {
+    Long known = blockBytesByVolume.get(replica.storageId());
+    long bytes = known != null ? known : DirectIo.blockBytes(replica.dataFile().toPath());
+    blockBytesByVolume.put(replica.storageId(), bytes);
+    return bytes;
+  }
 
   ReadFailures failures() {
     return failures;
