@@ -19,6 +19,7 @@ public final class ClusterBuilder {
   private final Map<String, String> settings = new TreeMap<>();
   private final Map<Role, Jar> jarsByRole = new EnumMap<>(Role.class);
   private final Map<String, Jar> jarsByDaemon = new HashMap<>();
+  private final Map<String, Path> storageByDaemon = new HashMap<>();
   private @Nullable Installation installation;
   private Path java = Path.of(System.getProperty("direct.java", Installation.java().toString()));
   private Jar jar = Jar.DIRECT;
@@ -62,6 +63,12 @@ public final class ClusterBuilder {
 
   public ClusterBuilder jar(Role role, int index, Jar jar) {
     jarsByDaemon.put(role.nameOf(index), jar);
+    return this;
+  }
+
+  /** Puts one daemon's storage elsewhere, such as on a drive that can fail. */
+  public ClusterBuilder storage(Role role, int index, Path storageDirectory) {
+    storageByDaemon.put(role.nameOf(index), storageDirectory);
     return this;
   }
 
@@ -117,6 +124,11 @@ public final class ClusterBuilder {
 
   Map<String, String> settings() {
     return settings;
+  }
+
+  Path storageOf(Role role, int index) throws IOException {
+    String name = role.nameOf(index);
+    return storageByDaemon.getOrDefault(name, directory().resolve(name).resolve("storage"));
   }
 
   Jar jarOf(Role role, int index) {

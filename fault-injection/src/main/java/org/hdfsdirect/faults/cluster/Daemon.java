@@ -22,6 +22,7 @@ public final class Daemon {
   private final int index;
   private final Topology topology;
   private final Path directory;
+  private final Path storage;
   private final DaemonProcess process;
   private final DaemonProcess.Launch launch;
   private final Map<String, String> settings = new TreeMap<>();
@@ -35,11 +36,12 @@ public final class Daemon {
     this.topology = topology;
     this.runningNameNodes = runningNameNodes;
     directory = plan.directory().resolve(role.nameOf(index));
+    storage = plan.storageOf(role, index);
     process = new DaemonProcess(directory);
     launch = plan.launch();
     jar = plan.jarOf(role, index);
     settings.putAll(SiteSettings.shared(topology, plan.directory()));
-    settings.putAll(SiteSettings.own(topology, role, index, directory.resolve("storage")));
+    settings.putAll(SiteSettings.own(topology, role, index, storage));
     settings.putAll(plan.settings());
   }
 
@@ -55,7 +57,7 @@ public final class Daemon {
 
   /** Its data, name or journal directory. */
   public Path storageDirectory() {
-    return directory.resolve("storage");
+    return storage;
   }
 
   /** All that it has logged, over all its runs. */
