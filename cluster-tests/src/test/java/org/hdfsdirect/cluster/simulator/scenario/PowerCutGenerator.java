@@ -73,8 +73,7 @@ public final class PowerCutGenerator extends SeededDice {
       end += length;
       synced = lengths.size() <= syncs ? end : synced;
     }
-    // An hsync covers the current block alone, so a writer that fills one has to ask for more.
-    boolean syncBlocks = end >= BLOCK_BYTES || chance(30);
+    boolean syncBlocks = end < BLOCK_BYTES && chance(30);
     for (int write = 0; write < lengths.size(); write++) {
       steps.add(new ScenarioStep.Log(file.number(), lengths.get(write), write < syncs, syncBlocks));
     }

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.protocol.datatransfer.BlockConstructionStage;
 import org.apache.hadoop.hdfs.server.common.HdfsServerConstants.ReplicaState;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.Replica;
@@ -78,6 +79,26 @@ public final class OpenFileGuards {
                   SyncNotes.add(
                       open.getBlockFile(), open.getMetaFile(), open.getNumBytes(), layout));
     }
+  }
+
+  /**
+   * Whether a writer's block must be synced as it ends. The NameNode is about to count on its
+   * length, so a power cut that took its last bytes would make the synced ones unreadable too.
+   *
+   * @param synced whether this pipeline has synced it
+   */
+  public boolean needsLastSync(
+      Replica replica, BlockConstructionStage stage, boolean synced, int sectorBytes) {
+    // An appender may fill the block before its first sync, and a full block ends with a sector.
+    boolean mayBeALog =
+        synced
+            || stage == BlockConstructionStage.PIPELINE_SETUP_STREAMING_RECOVERY
+            || (stage != BlockConstructionStage.PIPELINE_SETUP_CREATE
+                && replica.getNumBytes() % sectorBytes == 0);
+    return mayBeALog
+        && replica instanceof ReplicaBeingWritten open
+        && SyncNotes.on(open.getBlockFile()).stream()
+            .noneMatch(note -> note.lengthBytes() == open.getNumBytes());
   }
 
   /** Runs a recovery's first step, which the replica joins as it is. */
