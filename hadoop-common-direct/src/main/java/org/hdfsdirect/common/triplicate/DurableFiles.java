@@ -10,6 +10,8 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
+import org.hdfsdirect.common.io.PositionalSource;
+import org.hdfsdirect.common.io.SalvageReader;
 
 /** Whole-file reads that survive bad pages, and whole-file writes that survive crashes. */
 public final class DurableFiles {
@@ -45,9 +47,10 @@ public final class DurableFiles {
 
   /** Up to {@code limitBytes} from the start of a file, with zeros for each unreadable page. */
   public static byte[] salvage(Path file, int limitBytes) throws IOException {
-    try (FileChannel channel = FileChannel.open(file)) {
+    try (FileChannel channel = FileChannel.open(file);
+        SalvageReader reader = new SalvageReader(file, channel)) {
       byte[] content = new byte[(int) Math.min(channel.size(), limitBytes)];
-      salvage(channel, 0, ByteBuffer.wrap(content));
+      salvage(reader::read, 0, ByteBuffer.wrap(content));
       return content;
     }
   }
@@ -57,21 +60,29 @@ public final class DurableFiles {
    */
   public static void salvage(FileChannel channel, long offsetBytes, ByteBuffer into)
       throws ClosedChannelException {
-    if (fill(channel, offsetBytes, into.duplicate())) {
+    salvage(channel::read, offsetBytes, into);
+  }
+
+  /** Likewise, from any source. */
+  public static void salvage(PositionalSource source, long offsetBytes, ByteBuffer into)
+      throws ClosedChannelException {
+    if (fill(source, offsetBytes, into.duplicate())) {
       return;
     }
-    for (int start = 0; start < into.limit(); start += Triplicate.PAGE_BYTES) {
-      int end = Math.min(start + Triplicate.PAGE_BYTES, into.limit());
-      fill(channel, offsetBytes, into.duplicate().limit(end).position(start));
+    for (int start = 0; start < into.limit(); ) {
+      int intoPage = (int) ((offsetBytes + start) % Triplicate.PAGE_BYTES);
+      int end = Math.min(start - intoPage + Triplicate.PAGE_BYTES, into.limit());
+      fill(source, offsetBytes, into.duplicate().limit(end).position(start));
+      start = end;
     }
   }
 
-  private static boolean fill(FileChannel channel, long baseBytes, ByteBuffer buffer)
+  private static boolean fill(PositionalSource source, long baseBytes, ByteBuffer buffer)
       throws ClosedChannelException {
     try {
       int read = 0;
       while (buffer.hasRemaining() && read >= 0) {
-        read = channel.read(buffer, baseBytes + buffer.position());
+        read = source.read(buffer, baseBytes + buffer.position());
       }
       return true;
     } catch (ClosedChannelException interrupted) {

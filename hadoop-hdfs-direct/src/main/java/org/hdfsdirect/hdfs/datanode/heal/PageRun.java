@@ -99,7 +99,11 @@ record PageRun(long start, long end, List<Splice> splices) {
         && writes.get(0).end() >= splices.get(splices.size() - 1).end();
   }
 
+  /** The page cache would only give back what was written, and so proves nothing. */
   boolean isIn(ReplicaFile file) throws IOException {
+    if (!file.readsMedium()) {
+      return false;
+    }
     byte[] pages = new byte[length()];
     BitSet unreadable = file.salvage(ByteBuffer.wrap(pages), start, 1);
     for (Splice splice : splices) {

@@ -10,6 +10,7 @@ import java.io.File;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -418,7 +419,9 @@ public final class ReplicaDoor {
   }
 
   private boolean create(StoredReplica replica, File file) throws IOException {
-    return file.createNewFile() && deleteIfOrphaned(replica, file);
+    return !replicas.faults().explains(replica, file)
+        && file.createNewFile()
+        && deleteIfOrphaned(replica, file);
   }
 
   /** A name made while stock deleted the replica would bring it back. Returns whether it stays. */
@@ -451,10 +454,12 @@ public final class ReplicaDoor {
   private final class Writable implements Closeable {
     private final FileChannel channel;
     private final ReplicaFile reader;
+    private final boolean sealed;
 
     Writable(StoredReplica replica, File file) throws IOException {
       channel = ReplicaFile.channelTo(file, StandardOpenOption.READ, StandardOpenOption.WRITE);
       reader = new ReplicaFile(replicas, replica, file, channel);
+      sealed = replica.sealed();
     }
 
     void writeAll(List<Splice> splices) throws IOException {
@@ -463,7 +468,35 @@ public final class ReplicaDoor {
       }
     }
 
+    /**
+     * The kernel reads a page before it writes part of it, so an unreadable last page is written
+     * whole and then cut back. A crash in between leaves zeros after the end, which pass no
+     * checksum and are cut like any surplus.
+     */
     void write(Splice splice) throws IOException {
+      try {
+        writeFully(splice);
+      } catch (ClosedChannelException interrupted) {
+        throw interrupted;
+      } catch (IOException failure) {
+        int lengthBytes = splice.bytes().length;
+        int inLastPage = (int) (splice.end() % ReplicaFile.PAGE_BYTES);
+        if (!sealed
+            || inLastPage == 0
+            || inLastPage > lengthBytes
+            || splice.end() < channel.size()) {
+          throw failure;
+        }
+        int paddedBytes = lengthBytes - inLastPage + ReplicaFile.PAGE_BYTES;
+        try {
+          writeFully(new Splice(splice.position(), Arrays.copyOf(splice.bytes(), paddedBytes)));
+        } finally {
+          channel.truncate(splice.end());
+        }
+      }
+    }
+
+    private void writeFully(Splice splice) throws IOException {
       ByteBuffer left = ByteBuffer.wrap(splice.bytes());
       while (left.hasRemaining()) {
         long at = splice.position() + left.position();
@@ -486,7 +519,7 @@ public final class ReplicaDoor {
 
     @Override
     public void close() throws IOException {
-      channel.close();
+      reader.close();
     }
   }
 }

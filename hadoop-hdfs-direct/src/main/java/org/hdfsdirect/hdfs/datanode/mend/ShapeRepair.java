@@ -81,7 +81,8 @@ public record ShapeRepair(
    */
   public boolean replaceBlockFile(StoredReplica replica) throws IOException {
     boolean replaced =
-        replica.metaFile().exists()
+        !replicas.faults().explains(replica, replica.dataFile())
+            && replica.metaFile().exists()
             && locator
                 .locateAfresh(replica.id())
                 .filter(known -> known.confirms(replica.id()) && !known.holders().isEmpty())

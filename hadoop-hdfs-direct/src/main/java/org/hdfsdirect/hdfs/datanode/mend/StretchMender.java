@@ -67,10 +67,12 @@ public record StretchMender(
     }
     ChunkRepair repair = ChunkRepair.inPlace(draft.copy(), range.start());
     BitSet damaged = repair.pending();
-    if (!shunned) {
+    if (!shunned || !request.forReader()) {
       BitSet explained = healedSince(request, range);
       explained.or(damaged);
-      draft.takeGoodRereads(request.suspects(), explained);
+      // In a shunned file most suspects are only presumed bad.
+      draft.takeGoodRereads(
+          shunned ? replica.onlyCached(range.start(), length) : request.suspects(), explained);
     }
     int otherCopies = Integer.MAX_VALUE;
     if (!damaged.isEmpty()) {

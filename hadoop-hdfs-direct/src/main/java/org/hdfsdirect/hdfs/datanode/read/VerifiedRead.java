@@ -186,7 +186,8 @@ public final class VerifiedRead implements Closeable {
         && next.adoptLastChecksum(writersChecksum.getAsInt())) {
       failed.clear(last);
     }
-    if (failed.isEmpty()) {
+    // A bad sector beside the packet can fail its read, and the next reader's too.
+    if (failed.isEmpty() && (metDamage || !(from.data().hasFailed() || meta.hasFailed()))) {
       return;
     }
     reads.sawDamage(stored);

@@ -145,6 +145,18 @@ public record OpenReplica(
     }
   }
 
+  /** The sectors of a range that were read from the page cache after the medium had failed. */
+  public BitSet onlyCached(long offset, int length) {
+    BitSet sectors = new BitSet();
+    for (int at = 0; at < length; at += layout.sectorBytes()) {
+      sectors.set(
+          at / layout.sectorBytes(),
+          data.wasOnlyCached(offset + at, layout.sectorBytes())
+              || meta.wasOnlyCached(layout.checksumPosition(offset + at), Crc.BYTES));
+    }
+    return sectors;
+  }
+
   public boolean isShunned() {
     return data.isShunned() || meta.isShunned();
   }

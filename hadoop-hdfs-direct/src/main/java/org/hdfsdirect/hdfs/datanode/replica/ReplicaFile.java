@@ -19,9 +19,11 @@ import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.FileIoProvider;
 import org.apache.hadoop.hdfs.server.datanode.FileIoProvider.OPERATION;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
+import org.apache.hadoop.io.IOUtils;
 import org.apache.hadoop.util.functional.CallableRaisingIOE;
 import org.hdfsdirect.common.io.AlignedReader;
 import org.hdfsdirect.common.io.DirectIo;
+import org.hdfsdirect.common.io.SalvageReader;
 import org.hdfsdirect.common.ladder.ChunkRepair;
 import org.hdfsdirect.hdfs.support.compat.CachedPages;
 import org.jspecify.annotations.Nullable;
@@ -48,7 +50,10 @@ public final class ReplicaFile implements Closeable {
   private final FsVolumeSpi volume;
   private final File file;
   private final @Nullable FileChannel channel;
+  private final @Nullable SalvageReader eitherWay;
+  private final ByteRanges onlyCached = new ByteRanges();
   private @Nullable AlignedReader window;
+  private boolean pastTheCache;
   private boolean borrowed;
   private long failureNanosLeft = FAILURE_BUDGET.toNanos();
 
@@ -59,6 +64,7 @@ public final class ReplicaFile implements Closeable {
     this.volume = replica.volume();
     this.file = file;
     this.channel = channel;
+    eitherWay = channel == null ? null : new SalvageReader(file.toPath(), channel);
   }
 
   public static ReplicaFile openData(Replicas replicas, StoredReplica replica) throws IOException {
@@ -79,7 +85,11 @@ public final class ReplicaFile implements Closeable {
   public static ReplicaFile openMeta(Replicas replicas, StoredReplica replica) throws IOException {
     try {
       return open(replicas, replica, replica.metaFile(), StandardOpenOption.READ);
-    } catch (NoSuchFileException missing) {
+    } catch (FileSystemException missing) {
+      if (!(missing instanceof NoSuchFileException)
+          && !replicas.faults().explains(replica, replica.metaFile())) {
+        throw missing;
+      }
       if (!replicas.isCurrentOnceAtRest(replica)) {
         throw new FileNotFoundException(replica.metaFile() + " was renamed or deleted");
       }
@@ -111,7 +121,10 @@ public final class ReplicaFile implements Closeable {
     try {
       // Some file systems have larger blocks than a page, and take direct reads of those alone.
       if (replicas.blockBytesOf(replica) <= PAGE_BYTES) {
-        return open(replicas, replica, file, StandardOpenOption.READ, DirectIo.openOption());
+        ReplicaFile direct =
+            open(replicas, replica, file, StandardOpenOption.READ, DirectIo.openOption());
+        direct.pastTheCache = true;
+        return direct;
       }
     } catch (IOException
         | UnsupportedOperationException
@@ -123,8 +136,10 @@ public final class ReplicaFile implements Closeable {
 
   private static ReplicaFile openUncached(Replicas replicas, StoredReplica replica, File file)
       throws IOException {
-    CachedPages.drop(file);
-    return open(replicas, replica, file, StandardOpenOption.READ);
+    boolean dropped = CachedPages.drop(file);
+    ReplicaFile uncached = open(replicas, replica, file, StandardOpenOption.READ);
+    uncached.pastTheCache = dropped;
+    return uncached;
   }
 
   private static ReplicaFile open(
@@ -152,6 +167,21 @@ public final class ReplicaFile implements Closeable {
   /** Whether its reads have failed slowly, so that others' copies are the quicker way. */
   public boolean isShunned() {
     return failures.isShunned(file);
+  }
+
+  /** False if what it reads may come from the page cache. */
+  public boolean readsMedium() {
+    return pastTheCache;
+  }
+
+  /** Whether a read has failed, even if its bytes were then had another way. */
+  public boolean hasFailed() {
+    return eitherWay != null && eitherWay.distrustsCache();
+  }
+
+  /** Whether the page cache has served bytes in this range that the medium could not. */
+  boolean wasOnlyCached(long position, int length) {
+    return onlyCached.overlaps(new ByteRange(position, position + length));
   }
 
   /** For background work, which may take as long as the disk does. */
@@ -196,16 +226,39 @@ public final class ReplicaFile implements Closeable {
     try {
       return open != null
           && fileIo.positional(
-                  volume, OPERATION.READ, file, position, length, () -> open.read(into, position))
+                  volume,
+                  OPERATION.READ,
+                  file,
+                  position,
+                  length,
+                  () -> readFrom(open, into, position))
               > 0;
     } catch (ClosedChannelException interrupted) {
       throw interrupted;
     } catch (IOException unreadable) {
       long tookNanos = failures.nowNanos() - startNanos;
       failureNanosLeft -= tookNanos;
+      if (eitherWay != null && window == null) {
+        eitherWay.distrustCache();
+      }
       failures.failed(file, new ByteRange(position, position + length), tookNanos);
       throw unreadable;
     }
+  }
+
+  /** Larger reads fail at once, since their callers then go page by page. */
+  private int readFrom(FileChannel open, ByteBuffer into, long position) throws IOException {
+    if (eitherWay == null || window != null || into.remaining() > PAGE_BYTES) {
+      return open.read(into, position);
+    }
+    if (isShunned()) {
+      eitherWay.distrustCache();
+    }
+    int count = eitherWay.read(into, position);
+    if (count > 0 && eitherWay.lastWasOnlyCached()) {
+      onlyCached.add(new ByteRange(position, position + count));
+    }
+    return count;
   }
 
   /** Returns fewer bytes at the end of the file, and from the first page that cannot be read. */
@@ -273,6 +326,7 @@ public final class ReplicaFile implements Closeable {
 
   @Override
   public void close() throws IOException {
+    IOUtils.closeStream(eitherWay);
     if (channel != null && !borrowed) {
       channel.close();
     }

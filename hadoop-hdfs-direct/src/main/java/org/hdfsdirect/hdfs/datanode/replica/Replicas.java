@@ -35,6 +35,7 @@ public abstract class Replicas {
   private final DaemonClock clock;
   private final ReadFailures failures;
   private final Map<ExtendedBlockId, Thread> hiddenBy = new ConcurrentHashMap<>();
+  private final FileSystemFaults faults = new FileSystemFaults();
 
   protected Replicas(DaemonClock clock) {
     this.clock = clock;
@@ -236,6 +237,10 @@ public abstract class Replicas {
     long bytes = known != null ? known : DirectIo.blockBytes(replica.dataFile().toPath());
     blockBytesByVolume.put(replica.storageId(), bytes);
     return bytes;
+  }
+
+  public FileSystemFaults faults() {
+    return faults;
   }
 
   ReadFailures failures() {

@@ -3,41 +3,38 @@ package org.hdfsdirect.hdfs.metadata.check;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileChannel;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.Optional;
 import org.apache.hadoop.io.IOUtils;
-import org.hdfsdirect.common.io.AlignedReader;
-import org.hdfsdirect.common.io.DirectIo;
+import org.hdfsdirect.common.io.DirectFile;
+import org.hdfsdirect.common.io.SalvageReader;
 import org.hdfsdirect.common.triplicate.DurableFiles;
-import org.hdfsdirect.common.triplicate.Triplicate;
 import org.hdfsdirect.hdfs.support.compat.CachedPages;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** A file as the disk holds it. Unreadable pages, and bytes past the end, read as zeros. */
 public final class MediumFile implements Closeable {
-  private static final Logger LOG = LoggerFactory.getLogger(MediumFile.class);
-  private static final int PAGE_BYTES = Triplicate.PAGE_BYTES;
   private static final int MAX_WINDOW_BYTES = 256 << 10;
 
+  /** Java tells no error number, so stock knows a failing disk by these words too. */
+  private static final String EIO = "Input/output error";
+
   private final FileChannel channel;
+  private final SalvageReader eitherWay;
+  private final @Nullable DirectFile uncached;
 
-  private final @Nullable AlignedReader uncached;
-
-  private MediumFile(FileChannel channel, @Nullable AlignedReader uncached) {
+  private MediumFile(Path file, FileChannel channel, @Nullable DirectFile uncached) {
     this.channel = channel;
     this.uncached = uncached;
+    eitherWay = new SalvageReader(file, channel);
   }
 
   /** A running daemon's files are read past the page cache, where the file system allows it. */
   public static MediumFile open(Path file, CheckPass pass) throws IOException {
-    MediumFile uncached = pass == CheckPass.RUNNING ? openUncached(file) : null;
-    return uncached == null ? new MediumFile(FileChannel.open(file), null) : uncached;
+    return new MediumFile(
+        file, FileChannel.open(file), pass == CheckPass.RUNNING ? openUncached(file) : null);
   }
 
   /** The start of a file, or nothing if there is no such file. */
@@ -56,51 +53,37 @@ public final class MediumFile implements Closeable {
 
   public byte[] read(long offsetBytes, int lengthBytes) throws IOException {
     byte[] bytes = new byte[lengthBytes];
-    if (uncached == null) {
-      DurableFiles.salvage(channel, offsetBytes, ByteBuffer.wrap(bytes));
-    } else if (!fill(uncached, ByteBuffer.wrap(bytes), offsetBytes)) {
-      for (int start = 0; start < lengthBytes; ) {
-        int count =
-            Math.min(lengthBytes - start, PAGE_BYTES - (int) ((offsetBytes + start) % PAGE_BYTES));
-        fill(uncached, ByteBuffer.wrap(bytes, start, count), offsetBytes + start);
-        start += count;
-      }
-    }
+    DurableFiles.salvage(this::readOrFail, offsetBytes, ByteBuffer.wrap(bytes));
     return bytes;
   }
 
+  /** As {@link FileChannel#read(ByteBuffer, long)}, with its errors. */
+  public int readOrFail(ByteBuffer into, long offsetBytes) throws IOException {
+    return uncached == null ? eitherWay.read(into, offsetBytes) : uncached.read(into, offsetBytes);
+  }
+
   @Override
-  public void close() throws IOException {
-    channel.close();
+  public void close() {
+    IOUtils.closeStreams(uncached, eitherWay, channel);
   }
 
-  private static boolean fill(AlignedReader reader, ByteBuffer into, long offsetBytes)
-      throws ClosedChannelException {
-    try {
-      reader.read(into, offsetBytes);
-      return true;
-    } catch (ClosedChannelException interrupted) {
-      throw interrupted;
-    } catch (IOException unreadable) {
-      return false;
+  private static @Nullable DirectFile openUncached(Path file) {
+    DirectFile direct = DirectFile.open(file, MAX_WINDOW_BYTES).orElse(null);
+    if (direct != null && isAllowed(direct)) {
+      return direct;
     }
+    IOUtils.closeStream(direct);
+    CachedPages.drop(file.toFile());
+    return null;
   }
 
-  private static @Nullable MediumFile openUncached(Path file) {
-    FileChannel channel = null;
+  /** Some file systems open this way and then refuse each read, which must not pass for damage. */
+  private static boolean isAllowed(DirectFile direct) {
     try {
-      channel = FileChannel.open(file, StandardOpenOption.READ, DirectIo.openOption());
-      // Some file systems open this way and then refuse each read, which must not pass for damage.
-      int windowBytes = (int) Math.min(channel.size(), MAX_WINDOW_BYTES) + 2 * PAGE_BYTES;
-      AlignedReader reader =
-          new AlignedReader(ByteBuffer.allocateDirect(windowBytes), false, channel::read);
-      reader.read(ByteBuffer.allocate(1), 0);
-      return new MediumFile(channel, reader);
-    } catch (IOException | ReflectiveOperationException | UnsupportedOperationException refused) {
-      LOG.trace("Reading {} through the page cache", file, refused);
-      IOUtils.closeStream(channel);
-      CachedPages.drop(file.toFile());
-      return null;
+      direct.read(ByteBuffer.allocate(1), 0);
+      return true;
+    } catch (IOException failure) {
+      return String.valueOf(failure.getMessage()).contains(EIO);
     }
   }
 }

@@ -46,8 +46,7 @@ import org.jspecify.annotations.Nullable;
 final class ReplicaReader {
   private static final int MAX_WARNINGS = 100;
 
-  /** A replica that keeps breaking off is then passed over for the rest of the window. */
-  private static final int MAX_RESUMES = 256;
+  private static final int PAGE_BYTES = 4096;
 
   private final DFSClient client;
   private final Configuration hadoopConf;
@@ -146,15 +145,12 @@ final class ReplicaReader {
       DatanodeInfo holder, LocatedBlock block, long from, long end, SectorCopies copies)
       throws IOException {
     long start = from;
-    for (int resumes = 0; start < end; resumes++) {
-      if (resumes > MAX_RESUMES) {
-        throw new IOException(block.getBlock().getBlockName() + " breaks off again and again");
-      }
+    while (start < end) {
       start = read(holder, block, start, end, copies);
     }
   }
 
-  /** Returns where to go on. A DataNode hangs up at a sector that its disk cannot read. */
+  /** Returns where to go on. A DataNode hangs up at a page that its disk cannot read. */
   private long read(
       DatanodeInfo holder, LocatedBlock block, long start, long end, SectorCopies copies)
       throws IOException {
@@ -194,7 +190,9 @@ final class ReplicaReader {
           return reached;
         }
         warn(holder, new IOException(block.getBlock().getBlockName() + " breaks off at " + start));
-        return start - start % checksum.getBytesPerChecksum() + checksum.getBytesPerChecksum();
+        long nextPage = start - start % PAGE_BYTES + PAGE_BYTES;
+        return Math.max(
+            start - start % sectorBytes + sectorBytes, nextPage - nextPage % sectorBytes);
       }
     }
   }

@@ -13,17 +13,37 @@ public final class CachedPages {
 
   private CachedPages() {}
 
-  /** Asks the kernel to forget a file's pages. Does nothing without Hadoop's native library. */
-  public static void drop(File file) {
-    if (NativeIO.isAvailable()) {
+  /**
+   * Asks the kernel to forget a file's pages, through Hadoop's native library or else GNU {@code
+   * dd}. Returns whether it could ask.
+   */
+  public static boolean drop(File file) {
+    try {
+      if (!NativeIO.isAvailable()) {
+        return dropWithDd(file);
+      }
       try (FileInputStream in = new FileInputStream(file)) {
         NativeIO.POSIX
             .getCacheManipulator()
             .posixFadviseIfPossible(
                 file.getName(), in.getFD(), 0, 0, NativeIO.POSIX.POSIX_FADV_DONTNEED);
-      } catch (IOException failure) {
-        LOG.trace("Cannot drop the cached pages of {}", file, failure);
       }
+      return true;
+    } catch (IOException failure) {
+      LOG.trace("Cannot drop the cached pages of {}", file, failure);
+      return false;
+    }
+  }
+
+  private static boolean dropWithDd(File file) throws IOException {
+    Process dd = new ProcessBuilder("dd", "if=" + file, "iflag=nocache", "count=0").start();
+    try {
+      return dd.waitFor() == 0;
+    } catch (InterruptedException stopped) {
+      Thread.currentThread().interrupt();
+      return false;
+    } finally {
+      dd.destroy();
     }
   }
 }

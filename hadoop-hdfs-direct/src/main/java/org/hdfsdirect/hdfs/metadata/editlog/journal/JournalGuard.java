@@ -1,6 +1,7 @@
 package org.hdfsdirect.hdfs.metadata.editlog.journal;
 
 import java.io.File;
+import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.net.InetSocketAddress;
@@ -27,6 +28,7 @@ import org.hdfsdirect.hdfs.metadata.editlog.marks.EditSegment;
 import org.hdfsdirect.hdfs.metadata.editlog.marks.SyncMarkFile;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.DamagedEditLogException;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.EditLogSettings;
+import org.hdfsdirect.hdfs.metadata.editlog.mending.SalvagedSegment;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentCheck;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentDirectory;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentEvidence;
@@ -131,7 +133,7 @@ public final class JournalGuard {
           "{} was cut short alike on every JournalNode. It is taken as it stands.", segment.file());
       Files.deleteIfExists(SyncMarkFile.of(segment).path());
     }
-    mend(directory(), segment, false, ReadPace.unlimited());
+    mend(directory(), segment, false, null);
   }
 
   /** Throws unless the open segment, if there is one, holds all that this node acknowledged. */
@@ -197,10 +199,18 @@ public final class JournalGuard {
       return;
     }
     Optional<SegmentFinding> lost =
-        find(firstTxId).flatMap(own -> mend(directory(), own, true, ReadPace.unlimited()));
+        find(firstTxId).flatMap(own -> mend(directory(), own, true, null));
     if (lost.isPresent() && !inProgressOk) {
       throw new DamagedEditLogException("Refusing to hand on a damaged copy", lost.get());
     }
+  }
+
+  /** Only a peer that asks for raw bytes gets zeros in place of an I/O error. */
+  public static FileInputStream openToServe(ServletRequest request, File segment)
+      throws IOException {
+    return request.getParameter(JournalPeers.RAW_PARAMETER) == null
+        ? new FileInputStream(segment)
+        : new SalvagedSegment(segment);
   }
 
   /** Takes no lock, because a node that is downloading holds its own and may be asked in turn. */
@@ -228,13 +238,21 @@ public final class JournalGuard {
     }
   }
 
-  /** Returns the finding if the copy is lost. */
+  /**
+   * Returns the finding if the copy is lost. With a pace it is the periodic check, which reads the
+   * medium.
+   */
   private Optional<SegmentFinding> mend(
-      SegmentDirectory directory, EditSegment segment, boolean mayBeGrowing, ReadPace pace) {
+      SegmentDirectory directory,
+      EditSegment segment,
+      boolean mayBeGrowing,
+      @Nullable ReadPace pace) {
     SegmentEvidence evidence = directory.evidence(segment, mayBeGrowing);
     Supplier<List<SegmentSource>> donors = () -> peers.apply(segment.firstTxId());
     try (SegmentCheck check =
-        SegmentCheck.run(segment, evidence, donors, settings.mayGuess(), pace)) {
+        pace == null
+            ? SegmentCheck.run(segment, evidence, donors, settings.mayGuess(), ReadPace.unlimited())
+            : SegmentCheck.runOnMedium(segment, evidence, donors, settings.mayGuess(), pace)) {
       if (!segment.isInProgress()) {
         // Nothing writes to a finalized segment, so the writer need not wait for this.
         reporter.repair(check);

@@ -7,7 +7,10 @@ import java.nio.channels.ClosedByInterruptException;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileChannel;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.zip.Checksum;
+import org.hdfsdirect.common.io.PositionalSource;
+import org.hdfsdirect.hdfs.metadata.check.MediumFile;
 import org.hdfsdirect.hdfs.metadata.check.ReadPace;
 
 /**
@@ -15,42 +18,38 @@ import org.hdfsdirect.hdfs.metadata.check.ReadPace;
  * padding, and a page that the disk cannot read as zeros, so both are mended like any other damage.
  */
 public final class SegmentBytes {
-  static final byte PADDING = (byte) 0xFF;
+  public static final byte PADDING = (byte) 0xFF;
   public static final int PAGE_BYTES = 4096;
   public static final int WINDOW_BYTES = 16 * PAGE_BYTES;
 
-  /** A positional read, with the contract of {@link FileChannel#read(ByteBuffer, long)}. */
-  public interface Source {
-    int read(ByteBuffer into, long offset) throws IOException;
-  }
-
-  private final Source source;
+  private final PositionalSource source;
   private final long sizeBytes;
   private final byte[] window = new byte[WINDOW_BYTES];
   private final ByteBuffer numbers = ByteBuffer.wrap(window);
+  private final BitSet unreadablePages = new BitSet();
   private long windowOffset = -WINDOW_BYTES;
 
-  public SegmentBytes(Source source, long sizeBytes) {
+  public SegmentBytes(PositionalSource source, long sizeBytes) {
     this.source = source;
     this.sizeBytes = sizeBytes;
   }
 
   public static SegmentBytes of(FileChannel channel) throws IOException {
-    return of(channel, ReadPace.unlimited());
+    return new SegmentBytes(channel::read, channel.size());
   }
 
-  public static SegmentBytes of(FileChannel channel, ReadPace pace) throws IOException {
-    Source paced =
+  public static SegmentBytes of(MediumFile file, ReadPace pace) throws IOException {
+    PositionalSource paced =
         (into, offset) -> {
           pace.spend(into.remaining());
-          return channel.read(into, offset);
+          return file.readOrFail(into, offset);
         };
-    return new SegmentBytes(paced, channel.size());
+    return new SegmentBytes(paced, file.lengthBytes());
   }
 
   /** These bytes up to the cut, and another copy's from there on. */
   public SegmentBytes until(long cutOffset, SegmentBytes rest) {
-    Source joined =
+    PositionalSource joined =
         (into, offset) -> {
           boolean before = offset < cutOffset;
           int count = (int) Math.min(into.remaining(), before ? cutOffset - offset : WINDOW_BYTES);
@@ -62,6 +61,10 @@ public final class SegmentBytes {
 
   public long sizeBytes() {
     return sizeBytes;
+  }
+
+  public boolean isUnreadable(long offset) throws IOException {
+    return unreadablePages.get(slideTo(offset, 1) / PAGE_BYTES);
   }
 
   public byte byteAt(long offset) throws IOException {
@@ -112,10 +115,12 @@ public final class SegmentBytes {
   private int slideTo(long offset, int lengthBytes) throws IOException {
     if (offset < windowOffset || offset + lengthBytes > windowOffset + WINDOW_BYTES) {
       windowOffset = offset - offset % PAGE_BYTES;
+      unreadablePages.clear();
       if (!fill(0, WINDOW_BYTES)) {
         for (int index = 0; index < WINDOW_BYTES; index += PAGE_BYTES) {
           if (!fill(index, PAGE_BYTES)) {
             Arrays.fill(window, index, index + PAGE_BYTES, (byte) 0);
+            unreadablePages.set(index / PAGE_BYTES);
           }
         }
       }

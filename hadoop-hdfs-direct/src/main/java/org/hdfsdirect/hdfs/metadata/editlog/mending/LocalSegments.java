@@ -70,6 +70,12 @@ public final class LocalSegments {
     return SegmentCheck.run(segment, evidence, () -> othersOf(segment), mayGuess, pace);
   }
 
+  /** For the periodic check, beside a writer. */
+  public SegmentCheck checkMedium(EditSegment segment, ReadPace pace) throws IOException {
+    SegmentEvidence evidence = directoryOf(segment).evidence(segment, true);
+    return SegmentCheck.runOnMedium(segment, evidence, () -> othersOf(segment), mayGuess, pace);
+  }
+
   private SegmentDirectory directoryOf(EditSegment segment) {
     return directories.computeIfAbsent(segment.directory(), SegmentDirectory::new);
   }

@@ -12,7 +12,9 @@ enum MendingMeans {
   FRAME,
   /** The record's own checksum was the damaged part, as the sync mark proves. */
   CHECKSUM,
-  HEADER;
+  HEADER,
+  /** An unreadable page after the last record. */
+  PADDING;
 
   static MendingMeans of(Rung rung) {
     return switch (rung) {

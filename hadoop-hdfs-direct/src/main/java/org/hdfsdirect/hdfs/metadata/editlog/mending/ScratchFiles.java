@@ -10,6 +10,8 @@ import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.apache.hadoop.io.IOUtils;
+import org.hdfsdirect.hdfs.metadata.editlog.marks.SegmentBytes;
 
 /** Private temporary files, which keep segments out of the heap and out of storage directories. */
 public final class ScratchFiles {
@@ -28,7 +30,7 @@ public final class ScratchFiles {
     try (contents) {
       FileChannel channel = open();
       try {
-        contents.transferTo(Channels.newOutputStream(channel));
+        IOUtils.copyBytes(contents, Channels.newOutputStream(channel), SegmentBytes.WINDOW_BYTES);
         return channel;
       } catch (IOException | RuntimeException e) {
         channel.close();

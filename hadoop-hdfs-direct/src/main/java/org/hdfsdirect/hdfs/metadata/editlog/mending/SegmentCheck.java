@@ -12,6 +12,8 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.hdfsdirect.hdfs.metadata.check.AcceptCommand;
+import org.hdfsdirect.hdfs.metadata.check.CheckPass;
+import org.hdfsdirect.hdfs.metadata.check.MediumFile;
 import org.hdfsdirect.hdfs.metadata.check.ReadPace;
 import org.hdfsdirect.hdfs.metadata.editlog.marks.EditSegment;
 import org.hdfsdirect.hdfs.metadata.editlog.marks.SegmentBytes;
@@ -46,11 +48,50 @@ public record SegmentCheck(
       boolean mayGuess,
       ReadPace pace)
       throws IOException {
+    return run(segment, evidence, others, mayGuess, pace, CheckPass.CHECK);
+  }
+
+  /**
+   * Likewise, of the segment as it is on the medium. The page cache may hold a good copy long after
+   * the disk has lost it, and is then the only donor needed.
+   */
+  public static SegmentCheck runOnMedium(
+      EditSegment segment,
+      SegmentEvidence evidence,
+      Supplier<List<SegmentSource>> others,
+      boolean mayGuess,
+      ReadPace pace)
+      throws IOException {
+    Supplier<List<SegmentSource>> donors =
+        () ->
+            isWholeInCache(segment, evidence, pace)
+                ? List.of(SegmentSource.of(segment.file()))
+                : others.get();
+    return run(segment, evidence, donors, mayGuess, pace, CheckPass.RUNNING);
+  }
+
+  private static boolean isWholeInCache(
+      EditSegment segment, SegmentEvidence evidence, ReadPace pace) {
+    try (SegmentCheck cached = run(segment, evidence, List::of, false, pace)) {
+      return !cached.isDamaged();
+    } catch (IOException unreadable) {
+      return false;
+    }
+  }
+
+  private static SegmentCheck run(
+      EditSegment segment,
+      SegmentEvidence evidence,
+      Supplier<List<SegmentSource>> others,
+      boolean mayGuess,
+      ReadPace pace,
+      CheckPass pass)
+      throws IOException {
     pace.spend(COST_OF_A_FILE_BYTES);
     Object fileKey = fileKey(segment);
     SegmentPatch patch = new SegmentPatch();
-    try (FileChannel channel = FileChannel.open(segment.file())) {
-      SegmentBytes own = SegmentBytes.of(channel, pace);
+    try (MediumFile file = MediumFile.open(segment.file(), pass)) {
+      SegmentBytes own = SegmentBytes.of(file, pace);
       try (SegmentDonors donors = new SegmentDonors(others, own, segment.firstTxId())) {
         WalkOutcome outcome =
             new SegmentWalk(segment, own, evidence, donors, patch, mayGuess).run();
@@ -94,7 +135,7 @@ public record SegmentCheck(
       if (!isUnchanged()) {
         throw new IOException(segment.file() + " was replaced while it was being checked");
       }
-      patch.applyTo(channel);
+      patch.applyTo(channel, !segment.isInProgress());
     }
     return Optional.of(ofPatch(State.MENDED));
   }

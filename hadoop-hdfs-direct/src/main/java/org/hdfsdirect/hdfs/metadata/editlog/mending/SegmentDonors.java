@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.apache.hadoop.io.IOUtils;
+import org.hdfsdirect.common.io.SalvageReader;
 import org.hdfsdirect.hdfs.metadata.editlog.marks.RecordFrames;
 import org.hdfsdirect.hdfs.metadata.editlog.marks.RecordFrames.Position;
 import org.hdfsdirect.hdfs.metadata.editlog.marks.SegmentBytes;
@@ -18,7 +19,7 @@ final class SegmentDonors implements Closeable {
   private final Supplier<List<SegmentSource>> sources;
   private final SegmentBytes own;
   private final long firstTxId;
-  private final List<FileChannel> channels = new ArrayList<>();
+  private final List<Closeable> opened = new ArrayList<>();
   private final List<String> tried = new ArrayList<>();
   private @Nullable List<SegmentBytes> usable;
 
@@ -42,14 +43,12 @@ final class SegmentDonors implements Closeable {
 
   @Override
   public void close() {
-    channels.forEach(IOUtils::closeStream);
+    opened.forEach(IOUtils::closeStream);
   }
 
   private Optional<SegmentBytes> admit(SegmentSource source) {
     try {
-      FileChannel channel = source.opener().open();
-      channels.add(channel);
-      SegmentBytes donor = SegmentBytes.of(channel);
+      SegmentBytes donor = open(source);
       boolean related = sharesHistory(donor);
       tried.add(related ? source.name() : source.name() + " (holds different transactions)");
       return related ? Optional.of(donor) : Optional.empty();
@@ -57,6 +56,17 @@ final class SegmentDonors implements Closeable {
       tried.add(source.name() + " (" + unavailable + ")");
       return Optional.empty();
     }
+  }
+
+  private SegmentBytes open(SegmentSource source) throws IOException {
+    FileChannel channel = source.opener().open();
+    opened.add(channel);
+    if (source.file() == null) {
+      return SegmentBytes.of(channel);
+    }
+    SalvageReader reader = new SalvageReader(source.file(), channel);
+    opened.add(reader);
+    return new SegmentBytes(reader::read, channel.size());
   }
 
   /** A rollback or a restored backup can leave a different segment under the same first txid. */

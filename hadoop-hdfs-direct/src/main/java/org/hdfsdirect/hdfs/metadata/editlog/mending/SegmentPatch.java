@@ -4,8 +4,10 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
+import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileChannel;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
@@ -41,7 +43,12 @@ final class SegmentPatch implements Closeable {
     if (runs.size() == MAX_RUNS) {
       throw new IOException("damaged in more than " + MAX_RUNS + " places");
     }
-    runs.add(new Run(runOffset, offset + bytes.length));
+    if (!isEmpty() && runs.get(0).offset() == offset + bytes.length) {
+      // The header comes last, and an unreadable first page takes it only with its records.
+      runs.set(0, new Run(offset, runs.get(0).endOffset()));
+    } else {
+      runs.add(new Run(runOffset, offset + bytes.length));
+    }
     counts.merge(means, 1L, Long::sum);
     for (int i = 0; (means.isGuess() || means == MendingMeans.HEADER) && i < bytes.length; i++) {
       if (own.byteAt(offset + i) != bytes[i] && displaced.size() < MAX_DISPLACED_BYTES) {
@@ -63,7 +70,7 @@ final class SegmentPatch implements Closeable {
     return counts.keySet().stream().filter(MendingMeans::isGuess).mapToLong(counts::get).sum();
   }
 
-  void applyTo(FileChannel segment) throws IOException {
+  void applyTo(FileChannel segment, boolean isFinalized) throws IOException {
     if (held == null) {
       return;
     }
@@ -75,11 +82,37 @@ final class SegmentPatch implements Closeable {
         ByteBuffer piece = ByteBuffer.allocate(lengthBytes);
         IOUtils.readFully(
             Channels.newInputStream(held.position(offset)), piece.array(), 0, lengthBytes);
-        IOUtils.writeFully(segment, piece, offset);
+        write(segment, piece.array(), offset, isFinalized);
         offset += lengthBytes;
       }
     }
     segment.force(false);
+  }
+
+  /**
+   * The kernel reads a page before it writes part of it, so an unreadable last page is written
+   * whole and then cut back. A crash in between leaves padding, which any segment may end in.
+   */
+  private static void write(FileChannel segment, byte[] piece, long offset, boolean isFinalized)
+      throws IOException {
+    try {
+      IOUtils.writeFully(segment, ByteBuffer.wrap(piece), offset);
+    } catch (ClosedChannelException interrupted) {
+      throw interrupted;
+    } catch (IOException failure) {
+      long endOffset = offset + piece.length;
+      int inLastPage = (int) (endOffset % SegmentBytes.PAGE_BYTES);
+      if (!isFinalized || inLastPage == 0 || endOffset < segment.size()) {
+        throw failure;
+      }
+      byte[] padded = Arrays.copyOf(piece, piece.length - inLastPage + SegmentBytes.PAGE_BYTES);
+      Arrays.fill(padded, piece.length, padded.length, SegmentBytes.PADDING);
+      try {
+        IOUtils.writeFully(segment, ByteBuffer.wrap(padded), offset);
+      } finally {
+        segment.truncate(endOffset);
+      }
+    }
   }
 
   String describe() {

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -164,8 +165,29 @@ final class SegmentWalk {
           ByteBuffer.allocate(RecordFrames.HEADER_BYTES).putLong(header.getAsLong()).array();
       patch.add(own, 0, bytes, MendingMeans.HEADER);
     }
+    if (!segment.isInProgress() || !evidence.mayBeGrowing()) {
+      padUnreadableRest();
+    }
     SyncMark contents = prefix.toMark(SegmentLayouts.layoutVersion(header.getAsLong()));
     return new WalkOutcome.Whole(lastTxId, Optional.of(contents), tornTail);
+  }
+
+  /** Stock reads on past the last record, and fails at a page that the disk cannot read. */
+  private void padUnreadableRest() throws IOException {
+    long offset = prefix.nextOffset();
+    // Unless the last record shares the page, nothing shows that no further one starts there.
+    if (offset % SegmentBytes.PAGE_BYTES == 0 && own.isUnreadable(offset)) {
+      return;
+    }
+    while (offset < own.sizeBytes()) {
+      long pageEnd = offset - offset % SegmentBytes.PAGE_BYTES + SegmentBytes.PAGE_BYTES;
+      if (own.isUnreadable(offset)) {
+        byte[] padding = new byte[(int) (Math.min(pageEnd, own.sizeBytes()) - offset)];
+        Arrays.fill(padding, SegmentBytes.PADDING);
+        patch.add(own, offset, padding, MendingMeans.PADDING);
+      }
+      offset = pageEnd;
+    }
   }
 
   private OptionalLong trueHeader() throws IOException {

@@ -2,6 +2,7 @@ package org.hdfsdirect.hdfs.metadata.editlog.namenode;
 
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -13,9 +14,12 @@ import java.util.stream.Stream;
 import org.apache.hadoop.hdfs.server.namenode.DirectEditLog;
 import org.apache.hadoop.hdfs.server.namenode.EditLogFileInputStream;
 import org.apache.hadoop.hdfs.server.namenode.EditLogInputStream;
+import org.apache.hadoop.io.IOUtils;
 import org.hdfsdirect.hdfs.metadata.check.ReadPace;
 import org.hdfsdirect.hdfs.metadata.editlog.marks.EditSegment;
+import org.hdfsdirect.hdfs.metadata.editlog.marks.SegmentBytes;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.DamagedEditLogException;
+import org.hdfsdirect.hdfs.metadata.editlog.mending.SalvagedSegment;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.ScratchFiles;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentCheck;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentEvidence;
@@ -55,9 +59,9 @@ final class MendedSegmentCopy {
             .toList();
     Path file = ScratchFiles.create();
     try {
-      try (InputStream in = DirectEditLog.openBytes(first);
+      try (InputStream in = bytesOf(first);
           OutputStream out = Files.newOutputStream(file)) {
-        in.transferTo(out);
+        IOUtils.copyBytes(in, out, SegmentBytes.WINDOW_BYTES);
       }
       EditSegment segment = EditSegment.ending(file, failed.getFirstTxId(), failed.getLastTxId());
       mend(segment, first.getName(), others, mayGuess, reporter);
@@ -98,7 +102,12 @@ final class MendedSegmentCopy {
   }
 
   private static SegmentSource asDonor(EditLogFileInputStream source) {
-    return new SegmentSource(
-        source.getName(), () -> ScratchFiles.holding(DirectEditLog.openBytes(source)));
+    return new SegmentSource(source.getName(), () -> ScratchFiles.holding(bytesOf(source)));
+  }
+
+  private static InputStream bytesOf(EditLogFileInputStream source) throws IOException {
+    return source.isLocalLog()
+        ? new SalvagedSegment(new File(source.getName()))
+        : DirectEditLog.openBytes(source);
   }
 }

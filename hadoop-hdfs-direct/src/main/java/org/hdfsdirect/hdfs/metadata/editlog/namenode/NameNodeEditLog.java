@@ -30,6 +30,7 @@ import org.hdfsdirect.hdfs.metadata.editlog.mending.LocalSegments;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentCheck;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentReporter;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentSource;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -93,7 +94,7 @@ public final class NameNodeEditLog {
             ? List.of()
             : LocalStandIns.bridge(copies.all(), lastTxId, lastTxId + 1);
     long firstTxId = ending.isEmpty() ? askedTxId : ending.get(0).firstTxId();
-    copies.startingAt(firstTxId).forEach(copy -> mend(copies, copy, ReadPace.unlimited()));
+    copies.startingAt(firstTxId).forEach(copy -> mend(copies, copy, null));
     return firstTxId;
   }
 
@@ -149,11 +150,15 @@ public final class NameNodeEditLog {
     }
   }
 
-  private void mend(LocalSegments copies, EditSegment segment, ReadPace pace) {
+  /** With a pace it is the periodic check, which reads the medium. */
+  private void mend(LocalSegments copies, EditSegment segment, @Nullable ReadPace pace) {
     if (copies.isAbandoned(segment)) {
       return;
     }
-    try (SegmentCheck check = copies.check(segment, true, pace)) {
+    try (SegmentCheck check =
+        pace == null
+            ? copies.check(segment, true, ReadPace.unlimited())
+            : copies.checkMedium(segment, pace)) {
       reporter.repair(check);
     } catch (NoSuchFileException | ClosedChannelException | InterruptedIOException e) {
       LOG.debug("{} was finalized or purged, or the check was stopped", segment.file(), e);
