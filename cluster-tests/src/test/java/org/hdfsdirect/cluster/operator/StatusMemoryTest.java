@@ -73,7 +73,7 @@ class StatusMemoryTest {
       site.direct("scrub").exits(0);
 
       assertThat(site.direct("status").exits(1).out())
-          .containsPattern("watch .* 1 bad page in 4.\\d MiB: \\S+ a page, limit 2.0e-12")
+          .containsPattern("watch .* 1 bad page in 4.\\d MiB: \\S+ a page, limit 4.7e-13")
           .contains("Keep an eye on")
           .doesNotContain("to learn more");
 

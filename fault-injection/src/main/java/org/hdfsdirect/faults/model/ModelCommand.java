@@ -6,10 +6,9 @@ import static org.hdfsdirect.faults.report.Figures.count;
 import static org.hdfsdirect.faults.report.Figures.number;
 
 import java.io.PrintWriter;
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.function.ToDoubleFunction;
-import java.util.stream.Stream;
+import java.util.function.ToDoubleBiFunction;
 import org.hdfsdirect.common.model.ErrorModel;
 import org.hdfsdirect.common.model.Scheme;
 import org.hdfsdirect.faults.report.ByteSize;
@@ -54,6 +53,13 @@ public final class ModelCommand implements Runnable {
   int replicas = 3;
 
   @Option(
+      names = "--file-system-metadata",
+      paramLabel = "SIZE",
+      converter = ByteSize.class,
+      description = "The local file system's metadata that a replica depends on. Default: 32k.")
+  long metadataBytes = ErrorModel.DEFAULT_METADATA_BYTES;
+
+  @Option(
       names = "--acceptable-loss",
       paramLabel = "CHANCE",
       description = "Also show the highest UBER that stays within it. Default: 1e-18.")
@@ -78,10 +84,14 @@ public final class ModelCommand implements Runnable {
     ErrorModel model = new ErrorModel(blockBytes, (int) chunkBytes, replicas);
     TextTable losses = bySchemes("UBER");
     for (double uber : ubers) {
-      losses.row(row(uber, scheme -> model.lossChance(scheme, uber)));
+      losses.row(row(uber, (scheme, metadata) -> model.lossChance(scheme, uber, metadata)));
     }
     TextTable limits =
-        bySchemes("loss").row(row(acceptableLoss, way -> model.tolerableUber(way, acceptableLoss)));
+        bySchemes("loss")
+            .row(
+                row(
+                    acceptableLoss,
+                    (way, metadata) -> model.tolerableUber(way, acceptableLoss, metadata)));
     PrintWriter out = spec.commandLine().getOut();
     out.printf(
         "Chance of losing a block of %s (replication %d, chunks of %s)%n%n%s%n",
@@ -108,11 +118,17 @@ public final class ModelCommand implements Runnable {
   }
 
   private static TextTable bySchemes(String first) {
-    return new TextTable(first, "stock", "paper's chunks", "paper's vote", "our ladder");
+    return new TextTable(
+        first, "stock", "paper's chunks", "paper's vote", "our ladder", "with the file system");
   }
 
-  private static List<String> row(double first, ToDoubleFunction<Scheme> cell) {
-    Stream<String> cells = Arrays.stream(Scheme.values()).map(s -> chance(cell.applyAsDouble(s)));
-    return Stream.concat(Stream.of(chance(first)), cells).toList();
+  /** Each scheme by itself, and then ours on a file system. */
+  private List<String> row(double first, ToDoubleBiFunction<Scheme, Long> cell) {
+    List<String> cells = new ArrayList<>(List.of(chance(first)));
+    for (Scheme scheme : Scheme.values()) {
+      cells.add(chance(cell.applyAsDouble(scheme, 0L)));
+    }
+    cells.add(chance(cell.applyAsDouble(Scheme.LADDER, metadataBytes)));
+    return cells;
   }
 }

@@ -11,6 +11,12 @@ public record ErrorModel(long blockBytes, int chunkBytes, int replicas) {
   public static final int DEFAULT_CHUNK_BYTES = 64 << 10;
   public static final long DEFAULT_BLOCK_BYTES = 128 << 20;
 
+  /**
+   * The local file system's own bytes without which a replica cannot be opened: two inodes, and an
+   * inode and a block for each of the seven directories above them.
+   */
+  public static final long DEFAULT_METADATA_BYTES = 32 << 10;
+
   private static final long SECTOR_BITS = Crc.codewordBits(SECTOR_BYTES);
   private static final int VOTERS = 3;
 
@@ -53,20 +59,48 @@ public record ErrorModel(long blockBytes, int chunkBytes, int replicas) {
     };
   }
 
+  /**
+   * Likewise, where a flip in the local file system's metadata puts a whole replica out of reach.
+   *
+   * @param metadataBytes how much of it each replica depends on
+   */
+  public double lossChance(Scheme scheme, double uber, long metadataBytes) {
+    requireChance("the UBER", uber);
+    if (metadataBytes < 0) {
+      throw new IllegalArgumentException("the size of metadata cannot be negative");
+    }
+    double gone = metadataBytes == 0 ? 0 : anyOf((double) metadataBytes * Byte.SIZE, uber);
+    double loss = Math.pow(gone, replicas);
+    double ways = 1;
+    for (int left = 1; left <= replicas; left++) {
+      ways = ways * (replicas - left + 1) / left;
+      double chance = ways * Math.pow(1 - gone, left) * Math.pow(gone, replicas - left);
+      if (chance > 0) {
+        loss += chance * new ErrorModel(blockBytes, chunkBytes, left).lossChance(scheme, uber);
+      }
+    }
+    return Math.min(1, loss);
+  }
+
   /** The highest UBER at which the chance of losing a block is at most the one given. */
   public double tolerableUber(Scheme scheme, double lossChance) {
+    return tolerableUber(scheme, lossChance, 0);
+  }
+
+  /** Likewise, on a local file system whose metadata rots too. */
+  public double tolerableUber(Scheme scheme, double lossChance, long metadataBytes) {
     requireChance("the chance of loss", lossChance);
     double safe = LOWEST_UBER;
     double unsafe = 1;
     for (int step = 0; step < BISECTIONS; step++) {
       double between = Math.sqrt(safe * unsafe);
-      if (lossChance(scheme, between) <= lossChance) {
+      if (lossChance(scheme, between, metadataBytes) <= lossChance) {
         safe = between;
       } else {
         unsafe = between;
       }
     }
-    return lossChance(scheme, safe) <= lossChance ? safe : 0;
+    return lossChance(scheme, safe, metadataBytes) <= lossChance ? safe : 0;
   }
 
   private double voteLoss(double bits, double uber) {

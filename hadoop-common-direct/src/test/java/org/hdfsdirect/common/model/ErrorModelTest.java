@@ -27,6 +27,17 @@ class ErrorModelTest {
   }
 
   @Test
+  void metadataTakesWholeReplicasAndLeavesTheRestToTheLadder() {
+    assertClose(model.lossChance(Scheme.LADDER, 1e-20, 1024), Math.pow(8192e-20, 3));
+    assertThat(model.lossChance(Scheme.LADDER, 1e-5, 0))
+        .isEqualTo(model.lossChance(Scheme.LADDER, 1e-5));
+    // On stock they are just so many more bytes that must be sound.
+    assertClose(
+        model.lossChance(Scheme.STOCK, 1e-9, 128 << 20),
+        new ErrorModel(256 << 20, 1024, 3).lossChance(Scheme.STOCK, 1e-9));
+  }
+
+  @Test
   void keepsItsLeadingTermsAtAnUberOf1eMinus30() {
     double uber = 1e-30;
     double chunk = 1 << 19;

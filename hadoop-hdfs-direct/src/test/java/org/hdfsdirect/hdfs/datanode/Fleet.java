@@ -59,7 +59,8 @@ final class Fleet {
             1,
             Duration.ZERO,
             1,
-            DEADLINE);
+            DEADLINE,
+            0);
     for (int index = 0; index < 3; index++) {
       nodes.add(new FleetNode(this, "node" + index, directory));
       nodes.get(index).start();

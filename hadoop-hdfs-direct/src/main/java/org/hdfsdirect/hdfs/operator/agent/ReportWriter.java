@@ -93,6 +93,7 @@ record ReportWriter(
         .setGarbledSectors(wear.garbledSectors())
         .setSectorsHealed(wear.sectorsHealed())
         .setSectorsBeyondRepair(wear.sectorsBeyondRepair())
+        .setUnreachableFiles(repair.replicas().faults().countOn(volume))
         .setRecent(repair.wear().recent(volume))
         .setScrub(background.stateOf(volume, poolId))
         .build();

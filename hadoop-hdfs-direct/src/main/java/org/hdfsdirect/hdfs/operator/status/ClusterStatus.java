@@ -137,6 +137,7 @@ public record ClusterStatus(
    *
    * @param shareOfLimit the observed error rate over the tolerable one
    * @param decidedBy the figure behind the verdict, in words
+   * @param unreachableFiles those that its local file system cannot look up
    */
   public record Volume(
       String storageId,
@@ -145,7 +146,8 @@ public record ClusterStatus(
       double shareOfLimit,
       SectorCounts sectors,
       @Nullable DiskErrors recent,
-      @Nullable String decidedBy) {
+      @Nullable String decidedBy,
+      int unreachableFiles) {
     static final Comparator<Volume> WORST_FIRST =
         Comparator.comparing(Volume::verdict).thenComparingDouble(Volume::shareOfLimit).reversed();
   }

@@ -163,13 +163,21 @@ record ClusterSurvey(
     DiskErrors errors =
         DiskErrors.of(volume.hasRecent() ? volume.getRecent() : RecentErrors.estimateFrom(wear));
     boolean unknown = wear.bytesVerified() == 0 && errors.flippedBits() + errors.badPages() == 0;
+    DiskVerdict verdict = unknown ? DiskVerdict.UNKNOWN : limits.verdictOn(errors);
+    String figure = unknown ? "nothing verified" : limits.decidingFigure(errors);
+    int unreachable = volume.getUnreachableFiles();
+    if (unreachable > 0) {
+      verdict = DiskVerdict.RETIRE;
+      figure = "its file system has lost " + Wording.count(unreachable, "file");
+    }
     return new Volume(
         volume.getStorageId(),
         volume.getPath(),
-        unknown ? DiskVerdict.UNKNOWN : limits.verdictOn(errors),
+        verdict,
         limits.shareOfLimit(errors),
         SectorCounts.of(wear),
         errors,
-        unknown ? "nothing verified" : limits.decidingFigure(errors));
+        figure,
+        unreachable);
   }
 }

@@ -22,13 +22,22 @@ public record DiskLimits(int replication, double uber, double garbledSectorRate)
 
   private static final double STANDARD_DEVIATIONS = 3;
 
-  static DiskLimits forReplication(int configured) {
+  /**
+   * @param metadataBytes of the local file system, on which each replica depends
+   */
+  static DiskLimits forReplication(int configured, long metadataBytes) {
     int replication = Math.max(1, Math.min(MAX_REPLICATION, configured));
     double sectorsPerBlock = (double) ErrorModel.DEFAULT_BLOCK_BYTES / ErrorModel.SECTOR_BYTES;
+    // A replica fails at a sector through that sector's page, or through any page of its metadata.
+    double metadataPages = metadataBytes / PAGE_BYTES;
+    double allGone = Math.pow(metadataPages, replication);
+    double waysToLose =
+        allGone + sectorsPerBlock * (Math.pow(1 + metadataPages, replication) - allGone);
     return new DiskLimits(
         replication,
-        ErrorModel.withReplicas(replication).tolerableUber(Scheme.LADDER, ACCEPTABLE_BLOCK_LOSS),
-        Math.pow(ACCEPTABLE_BLOCK_LOSS / sectorsPerBlock, 1.0 / replication));
+        ErrorModel.withReplicas(replication)
+            .tolerableUber(Scheme.LADDER, ACCEPTABLE_BLOCK_LOSS, metadataBytes),
+        Math.pow(ACCEPTABLE_BLOCK_LOSS / waysToLose, 1.0 / replication));
   }
 
   /**

@@ -2,7 +2,6 @@ package org.hdfsdirect.hdfs.operator.status;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.stream.Collectors;
@@ -89,19 +88,23 @@ record NextActions(ClusterStatus status, boolean blocksCounted, StatusAsker aske
   private void addForDisks(List<String> actions) {
     add(
         actions,
+        "Take %s out of service, and run fsck on it or retire it: its file system is damaged.",
+        disks(volume -> volume.unreachableFiles() > 0));
+    add(
+        actions,
         "Retire %s: errors are over the limit.",
-        disks(DiskVerdict.RETIRE, errors -> true));
+        disks(volume -> volume.verdict() == DiskVerdict.RETIRE && volume.unreachableFiles() == 0));
     add(
         actions,
         "Scrub to learn more about %s, which is over the limit in the little that was swept: "
             + asker.advice().onCluster("scrub --start"),
-        disks(DiskVerdict.WATCH, errors -> !errors.coversTheVolume()));
+        disksToWatch(false));
     add(
         actions,
         "Keep an eye on %s: over the limit, but on too few errors to be sure. Errors count for "
             + RecentErrors.DAYS
             + " days.",
-        disks(DiskVerdict.WATCH, DiskErrors::coversTheVolume));
+        disksToWatch(true));
     ScrubSummary progress = status.scrub().progress();
     add(
         actions,
@@ -148,14 +151,16 @@ record NextActions(ClusterStatus status, boolean blocksCounted, StatusAsker aske
             .toList());
   }
 
-  private List<String> disks(DiskVerdict verdict, Predicate<DiskErrors> which) {
+  private List<String> disksToWatch(boolean swept) {
+    return disks(
+        volume ->
+            volume.verdict() == DiskVerdict.WATCH
+                && swept == (volume.recent() == null || volume.recent().coversTheVolume()));
+  }
+
+  private List<String> disks(Predicate<ClusterStatus.Volume> which) {
     return status.disksWorstFirst().stream()
-        .filter(
-            disk ->
-                disk.volume().verdict() == verdict
-                    && which.test(
-                        Objects.requireNonNullElse(
-                            disk.volume().recent(), new DiskErrors(0, 0, 1, 1))))
+        .filter(disk -> which.test(disk.volume()))
         .map(disk -> disk.volume().path() + " on " + disk.node().label())
         .toList();
   }

@@ -45,6 +45,7 @@ public final class StatusBoard {
   private final @Nullable String logicalName;
   private final WearReports reports = new WearReports();
 
+  private final long fileSystemMetadataBytes;
   private final ScrubConductor scrubs;
   private final ClusterGauges gauges = new ClusterGauges(this::reading);
 
@@ -54,7 +55,9 @@ public final class StatusBoard {
     masters = new MasterPoller(conf);
     String service = DFSUtil.getNamenodeNameServiceId(conf);
     logicalName = service != null && HAUtil.isHAEnabled(conf, service) ? service : null;
-    scrubs = new ScrubConductor(namesystem, RepairSettings.of(conf));
+    RepairSettings settings = RepairSettings.of(conf);
+    scrubs = new ScrubConductor(namesystem, settings);
+    fileSystemMetadataBytes = settings.fileSystemMetadataBytes();
   }
 
   /** Returns null when switched off. */
@@ -148,7 +151,7 @@ public final class StatusBoard {
         new ClusterSurvey(
             members.now(),
             namesystem.getBlockPoolId(),
-            DiskLimits.forReplication(blocks.defaultReplication),
+            DiskLimits.forReplication(blocks.defaultReplication, fileSystemMetadataBytes),
             nameNodes,
             journalNodes,
             members.members(),

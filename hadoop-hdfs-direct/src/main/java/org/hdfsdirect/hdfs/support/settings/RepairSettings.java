@@ -3,6 +3,7 @@ package org.hdfsdirect.hdfs.support.settings;
 import java.io.IOException;
 import java.time.Duration;
 import org.apache.hadoop.conf.Configuration;
+import org.hdfsdirect.common.model.ErrorModel;
 
 /** The settings of block repair, on DataNodes and NameNodes. docs/settings.md explains each. */
 public record RepairSettings(
@@ -21,7 +22,8 @@ public record RepairSettings(
     int lookupsPerSecond,
     Duration scrubInterval,
     long scrubBytesPerSecond,
-    Duration scrubStallLimit) {
+    Duration scrubStallLimit,
+    long fileSystemMetadataBytes) {
 
   private static final long KIB = 1 << 10;
   private static final long MIB = 1 << 20;
@@ -70,6 +72,8 @@ public record RepairSettings(
             "dfs.direct.scrub.stall-timeout",
             Duration.ofMinutes(2),
             Duration.ofSeconds(1),
-            Duration.ofDays(1)));
+            Duration.ofDays(1)),
+        settings.bytes(
+            "dfs.direct.namenode.file-system-metadata", ErrorModel.DEFAULT_METADATA_BYTES, 0, TIB));
   }
 }

@@ -20,7 +20,7 @@ import org.junit.jupiter.api.Test;
 class ClusterSurveyTest {
   private static final long TIB = 1L << 40;
   private static final Instant NOW = Instant.parse("2030-01-01T10:30:00Z");
-  private static final DiskLimits LIMITS = DiskLimits.forReplication(3);
+  private static final DiskLimits LIMITS = DiskLimits.forReplication(3, 0);
 
   @Test
   void verdictNeedsBothARateOverTheLimitAndEnoughErrors() {
@@ -32,8 +32,25 @@ class ClusterSurveyTest {
     assertThat(verdict(TIB, 0, 8)).isEqualTo(DiskVerdict.KEEP);
     assertThat(verdict(TIB, 0, 64)).isEqualTo(DiskVerdict.WATCH);
     assertThat(verdict(TIB, 0, 800)).isEqualTo(DiskVerdict.RETIRE);
-    assertThat(DiskLimits.forReplication(1).verdictOn(new DiskErrors(100, 0, TIB, TIB)))
+    assertThat(DiskLimits.forReplication(1, 0).verdictOn(new DiskErrors(100, 0, TIB, TIB)))
         .isEqualTo(DiskVerdict.RETIRE);
+  }
+
+  @Test
+  void theLocalFileSystemGivesOutLongBeforeTheLadder() {
+    DiskLimits limits = DiskLimits.forReplication(3, 32 << 10);
+    assertThat(limits.uber()).isBetween(3.7e-12, 3.9e-12);
+    assertThat(limits.garbledSectorRate()).isBetween(2.5e-9, 2.7e-9);
+    assertThat(limits.verdictOn(new DiskErrors(30, 0, TIB, TIB))).isEqualTo(DiskVerdict.KEEP);
+    assertThat(limits.verdictOn(new DiskErrors(80, 0, TIB, TIB))).isEqualTo(DiskVerdict.RETIRE);
+  }
+
+  @Test
+  void oneFileThatItsFileSystemHasLostCondemnsAVolume() {
+    ClusterStatus.Volume volume =
+        judge(volume("/disk", 0).toBuilder().setUnreachableFiles(1).build());
+    assertThat(volume.verdict()).isEqualTo(DiskVerdict.RETIRE);
+    assertThat(volume.decidedBy()).isEqualTo("its file system has lost 1 file");
   }
 
   @Test
