@@ -399,6 +399,13 @@
         <test>SecureFederationRun</test>
       </properties>
     </profile>
+    <!-- Runs real file systems on failing drives, in place of our other tests. It needs root. -->
+    <profile>
+      <id>drives</id>
+      <properties>
+        <test>*OnDrivesRun</test>
+      </properties>
+    </profile>
     <!-- Adds the tests that run a real HBase; docs/open-files.md. -->
     <profile>
       <id>hbase</id>

@@ -127,10 +127,6 @@ public final class DriveBay implements Closeable {
     command("cut " + percentKept);
   }
 
-  public boolean isPowerCut() throws IOException {
-    return status().get(0).equals("1");
-  }
-
   /** Mounts each drive again, as the cut left it. Nobody may be using them. */
   public void restorePower() throws IOException {
     for (FailingDrive drive : drives) {
@@ -154,7 +150,7 @@ public final class DriveBay implements Closeable {
   }
 
   Counts countsOf(int slot) throws IOException {
-    try (Scanner line = new Scanner(status().get(1 + slot))) {
+    try (Scanner line = new Scanner(status().get(slot))) {
       return new Counts(line.nextInt() > 0, line.nextLong(), line.nextLong());
     }
   }

@@ -13,7 +13,8 @@ public enum DriveFormat {
 
   void format(Path image) throws IOException {
     switch (this) {
-      case EXT4 -> Programs.run("mkfs.ext4", "-q", "-b", BLOCK_BYTES, "-I", 256, image);
+      case EXT4 ->
+          Programs.run("mkfs.ext4", "-q", "-b", BLOCK_BYTES, "-I", 256, "-i", 1 << 18, image);
       case XFS -> Programs.run("mkfs.xfs", "-q", "-s", "size=512", image);
     }
   }

@@ -76,11 +76,6 @@ public final class FailingDrive {
     Programs.run("dd", "if=" + file, "iflag=nocache", "count=0");
   }
 
-  /** The power goes on all drives, once this one has been given so many more writes. */
-  public void cutPowerAfter(int writes, int percentKept) throws IOException {
-    bay.command("fuse " + slot + " " + writes + " " + percentKept);
-  }
-
   /** How many sectors would give EIO now. */
   public long badSectors() throws IOException {
     return bay.countsOf(slot).badSectors();

@@ -5,12 +5,11 @@
  *   stuck                  from now on, rewriting does not help
  *   slow MS                each failed read takes this long
  *   cut PERCENT            the power goes: of the pages written since the last flush, so many stay
- *   fuse D WRITES PERCENT  the same, just after so many more writes to drive D
  *   restore                the power is back (unmount first)
  *   reset                  no sector is bad, stuck or slow any more
  * After a cut the drives seem to work on, so that their users can be stopped in peace; `restore` takes
- * back whatever they were given since. Reading ctl gives a line with 1 after a cut and else 0, and then
- * "OPENED BAD_SECTORS FAILED_READS" for each drive. Bits rot by a plain write to the image.
+ * back whatever they were given since. Reading ctl gives a line for each drive:
+ * "OPENED BAD_SECTORS FAILED_READS". Bits rot by a plain write to the image.
  *
  * When its standard input ends, it unmounts everything and exits. So its owner may die in any way. */
 #define FUSE_USE_VERSION 31
@@ -27,7 +26,7 @@
 
 enum { DRIVES = 8, PAGE = 4096, SECTOR = 512, MAX_BAD = 1 << 16 };
 struct undo { struct undo *next; off_t at; char old[PAGE]; };
-static struct drive { int fd, opened, bads; long bad[MAX_BAD], failed, fuse; struct undo *unflushed; } drives[DRIVES];
+static struct drive { int fd, opened, bads; long bad[MAX_BAD], failed; struct undo *unflushed; } drives[DRIVES];
 static int home, images, is_cut, keep_percent, slow_ms, stuck;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -59,14 +58,13 @@ static int command(const char *line) {
   unsigned d; long a, b;
   if (sscanf(line, "bad %u %ld %ld", &d, &a, &b) == 3 && d < DRIVES && drives[d].bads + b <= MAX_BAD)
     while (b-- > 0) drives[d].bad[drives[d].bads++] = a++;
-  else if (sscanf(line, "fuse %u %ld %d", &d, &a, &keep_percent) == 3 && d < DRIVES) drives[d].fuse = a;
   else if (sscanf(line, "cut %d", &keep_percent) == 1) cut();
   else if (!strncmp(line, "stuck", 5)) stuck = 1;
   else if (!strncmp(line, "reset", 5)) {
     for (d = 0; d < DRIVES; d++) drives[d].bads = drives[d].failed = 0;
     slow_ms = stuck = 0;
   } else if (!strncmp(line, "restore", 7)) {
-    for (d = 0; d < DRIVES; d++) settle(&drives[d], is_cut), drives[d].fuse = 0;
+    for (d = 0; d < DRIVES; d++) settle(&drives[d], is_cut);
     is_cut = 0;
   } else if (sscanf(line, "slow %d", &slow_ms) != 1) return -EINVAL;
   return 0;
@@ -104,7 +102,6 @@ static int on_read(const char *path, char *buf, size_t size, off_t at, struct fu
       if (d->bad[i] * SECTOR >= at && d->bad[i] * SECTOR < at + (off_t)size) n = -EIO, d->failed++;
     if (!n) n = pread(d->fd, buf, size, at);
   } else if (!at && size >= 1024) {
-    n = sprintf(buf, "%d\n", is_cut);
     for (d = drives; d < drives + DRIVES; d++) n += sprintf(buf + n, "%d %d %ld\n", d->opened, d->bads, d->failed);
   }
   pthread_mutex_unlock(&lock);
@@ -125,7 +122,6 @@ static int on_write(const char *path, const char *buf, size_t size, off_t at, st
     for (int i = d->bads - 1; i >= 0 && !stuck; i--)
       if (d->bad[i] * SECTOR >= at && d->bad[i] * SECTOR < at + (off_t)size) d->bad[i] = d->bad[--d->bads];
     n = pwrite(d->fd, buf, size, at);
-    if (d->fuse && !--d->fuse) cut();
   } else {
     char line[100] = {0};
     memcpy(line, buf, size < sizeof line ? size : sizeof line - 1);
