@@ -1,13 +1,12 @@
 package org.hdfsdirect.cluster.blocks;
 
-import org.apache.hadoop.io.IOUtils;
-import java.io.InputStream;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assumptions.assumeThat;
 import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -19,6 +18,7 @@ import java.util.function.LongSupplier;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
+import org.apache.hadoop.io.IOUtils;
 import org.hdfsdirect.hdfs.datanode.replica.VolumeSaves;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -62,23 +62,24 @@ class StuckVolumeTest {
   }
 
   @Test
-void idleStreamsHoldLittleOfThePool() throws IOException {
- TestFile file = cluster.write(8 * TestCluster.MIB, 1);
- List<InputStream> idle = new ArrayList<>();
- try {
-  while (idle.size() < 30) {
-   idle.add(file.fs().open(file.path()));
-   assertThat(idle.get(idle.size() - 1).read()).isNotNegative();
+  void idleStreamsHoldLittleOfThePool() throws IOException {
+    TestFile file = cluster.write(8 * TestCluster.MIB, 1);
+    List<InputStream> idle = new ArrayList<>();
+    try {
+      while (idle.size() < 30) {
+        idle.add(file.fs().open(file.path()));
+        assertThat(idle.get(idle.size() - 1).read()).isNotNegative();
+      }
+      file.assertReadsWhole();
+      // Each of them, and the one large buffer of the reader.
+      assertThat(cluster.counter("BufferBytes") / idle.size()).isBetween(64L << 10, 256L << 10);
+    } finally {
+      idle.forEach(IOUtils::closeStream);
+    }
   }
-  file.assertReadsWhole();
-  // Each of them, and the one large buffer of the reader.
-  assertThat(cluster.counter("BufferBytes") / idle.size()).isBetween(64L << 10, 256L << 10);
- } finally {
-  idle.forEach(IOUtils::closeStream);
- }
-}
 
-@Test void aHealThatHangsHoldsUpNoReadOfItsBlockOrOfItsNeighbours() throws IOException {
+  @Test
+  void aHealThatHangsHoldsUpNoReadOfItsBlockOrOfItsNeighbours() throws IOException {
     List<TestFile> files = new ArrayList<>();
     for (int file = 0; file <= VOLUMES; file++) {
       files.add(cluster.write(10_000 + file, 1));

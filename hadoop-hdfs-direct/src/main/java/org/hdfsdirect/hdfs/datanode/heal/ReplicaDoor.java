@@ -10,14 +10,12 @@ import java.io.File;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
@@ -34,7 +32,6 @@ import org.apache.hadoop.util.functional.ConsumerRaisingIOE;
 import org.hdfsdirect.common.ladder.Rung;
 import org.hdfsdirect.common.triplicate.DurableFiles;
 import org.hdfsdirect.hdfs.datanode.replica.CutLog;
-import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
@@ -122,7 +119,7 @@ public final class ReplicaDoor {
   /** Gives both files a second name at the volume's root, and returns the block file's. */
   public Path setAside(StoredReplica replica) throws IOException {
     DisplacedNames names = new DisplacedNames(replica, Instant.now());
-    for (File file : filesOf(replica)) {
+    for (File file : replica.files()) {
       Files.createLink(names.of(file), file.toPath());
     }
     DurableFiles.sync(names.root());
@@ -251,11 +248,7 @@ public final class ReplicaDoor {
     }
     try (Writable meta = new Writable(replica, replica.metaFile())) {
       if (!proof.header().isAtStartOf(page)) {
-        // The whole page, since part of an unreadable one cannot be written.
-        int pageBytes = (int) Math.min(ReplicaFile.PAGE_BYTES, Math.max(length, storedLength));
-        byte[] mended = Arrays.copyOf(page, pageBytes);
-        System.arraycopy(proof.header().toBytes(), 0, mended, 0, MetaHeader.BYTES);
-        meta.write(new Splice(0, mended));
+        meta.write(Splice.ofHeader(proof.header(), page, Math.max(length, storedLength)));
         restored.add("its .meta header");
       }
       if (surplus || replica.metaFile().length() < length) {
@@ -391,7 +384,7 @@ public final class ReplicaDoor {
   }
 
   private void unshare(StoredReplica replica) throws IOException {
-    for (File file : filesOf(replica)) {
+    for (File file : replica.files()) {
       if (replicas.fileIo().getHardLinkCount(replica.volume(), file) > 1) {
         replaceByCopy(replica, file, copy -> DurableFiles.sync(copy.toPath()));
       }
@@ -419,9 +412,7 @@ public final class ReplicaDoor {
   }
 
   private boolean create(StoredReplica replica, File file) throws IOException {
-    return !replicas.faults().explains(replica, file)
-        && file.createNewFile()
-        && deleteIfOrphaned(replica, file);
+    return file.createNewFile() && deleteIfOrphaned(replica, file);
   }
 
   /** A name made while stock deleted the replica would bring it back. Returns whether it stays. */
@@ -446,10 +437,6 @@ public final class ReplicaDoor {
         .orElseThrow(() -> new IOException(replica.id() + " has changed meanwhile"));
   }
 
-  private static List<File> filesOf(StoredReplica replica) {
-    return List.of(replica.dataFile(), replica.metaFile());
-  }
-
   /** Never creates the file, or a block that was just deleted would come back. */
   private final class Writable implements Closeable {
     private final FileChannel channel;
@@ -468,28 +455,14 @@ public final class ReplicaDoor {
       }
     }
 
-    /**
-     * The kernel reads a page before it writes part of it, so an unreadable last page is written
-     * whole and then cut back. A crash in between leaves zeros after the end, which pass no
-     * checksum and are cut like any surplus.
-     */
     void write(Splice splice) throws IOException {
       try {
         writeFully(splice);
-      } catch (ClosedChannelException interrupted) {
-        throw interrupted;
       } catch (IOException failure) {
-        int lengthBytes = splice.bytes().length;
-        int inLastPage = (int) (splice.end() % ReplicaFile.PAGE_BYTES);
-        if (!sealed
-            || inLastPage == 0
-            || inLastPage > lengthBytes
-            || splice.end() < channel.size()) {
-          throw failure;
-        }
-        int paddedBytes = lengthBytes - inLastPage + ReplicaFile.PAGE_BYTES;
+        boolean atEnd = sealed && splice.end() >= channel.size();
+        Splice padded = splice.withWholeLastPage().filter(any -> atEnd).orElseThrow(() -> failure);
         try {
-          writeFully(new Splice(splice.position(), Arrays.copyOf(splice.bytes(), paddedBytes)));
+          writeFully(padded);
         } finally {
           channel.truncate(splice.end());
         }

@@ -1,6 +1,7 @@
 package org.hdfsdirect.hdfs.datanode.replica;
 
 import java.io.File;
+import java.util.List;
 import java.util.Optional;
 import org.apache.hadoop.hdfs.server.datanode.LocalReplica;
 import org.apache.hadoop.hdfs.server.datanode.Replica;
@@ -86,6 +87,10 @@ public record StoredReplica(
 
   public StoredReplica heldAgainst(ReplicaId intended) {
     return new StoredReplica(intended, listed, stage, volume, dataFile, metaFile);
+  }
+
+  public List<File> files() {
+    return List.of(dataFile, metaFile);
   }
 
   public String storageId() {
