@@ -64,6 +64,10 @@ class PowerCutsOnDrivesRun {
       }
       try {
         start(true);
+        // Stock does not sync what it formats, and would not start after the first cut.
+        for (FailingDrive drive : drives) {
+          drive.sync();
+        }
         for (int cut = 0; cut < CUTS; cut++) {
           losses.addAll(lossesIn(cut, format, bay));
         }

@@ -70,6 +70,11 @@ public final class FailingDrive {
     mount();
   }
 
+  /** Writes out all that the file system holds in memory. */
+  public void sync() throws IOException {
+    Programs.run("sync", "--file-system", root);
+  }
+
   /** Writes a file out, and drops it from the page cache. */
   public void evict(Path file) throws IOException {
     Programs.run("sync", ownFile(file));
