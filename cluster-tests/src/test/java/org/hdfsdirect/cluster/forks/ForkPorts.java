@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.List;
 import net.bytebuddy.asm.Advice;
 import net.bytebuddy.asm.AsmVisitorWrapper;
+import org.apache.hadoop.net.NetUtils;
 import org.hdfsdirect.faults.cluster.LoopbackPorts;
 
 /**
@@ -49,6 +50,21 @@ public final class ForkPorts {
     }
   }
 
+  /** Hadoop would listen on the port to find it, which {@link LoopbackPorts#isFree} avoids. */
+  static final class FreePort {
+    private FreePort() {}
+
+    @Advice.OnMethodEnter(skipOn = Advice.OnNonDefaultValue.class)
+    static int choose() throws IOException {
+      return next();
+    }
+
+    @Advice.OnMethodExit
+    static void give(@Advice.Enter int chosen, @Advice.Return(readOnly = false) int port) {
+      port = chosen;
+    }
+  }
+
   public static synchronized int next() throws IOException {
     for (int tried = 0; tried < LIMIT; tried++) {
       if (turn == PORTS.size()) {
@@ -59,7 +75,7 @@ public final class ForkPorts {
       }
       int port = PORTS.get(turn);
       turn = (turn + 1) % LIMIT;
-      if (isFree(port)) {
+      if (LoopbackPorts.isFree(port)) {
         return port;
       }
     }
@@ -67,6 +83,7 @@ public final class ForkPorts {
   }
 
   static void install() {
+    ForkSetup.rewrite(NetUtils.class, Advice.to(FreePort.class).on(named("getFreeSocketPort")));
     AsmVisitorWrapper advice =
         Advice.to(AnyPort.class)
             .on(named("bind").and(takesArguments(SocketAddress.class, int.class)));
@@ -75,15 +92,6 @@ public final class ForkPorts {
       ForkSetup.rewrite(channel.getClass(), advice);
     } catch (IOException failure) {
       throw new UncheckedIOException(failure);
-    }
-  }
-
-  private static boolean isFree(int port) throws IOException {
-    try {
-      new ServerSocket(port).close();
-      return true;
-    } catch (BindException inUse) {
-      return false;
     }
   }
 }

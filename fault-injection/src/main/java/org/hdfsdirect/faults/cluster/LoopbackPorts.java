@@ -4,7 +4,8 @@ import java.io.IOException;
 import java.net.BindException;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
-import java.net.ServerSocket;
+import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
@@ -35,14 +36,26 @@ public final class LoopbackPorts {
     throw new BindException("found no run of free ports on " + Topology.HOST);
   }
 
+  /** Whether a server could listen on this port now. */
+  public static boolean isFree(int port) throws IOException {
+    // It must not listen: a child process that is just starting would keep it open for a while.
+    try (Socket probe = new Socket()) {
+      probe.setReuseAddress(true);
+      probe.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
+      return true;
+    } catch (BindException taken) {
+      return false;
+    }
+  }
+
   static synchronized boolean tryToClaim(int first, int count) throws IOException {
-    InetAddress loopback = InetAddress.getLoopbackAddress();
     List<DatagramSocket> claimed = new ArrayList<>();
     try {
       for (int port = first; port < first + count; port++) {
-        // The claim comes first, or the probe could get in the way of the port's owner.
-        claimed.add(new DatagramSocket(port, loopback));
-        new ServerSocket(port, 1, loopback).close();
+        claimed.add(new DatagramSocket(port, InetAddress.getLoopbackAddress()));
+        if (!isFree(port)) {
+          throw new BindException("a server listens on port " + port);
+        }
       }
     } catch (BindException taken) {
       claimed.forEach(DatagramSocket::close);

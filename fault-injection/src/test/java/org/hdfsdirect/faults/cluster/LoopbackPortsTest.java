@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.util.concurrent.FutureTask;
 import org.junit.jupiter.api.Test;
 
 class LoopbackPortsTest {
@@ -16,6 +17,26 @@ class LoopbackPortsTest {
     try (ServerSocket owner = new ServerSocket(first + 2, 1, InetAddress.getLoopbackAddress())) {
       assertThat(owner.isBound()).isTrue();
     }
+  }
+
+  /** Until it has started, a child holds a copy of each socket of its parent, a probe's too. */
+  @Test
+  void aProbeDoesNotOccupyItsPortWhileProcessesAreStarted() throws Exception {
+    int port = LoopbackPorts.claim(1);
+    FutureTask<Void> children =
+        new FutureTask<>(
+            () -> {
+              for (int child = 0; child < 100; child++) {
+                new ProcessBuilder("true").start().waitFor();
+              }
+              return null;
+            });
+    new Thread(children).start();
+
+    do {
+      assertThat(LoopbackPorts.isFree(port)).isTrue();
+    } while (!children.isDone());
+    children.get();
   }
 
   @Test
