@@ -263,7 +263,9 @@ public final class RewriteGuards {
           });
     } catch (IOException | RuntimeException failure) {
       failures.failed("Cannot sweep " + block + " before it is written to", failure);
-      ledger.note(replica, (record, now) -> record.sweepFailed(startNanos, now));
+      if (ledger.has(replica, ReplicaRecord::hasUnhealedDamage)) {
+        ledger.note(replica, (record, now) -> record.sweepFailed(startNanos, now));
+      }
     }
   }
 

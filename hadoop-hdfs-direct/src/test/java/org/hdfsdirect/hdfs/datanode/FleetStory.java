@@ -7,6 +7,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import org.apache.commons.io.FileUtils;
+import org.apache.hadoop.hdfs.ExtendedBlockId;
 
 /** What befalls a simulated fleet. Each story adds its own checks to those that always hold. */
 enum FleetStory {
@@ -60,7 +61,8 @@ enum FleetStory {
       for (int wait = 0; wait < 5; wait++) {
         fleet.loop.pass(Duration.ofMillis(600));
         for (FleetNode node : fleet.nodes) {
-          node.repair.ledger.whileReaderWaits(() -> true);
+          node.repair.ledger.whileReaderWaits(
+              new ExtendedBlockId(0, FleetReplica.POOL), () -> true);
         }
       }
       for (FleetReplica replica : fleet.replicas()) {
@@ -95,6 +97,8 @@ enum FleetStory {
         fleet.loop.pass(Duration.ofSeconds(1 + fleet.random.nextInt(12)));
       }
       assertThat(fleet.replicas()).allMatch(replica -> replica.disk.refusedWrites > 0);
+      fleet.nameNode.isDown = true;
+      fleet.loop.pass(Duration.ofSeconds(fleet.random.nextInt(20)));
       fleet.settle();
       assertThat(fleet.nameNode.marksMade).as("marks").isZero();
       assertThat(fleet.counter("ReplicasWornOut")).isZero();

@@ -105,12 +105,7 @@ public final class DamageLedger {
 
   /** Likewise, for an event without an answer. */
   public void tell(ExtendedBlockId block, ObjLongConsumer<ReplicaRecord> event) {
-    ask(
-        block,
-        (record, now) -> {
-          event.accept(record, now);
-          return true;
-        });
+    ask(block, unanswered(event));
   }
 
   public boolean has(StoredReplica replica, Predicate<ReplicaRecord> property) {
@@ -137,12 +132,7 @@ public final class DamageLedger {
   }
 
   public void note(StoredReplica replica, ObjLongConsumer<ReplicaRecord> event) {
-    enter(
-        replica,
-        (record, now) -> {
-          event.accept(record, now);
-          return true;
-        });
+    enter(replica, unanswered(event));
   }
 
   /** For a replica whose block is damaged elsewhere. Mere warnings fill at most half the ledger. */
@@ -229,13 +219,16 @@ public final class DamageLedger {
   }
 
   /** Runs a reader's repair, to which background work gives way. */
-  public <T> T whileReaderWaits(CallableRaisingIOE<T> repair) throws IOException {
+  public <T> T whileReaderWaits(ExtendedBlockId block, CallableRaisingIOE<T> repair)
+      throws IOException {
+    tell(block, (record, now) -> record.countRepairs(1));
     readersWaiting.incrementAndGet();
     try {
       return repair.apply();
     } finally {
       readerNanos = replicas.clock().nanos();
       readersWaiting.decrementAndGet();
+      tell(block, (record, now) -> record.countRepairs(-1));
     }
   }
 
@@ -276,11 +269,7 @@ public final class DamageLedger {
 
   synchronized void restore(String storageId, SavedDamage saved) {
     apply(
-        open(saved.replica(), storageId),
-        (record, now) -> {
-          record.restore(saved, now);
-          return true;
-        });
+        open(saved.replica(), storageId), unanswered((record, now) -> record.restore(saved, now)));
   }
 
   synchronized boolean isUnsaved(String storageId) {
@@ -294,6 +283,13 @@ public final class DamageLedger {
             record -> record.isSuspect() && record.storageId().equals(storageId),
             record -> record.toSaved().orElseThrow()),
         Objects.requireNonNullElse(unsavedByVolume.remove(storageId), Set.of()));
+  }
+
+  private static Event<Boolean> unanswered(ObjLongConsumer<ReplicaRecord> event) {
+    return (record, now) -> {
+      event.accept(record, now);
+      return true;
+    };
   }
 
   /** Every change to a record passes through here, which keeps the totals and the maps in step. */

@@ -47,9 +47,6 @@ final class LedgerFile {
   /** About a page of them. */
   private static final int MAX_ENTRIES_WITHOUT_LOG = 40;
 
-  /** In the log, the time of an entry that has ended. */
-  private static final long ENDED = 0;
-
   private static final Pattern LINE = Pattern.compile("1 \\p{XDigit}{8} ([A-Za-z0-9+/]++)");
 
   private final TriplicateFile file;
@@ -97,7 +94,7 @@ final class LedgerFile {
     } catch (IOException unreadable) {
       LOG.warn("Cannot read {}; run a scrub to find what it listed", file.path(), unreadable);
     }
-    return entries.values().stream().filter(entry -> entry.sinceMillis() != ENDED).toList();
+    return List.copyOf(entries.values());
   }
 
   /** True after a start or a failure, when the log may be stale or end in half a line. */
@@ -140,12 +137,13 @@ final class LedgerFile {
   @GuardedBy("this")
   private long append(News news) throws IOException {
     Map<ExtendedBlockId, SavedDamage> latest = new LinkedHashMap<>();
+    // A log may be stale, so it ends no entry. At worst a sound replica is swept after a crash.
     for (ExtendedBlockId block : news.changed()) {
       latest.put(
           block,
           new SavedDamage(
               new ReplicaId(block.getBlockPoolId(), block.getBlockId(), 0, 0),
-              ENDED,
+              SavedDamage.ALL_HEALED,
               0,
               List.of()));
     }

@@ -3,6 +3,8 @@ package org.hdfsdirect.hdfs.datanode.damage;
 import static org.apache.hadoop.thirdparty.com.google.common.base.Preconditions.checkState;
 
 import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
@@ -60,6 +62,10 @@ public final class ReplicaRecord {
   /** The last sighting of damage that no waiting fix will heal. */
   private long neededSweepNanos;
 
+  /** The last loss, or the last sweep that failed. */
+  private long failedNanos;
+
+  private int repairsUnderWay;
   private long wornOutNanos;
   private long reshapedNanos;
   private boolean lastSweepFailed;
@@ -72,8 +78,8 @@ public final class ReplicaRecord {
   private boolean peersKnow;
   private boolean ordered;
 
-  /** The sweep that the volume's worker has begun. */
-  private @Nullable Duty underWay;
+  /** The sweeps that the volume's worker has begun. Each has interrupted those after it. */
+  private final Deque<Duty> underWay = new ArrayDeque<>(1);
 
   private @Nullable Object reportedAs;
   private boolean logged;
@@ -119,6 +125,11 @@ public final class ReplicaRecord {
     sightedNanos = now;
   }
 
+  /** A repair that hangs leaves no other trace. The record may be newer than one that ends. */
+  void countRepairs(int begun) {
+    repairsUnderWay = Math.max(0, repairsUnderWay + begun);
+  }
+
   /** There is damage that nobody is mending. */
   void needsSweep(long now) {
     becomeSuspect(now);
@@ -151,6 +162,7 @@ public final class ReplicaRecord {
   List<ByteRange> lose(List<ByteRange> sectors, long now) {
     becomeSuspect(now);
     otherCopies = 0;
+    failedNanos = now;
     return sectors.stream().filter(lost::add).toList();
   }
 
@@ -201,9 +213,11 @@ public final class ReplicaRecord {
 
   /** Every sector was read from the medium, and passed. */
   public void bytesPassed(long sweepStartNanos) {
-    lost.remove(ByteRange.ALL);
-    lastSweepFailed = false;
-    guessIsUnwritable = false;
+    if (failedNanos < sweepStartNanos) {
+      lost.remove(ByteRange.ALL);
+      lastSweepFailed = false;
+      guessIsUnwritable = false;
+    }
     neededSweepNanos = neededSweepNanos < sweepStartNanos ? NO : neededSweepNanos;
   }
 
@@ -212,7 +226,9 @@ public final class ReplicaRecord {
     bytesPassed(sweepStartNanos);
     heed(sweepStartNanos);
     retrySoon();
-    if (sightedNanos < sweepStartNanos && fixes.heapBytes() == 0) {
+    // The verdict may clear a mark that later damage has earned.
+    reportedAs = null;
+    if (sightedNanos < sweepStartNanos && !hasUnhealedDamage()) {
       suspectSinceNanos = NO;
       peersKnow = warnedNanos != NO;
       logged = false;
@@ -224,6 +240,7 @@ public final class ReplicaRecord {
     becomeSuspect(now);
     heed(sweepStartNanos);
     lastSweepFailed = true;
+    failedNanos = now;
     reportedAs = null;
     retryLater(now);
   }
@@ -243,14 +260,14 @@ public final class ReplicaRecord {
     if (!sweepDue(now, true).equals(Optional.of(sweep))) {
       return false;
     }
-    underWay = sweep;
+    underWay.push(sweep);
     ordered = false;
     heededNanos = sweep == Duty.HEED ? now : heededNanos;
     return true;
   }
 
   public void end() {
-    underWay = null;
+    underWay.poll();
   }
 
   /** A NameNode remembers a report for as long as the mark stays equal. */
@@ -294,9 +311,7 @@ public final class ReplicaRecord {
       becomeSuspect(now);
       unhealedSinceNanos = now;
     }
-    if (!isSuspect()) {
-      reportedAs = null;
-    }
+
     checkState(isSuspect() || !hasUnhealedDamage(), "%s is damaged, and no suspect", replica);
   }
 
@@ -305,8 +320,18 @@ public final class ReplicaRecord {
     return fixes.heapBytes() > 0 ? Optional.of(Duty.HEAL) : sweepDue(now, readersAreQuiet);
   }
 
+  /**
+   * One that is under way may be resting for long, so it gives way to an order and to late damage.
+   */
   private Optional<Duty> sweepDue(long now, boolean readersAreQuiet) {
-    if (underWay != null || !isHeld) {
+    Duty running = underWay.peek();
+    boolean mayInterrupt = ordered || age(now) != LedgerRule.Age.YOUNG;
+    return sweepNeeded(now, readersAreQuiet)
+        .filter(duty -> running == null || (mayInterrupt && duty.compareTo(running) < 0));
+  }
+
+  private Optional<Duty> sweepNeeded(long now, boolean readersAreQuiet) {
+    if (!isHeld) {
       return Optional.empty();
     } else if (ordered) {
       return Optional.of(Duty.ORDER);
@@ -363,12 +388,12 @@ public final class ReplicaRecord {
   }
 
   boolean hasSweepAhead(long now) {
-    return awaitsSweep() || underWay != null || sweepDue(now, true).isPresent();
+    return awaitsSweep() || !underWay.isEmpty() || sweepDue(now, true).isPresent();
   }
 
   /** Whether a NameNode's order is yet to be answered. */
   public boolean isOrdered() {
-    return ordered || underWay == Duty.ORDER;
+    return ordered || underWay.contains(Duty.ORDER);
   }
 
   public boolean isWornOut(long now) {
@@ -385,7 +410,11 @@ public final class ReplicaRecord {
 
   /** Whether any work is under way, or still to come, that does not follow from being a suspect. */
   boolean hasErrands() {
-    return ordered || underWay != null || warnedNanos != NO || fixes.heapBytes() > 0;
+    return ordered
+        || !underWay.isEmpty()
+        || warnedNanos != NO
+        || fixes.heapBytes() > 0
+        || repairsUnderWay > 0;
   }
 
   public Fixes fixes() {
@@ -426,8 +455,12 @@ public final class ReplicaRecord {
         : Optional.empty();
   }
 
-  private boolean hasUnhealedDamage() {
-    return neededSweepNanos != NO || lastSweepFailed || fixes.heapBytes() > 0 || !lost.isEmpty();
+  public boolean hasUnhealedDamage() {
+    return repairsUnderWay > 0
+        || neededSweepNanos != NO
+        || lastSweepFailed
+        || fixes.heapBytes() > 0
+        || !lost.isEmpty();
   }
 
   private void becomeSuspect(long now) {

@@ -10,6 +10,7 @@ import org.hdfsdirect.common.ladder.MendedSector;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
 import org.hdfsdirect.hdfs.datanode.damage.HealTarget;
+import org.hdfsdirect.hdfs.datanode.damage.ReplicaRecord;
 import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
@@ -32,7 +33,7 @@ public record StretchMender(
 
   MendedChunk mend(MendRequest request, ByteRange range) throws IOException {
     return request.forReader()
-        ? ledger.whileReaderWaits(() -> climbLadder(request, range))
+        ? ledger.whileReaderWaits(request.replica().id().key(), () -> climbLadder(request, range))
         : climbLadder(request, range);
   }
 
@@ -75,12 +76,16 @@ public record StretchMender(
           shunned ? replica.onlyCached(range.start(), length) : request.suspects(), explained);
     }
     int otherCopies = Integer.MAX_VALUE;
+    boolean mayYetGuess = false;
     if (!damaged.isEmpty()) {
       ChunkDonors.Round round = donors.offerTo(repair, replica.id(), range.start(), draft.copy());
 
       Map<Integer, MendedSector> mended = repair.finish(mayGuess && round.hasAskedAllHolders());
       round.reportOtherVersions();
       otherCopies = round.otherCopies();
+      mayYetGuess =
+          !round.hasAskedAllHolders()
+              && ledger.has(replica.stored(), ReplicaRecord::isBestCopyButUnwritable);
       mended.forEach(
           shunned && request.forReader() ? draft::takeButRewriteOnlyIfRead : draft::take);
       metrics.repairTook(replicas.clock().nanos() - startNanos);
@@ -89,7 +94,9 @@ public record StretchMender(
       throw new InterruptedIOException("Interrupted while mending " + replica.id());
     }
     if (current && replicas.isCurrent(replica.stored())) {
-      return record(request, draft, repair.pending(), shunned, otherCopies);
+      // A reader has not tried all the pages of a shunned file, so it leaves those to a sweep.
+      boolean unsure = mayYetGuess || (shunned && request.forReader());
+      return record(request, draft, repair.pending(), unsure, otherCopies);
     }
     suspectSuccessor(replica, range.start(), damaged);
     return MendedChunk.unhealed(range.start(), draft.copy(), repair.pending());
@@ -122,7 +129,7 @@ public record StretchMender(
   }
 
   private MendedChunk record(
-      MendRequest request, ChunkDraft draft, BitSet lost, boolean shunned, int otherCopies)
+      MendRequest request, ChunkDraft draft, BitSet lost, boolean unsure, int otherCopies)
       throws IOException {
     OpenReplica replica = request.replica();
     if (!draft.findings().isEmpty()) {
@@ -132,9 +139,7 @@ public record StretchMender(
       ledger.queue(HealTarget.of(replica), draft.fixes(), !request.forReader());
     }
     MendedChunk mended = new MendedChunk(draft.offset(), draft.copy(), lost, draft.mended());
-    // A reader has not tried all the pages of a shunned file, so only a sweep can heal them or call
-    // them lost.
-    if (shunned && request.forReader()) {
+    if (unsure) {
       damage.suspect(replica.stored());
     } else if (!lost.isEmpty()) {
       damage.lost(replica, mended.lostSectors());

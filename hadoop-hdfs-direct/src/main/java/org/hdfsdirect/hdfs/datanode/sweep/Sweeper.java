@@ -120,7 +120,7 @@ public record Sweeper(
       throws IOException {
     if (found.outcome() != SweepResult.Outcome.WHOLE) {
       // The volume scanner and the NameNode would take "damaged" for a reason to hide it.
-      return found.lost().isEmpty() && ledger.has(replica, ReplicaRecord::isBestCopyButUnwritable)
+      return ledger.has(replica, ReplicaRecord::isBestCopyButUnwritable)
           ? SweepResult.skipped(replica.listed())
           : found;
     }

@@ -86,7 +86,9 @@ class LedgerFileTest {
     assertThat(volume.resolve(".direct-ledger.log"))
         .hasContent(
             "1 f4fed4c3 AAJEUwAAAAEAAkJQAAAAAAAAAAEAAAAAAAAAAgAAAAAAAAADAAAAAAAAAAQAAAAAAAAABQEAAAAAAAAABgAAAAAAAAAH\n"
-                + "1 e964c559 AAJEUwAAAAEAAkJQAAAAAAAAAGQAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA\n");
+                + "1 f6d4c5ab AAJEUwAAAAEAAkJQAAAAAAAAAGQAAAAAAAAAAAAAAAAAAAAAf/////////8AAAAAAAAAAAA\n");
+    entries.add(
+        new SavedDamage(new ReplicaId("BP", 100, 0, 0), SavedDamage.ALL_HEALED, 0, List.of()));
     assertThat(load()).containsExactlyInAnyOrderElementsOf(entries);
   }
 
