@@ -20,7 +20,7 @@ import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
 import org.hdfsdirect.hdfs.datanode.damage.ReplicaRecord;
-import org.hdfsdirect.hdfs.datanode.mend.ChunkMender;
+import org.hdfsdirect.hdfs.datanode.mend.MendGate;
 import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
@@ -81,7 +81,7 @@ class RepairRaceTest extends SharedCluster {
     try (FaultyDisk donor = holdUp(replicas.get(1))) {
       List<Future<byte[]>> reads = Stream.generate(() -> startRead(local)).limit(8).toList();
       TestCluster.eventually()
-          .until(() -> donor.waiting.get() > 0 && readersIn(ChunkMender.class) == 8);
+          .until(() -> donor.waiting.get() > 0 && readersIn(MendGate.class) == 8);
       assertThat(donor.waiting).hasValue(1);
       donor.release();
       for (Future<byte[]> read : reads) {
@@ -104,7 +104,7 @@ class RepairRaceTest extends SharedCluster {
       Future<byte[]> stream = startRead(local);
       TestCluster.eventually().until(() -> donor.waiting.get() > 0);
       Future<byte[]> page = readers.submit(() -> local.read(1061 * 4096 - 100, 5000));
-      TestCluster.eventually().until(() -> readersIn(ChunkMender.class) == 2);
+      TestCluster.eventually().until(() -> readersIn(MendGate.class) == 2);
       donor.release();
 
       assertThat(stream.get()).isEqualTo(local.goodData());

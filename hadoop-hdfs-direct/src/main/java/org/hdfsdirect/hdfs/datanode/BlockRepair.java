@@ -15,7 +15,7 @@ import org.hdfsdirect.hdfs.datanode.heal.ReplicaDoor;
 import org.hdfsdirect.hdfs.datanode.lookup.NameNodes;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.mend.ChunkDonors;
-import org.hdfsdirect.hdfs.datanode.mend.ChunkMender;
+import org.hdfsdirect.hdfs.datanode.mend.MendGate;
 import org.hdfsdirect.hdfs.datanode.mend.ShapeRepair;
 import org.hdfsdirect.hdfs.datanode.mend.StretchMender;
 import org.hdfsdirect.hdfs.datanode.peer.ChunkServer;
@@ -104,8 +104,8 @@ final class BlockRepair {
     door = new ReplicaDoor(replicas, inspector, buffers);
     ChunkDonors donors = new ChunkDonors(locator, peers, damage, conf, settings.mayGuess());
     Healer healer = new Healer(settings.maxHealsPerPage(), replicas, door, ledger, damage, metrics);
-    ChunkMender mender =
-        new ChunkMender(
+    MendGate mender =
+        new MendGate(
             new StretchMender(settings.mayGuess(), replicas, donors, ledger, damage, metrics),
             conf.getTrimmedStrings(DFSConfigKeys.DFS_DATANODE_DATA_DIR_KEY).length,
             settings.peerTimeout());

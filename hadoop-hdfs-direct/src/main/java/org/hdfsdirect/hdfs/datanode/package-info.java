@@ -4,8 +4,9 @@
  *
  * <p>A reader's bytes pass through {@code read}, and everyone else's through {@code sweep}. Both
  * take a bad sector to {@code mend}, which finds other copies through {@code lookup} and fetches
- * them through {@code peer}. Then {@code heal} writes the result back, and {@code damage} and
- * {@code wear} keep the record. All of them reach the files through {@code replica}.
+ * them through {@code peer}. The result waits in the replica's record in {@code damage}, from which
+ * {@code sweep} takes all background work, and {@code heal} writes it back. {@code wear} keeps the
+ * counts. All of them reach the files through {@code replica}.
  *
  * <p>It may use {@code protocol} and {@code support}.
  */

@@ -43,13 +43,13 @@ public record Readmission(
 
   /** Ask before a repair that would by itself bring a discarded replica back. */
   public boolean allowsRestoring(
-      StoredReplica replica, SectorLayout layout, Optional<Placement> placement)
+      StoredReplica replica, SectorLayout layout, Optional<Placement> placement, SweepPace pace)
       throws IOException {
     if (placement.filter(known -> isAsRecorded(replica, known)).isEmpty()) {
       return false;
     }
     Findings.Standing standing =
-        standingOf(replica, layout, placement.get(), Purpose.RETURNING, SweepPace.UNLIMITED);
+        standingOf(replica, layout, placement.get(), Purpose.RETURNING, pace);
     if (isContradicted(standing) && replica.id().equals(replica.listed())) {
       damage.distrust(replica);
     }

@@ -18,6 +18,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.function.ObjLongConsumer;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.thirdparty.com.google.errorprone.annotations.concurrent.GuardedBy;
 import org.apache.hadoop.util.functional.CallableRaisingIOE;
@@ -42,8 +43,8 @@ public final class DamageLedger {
   /** As many suspects as a NameNode takes from one DataNode. */
   public static final int MAX_RECORDS = 65_536;
 
-  /** Each review asks the dataset about no more than about so many replicas. */
-  private static final int LOOKUPS_PER_REVIEW = 2048;
+  /** Each takes stock's lock, where it may queue behind writers. */
+  private static final int LOOKUPS_PER_REVIEW = 128;
 
   private final Replicas replicas;
   private final RepairSettings settings;
@@ -198,13 +199,14 @@ public final class DamageLedger {
     }
     for (ExtendedBlockId block : takeTurns()) {
       long lookedNanos = replicas.clock().nanos();
-      boolean loaded = replicas.hasLoaded(block.getBlockPoolId());
+      if (!replicas.hasLoaded(block.getBlockPoolId())) {
+        continue;
+      }
       Optional<StoredReplica> held = replicas.find(block);
       synchronized (this) {
         if (held.isPresent()) {
           tell(block, (record, now) -> record.follow(held.get(), now));
-        } else if (loaded
-            && ask(block, (record, now) -> record.sightedNanos() < lookedNanos).orElse(false)) {
+        } else if (ask(block, (record, now) -> record.sightedNanos() < lookedNanos).orElse(false)) {
           forget(block);
         }
       }
@@ -251,8 +253,10 @@ public final class DamageLedger {
         .toList();
   }
 
-  public long countSuspects() {
-    return select(ReplicaRecord::isSuspect, ReplicaRecord::replica).size();
+  public synchronized long countSuspects() {
+    return active.entrySet().stream()
+        .filter(entry -> entry.getValue().isSuspect() && !guests.contains(entry.getKey()))
+        .count();
   }
 
   /** The sectors that wait to be written, and the replicas that wait for a sweep. */
@@ -368,11 +372,22 @@ public final class DamageLedger {
     return departed;
   }
 
+  /**
+   * A few of the records in turn, and more of those that were restored and cannot be worked on yet.
+   */
   private synchronized List<ExtendedBlockId> takeTurns() {
     int turns = 1 + active.size() / LOOKUPS_PER_REVIEW;
     int turn = Math.floorMod(reviews++, turns);
     List<ExtendedBlockId> all = List.copyOf(active.keySet());
-    return all.subList(turn * all.size() / turns, (turn + 1) * all.size() / turns);
+    Stream<ExtendedBlockId> restored =
+        active.values().stream()
+            .filter(record -> !record.isHeld())
+            .map(record -> record.replica().key())
+            .limit(16 * LOOKUPS_PER_REVIEW);
+    return Stream.concat(
+            all.subList(turn * all.size() / turns, (turn + 1) * all.size() / turns).stream(),
+            restored)
+        .toList();
   }
 
   @GuardedBy("this")

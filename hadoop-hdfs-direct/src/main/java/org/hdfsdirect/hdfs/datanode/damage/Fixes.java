@@ -26,6 +26,7 @@ public final class Fixes {
   private final Map<HealTarget, NavigableMap<Long, SectorFix>> waiting = new LinkedHashMap<>();
   private final Map<Long, Integer> healsByPage = new LinkedHashMap<>();
   private long heapBytes;
+  private int sectors;
   private long writtenNanos;
   private ByteRange written = new ByteRange(Long.MAX_VALUE, 0);
 
@@ -34,6 +35,7 @@ public final class Fixes {
       if (waiting.computeIfAbsent(target, any -> new TreeMap<>()).putIfAbsent(fix.offset(), fix)
           == null) {
         heapBytes += fix.heapBytes();
+        sectors++;
       }
     }
   }
@@ -59,7 +61,10 @@ public final class Fixes {
     NavigableMap<Long, SectorFix> held = waiting.getOrDefault(target, new TreeMap<>());
     for (SectorFix fix : done) {
       SectorFix removed = held.remove(fix.offset());
-      heapBytes -= removed == null ? 0 : removed.heapBytes();
+      if (removed != null) {
+        heapBytes -= removed.heapBytes();
+        sectors--;
+      }
       written =
           new ByteRange(
               Math.min(written.start(), fix.offset()), Math.max(written.end(), fix.offset() + 1));
@@ -106,6 +111,6 @@ public final class Fixes {
   }
 
   int sectors() {
-    return waiting.values().stream().mapToInt(Map::size).sum();
+    return sectors;
   }
 }

@@ -421,6 +421,10 @@ public final class ReplicaRecord {
     return fixes;
   }
 
+  boolean isHeld() {
+    return isHeld;
+  }
+
   ReplicaId replica() {
     return replica;
   }

@@ -1,15 +1,12 @@
 package org.hdfsdirect.hdfs.datanode.heal;
 
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Base64;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import org.hdfsdirect.common.ladder.SectorCopy;
-import org.hdfsdirect.hdfs.datanode.replica.RollingLog;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.datanode.replica.VolumeLogs;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 
 /**
@@ -20,9 +17,7 @@ final class GuessLog {
   static final String NAME = ".direct-guesses";
   private static final int FORMAT_VERSION = 1;
 
-  private static final long MAX_FILE_BYTES = 8 << 20;
-
-  private final Map<String, RollingLog> logsByVolume = new ConcurrentHashMap<>();
+  private final VolumeLogs logs = new VolumeLogs(NAME);
 
   /** Returns once the record is on disk, so before any guess is. */
   void record(StoredReplica replica, List<SectorFix> fixes) throws IOException {
@@ -32,17 +27,8 @@ final class GuessLog {
         lines.append(lineFor(replica.id(), fix, fix.displaced()));
       }
     }
-    if (lines.isEmpty()) {
-      return;
-    }
-    RollingLog log =
-        logsByVolume.computeIfAbsent(
-            replica.storageId(),
-            id ->
-                new RollingLog(
-                    Path.of(replica.volume().getBaseURI()).resolve(NAME), MAX_FILE_BYTES));
-    synchronized (log) {
-      log.append(lines);
+    if (!lines.isEmpty()) {
+      logs.append(replica.volume(), lines);
     }
   }
 

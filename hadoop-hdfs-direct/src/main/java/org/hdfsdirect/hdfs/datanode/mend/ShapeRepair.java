@@ -19,6 +19,7 @@ import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -43,10 +44,10 @@ public record ShapeRepair(
    * looks at those again to see how far that was. Empty if stock would serve nothing of it, and
    * neither may we.
    */
-  public Optional<StoredReplica> restore(StoredReplica replica) throws IOException {
+  public Optional<StoredReplica> restore(StoredReplica replica, SweepPace pace) throws IOException {
     Optional<Placement> placement = locator.locateAfresh(replica.id());
     StoredReplica intended =
-        placement.isPresent() ? intendedFor(replica, placement.get()) : replica;
+        placement.isPresent() ? intendedFor(replica, placement.get(), pace) : replica;
     MetaShape shape = inspector.examine(intended);
     if (shape.isSound()) {
       return Optional.of(intended);
@@ -59,7 +60,7 @@ public record ShapeRepair(
     }
     if (intended.stage() == StoredReplica.Stage.FINALIZED
         && inspector.barsStock(intended, layout.header())
-        && !readmission.allowsRestoring(intended, layout, placement)) {
+        && !readmission.allowsRestoring(intended, layout, placement, pace)) {
       return Optional.empty();
     }
     try {
@@ -114,7 +115,8 @@ public record ShapeRepair(
   }
 
   /** The NameNode's record, if this replica is that one but for its length or its .meta file. */
-  private StoredReplica intendedFor(StoredReplica replica, Placement placement) throws IOException {
+  private StoredReplica intendedFor(StoredReplica replica, Placement placement, SweepPace pace)
+      throws IOException {
     ReplicaId held = replica.listed();
     StoredReplica recorded = replica.heldAgainst(placement.recordOf(held.blockId()));
     // The stamp is kept only in the .meta file's name, and a new file gets it once it is proven.
@@ -135,7 +137,7 @@ public record ShapeRepair(
     // Filling it up gives it the right length, and a restart would then bring it back unasked.
     boolean fits =
         missingBytes > 0
-            ? readmission.allowsRestoring(recorded, layout.get(), Optional.of(placement))
+            ? readmission.allowsRestoring(recorded, layout.get(), Optional.of(placement), pace)
             : endsInLitter(replica, layout.get(), recorded.id().lengthBytes());
     return fits ? recorded : replica;
   }

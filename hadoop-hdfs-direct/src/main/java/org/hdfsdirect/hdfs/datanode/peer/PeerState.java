@@ -6,6 +6,7 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import org.apache.hadoop.thirdparty.com.google.errorprone.annotations.concurrent.GuardedBy;
 import org.hdfsdirect.hdfs.support.threads.DaemonClock;
 
 /** What is remembered of one peer: its idle connections, and how it has behaved of late. */
@@ -24,12 +25,24 @@ final class PeerState {
    */
   private static final int BLOCKS_FOR_A_HUNG_PEER = 3;
 
+  @GuardedBy("this")
   private final Map<Long, Long> hungUntilNanosByBlock = new HashMap<>();
+
+  @GuardedBy("this")
   private int timeOutsInARow;
+
+  @GuardedBy("this")
   private final Deque<Idle> idle = new ArrayDeque<>();
+
+  @GuardedBy("this")
   private long downUntilNanos;
+
+  @GuardedBy("this")
   private long slowUntilNanos;
+
+  @GuardedBy("this")
   private long stockUntilNanos;
+
   private final DaemonClock clock;
 
   PeerState(DaemonClock clock) {

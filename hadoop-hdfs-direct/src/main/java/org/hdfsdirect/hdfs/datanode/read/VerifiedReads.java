@@ -10,54 +10,32 @@ import org.apache.hadoop.hdfs.server.datanode.DirectDataNode;
 import org.apache.hadoop.hdfs.server.datanode.DiskFileCorruptException;
 import org.apache.hadoop.hdfs.server.datanode.Replica;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
-import org.hdfsdirect.hdfs.datanode.mend.ChunkMender;
+import org.hdfsdirect.hdfs.datanode.mend.MendGate;
 import org.hdfsdirect.hdfs.datanode.mend.ShapeRepair;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.MetaShape;
 import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.hdfsdirect.hdfs.datanode.sweep.Sweeper;
 import org.hdfsdirect.hdfs.datanode.wear.WearLedger;
 import org.hdfsdirect.hdfs.support.memory.BufferPool;
 import org.jspecify.annotations.Nullable;
 
 /** Decides which reads are verified, and holds what they share. */
-public final class VerifiedReads {
-
-  private final Replicas replicas;
-  private final MetaInspector inspector;
-  private final ShapeRepair shapes;
-  private final ChunkMender mender;
-  private final Sweeper sweeper;
-  private final DamageRecorder damage;
-
-  private final WearLedger wear;
-  private final PacketBuffers packets;
+public record VerifiedReads(
+    Replicas replicas,
+    MetaInspector inspector,
+    ShapeRepair shapes,
+    MendGate mender,
+    Sweeper sweeper,
+    DamageRecorder damage,
+    WearLedger wear,
+    PacketBuffers packets) {
 
   /** Where packets are built, and how large they may grow. */
   public record PacketBuffers(BufferPool pool, int maxPacketBytes) {}
-
-  public VerifiedReads(
-      Replicas replicas,
-      MetaInspector inspector,
-      ShapeRepair shapes,
-      ChunkMender mender,
-      Sweeper sweeper,
-      DamageRecorder damage,
-      WearLedger wear,
-      PacketBuffers packets) {
-
-    this.replicas = replicas;
-    this.inspector = inspector;
-    this.shapes = shapes;
-    this.mender = mender;
-    this.sweeper = sweeper;
-    this.damage = damage;
-
-    this.wear = wear;
-    this.packets = packets;
-  }
 
   /**
    * Empty where the read is left to stock: the replica has no checksums, or has lost its block file
@@ -95,7 +73,7 @@ public final class VerifiedReads {
     if (inspector.examine(stored).isSound()) {
       return tryOpen(stored, sendChecksums, true, null);
     }
-    StoredReplica restored = shapes.restore(stored).orElse(null);
+    StoredReplica restored = shapes.restore(stored, SweepPace.UNLIMITED).orElse(null);
     if (sendChecksums
         && (restored == null || inspector.examine(restored).header() == null)
         && replicas.isCurrent(stored)) {
@@ -172,13 +150,5 @@ public final class VerifiedReads {
 
   int maxPacketBytes() {
     return packets.maxPacketBytes();
-  }
-
-  ChunkMender mender() {
-    return mender;
-  }
-
-  Sweeper sweeper() {
-    return sweeper;
   }
 }

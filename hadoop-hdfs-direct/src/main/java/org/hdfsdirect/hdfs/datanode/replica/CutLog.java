@@ -1,11 +1,8 @@
 package org.hdfsdirect.hdfs.datanode.replica;
 
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Base64;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -19,10 +16,9 @@ public final class CutLog {
   private static final String NAME = ".direct-cuts";
   private static final int FORMAT_VERSION = 1;
   public static final int MAX_BYTES_PER_CUT = 1 << 20;
-  private static final long MAX_FILE_BYTES = 8 << 20;
 
   private final Replicas replicas;
-  private final Map<String, RollingLog> logsByVolume = new ConcurrentHashMap<>();
+  private final VolumeLogs logs = new VolumeLogs(NAME);
 
   public CutLog(Replicas replicas) {
     this.replicas = replicas;
@@ -41,15 +37,8 @@ public final class CutLog {
             replica.listed(),
             length);
         byte[] kept = data.tryRead(length, (int) Math.min(surplus, MAX_BYTES_PER_CUT));
-        RollingLog log =
-            logsByVolume.computeIfAbsent(
-                replica.storageId(),
-                id ->
-                    new RollingLog(
-                        Path.of(replica.volume().getBaseURI()).resolve(NAME), MAX_FILE_BYTES));
-        synchronized (log) {
-          log.append(lineFor(Instant.now(), replica.listed(), length, surplus, kept));
-        }
+        logs.append(
+            replica.volume(), lineFor(Instant.now(), replica.listed(), length, surplus, kept));
       }
     } catch (IOException failure) {
       LOG.warn("Cannot keep what is cut off {}: {}", replica.listed(), failure.toString());

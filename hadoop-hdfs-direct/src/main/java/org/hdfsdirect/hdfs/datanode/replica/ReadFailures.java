@@ -6,6 +6,7 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.apache.hadoop.thirdparty.com.google.common.cache.Cache;
 import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
+import org.apache.hadoop.thirdparty.com.google.errorprone.annotations.concurrent.GuardedBy;
 import org.hdfsdirect.hdfs.support.threads.DaemonClock;
 import org.jspecify.annotations.Nullable;
 
@@ -50,10 +51,10 @@ final class ReadFailures {
   }
 
   /** Lifts the presumption from pages that were just written, or are about to be tried. */
-  void acquit(File file, ByteRange range) {
+  void tryAgain(File file, ByteRange range) {
     FailingFile known = find(file);
     if (known != null) {
-      known.acquit(pagesOf(range));
+      known.tryAgain(pagesOf(range));
     }
   }
 
@@ -87,8 +88,13 @@ final class ReadFailures {
   }
 
   private final class FailingFile {
+    @GuardedBy("this")
     private final ByteRanges failed = new ByteRanges();
+
+    @GuardedBy("this")
     private final NavigableMap<Long, Long> retryNanosByPage = new TreeMap<>();
+
+    @GuardedBy("this")
     private long lostNanos;
 
     synchronized void failed(ByteRange pages, long tookNanos) {
@@ -102,7 +108,7 @@ final class ReadFailures {
       }
     }
 
-    synchronized void acquit(ByteRange pages) {
+    synchronized void tryAgain(ByteRange pages) {
       failed.remove(pages);
       retryNanosByPage.subMap(pages.start(), pages.end()).clear();
     }

@@ -313,7 +313,7 @@ public final class ReplicaFile implements Closeable {
     if (failureNanosLeft <= 0 || failures.isKnownBad(file, position)) {
       return start;
     }
-    failures.acquit(file, ByteRange.byteAt(position));
+    failures.tryAgain(file, ByteRange.byteAt(position));
     return fill(into, start, end, position);
   }
 
@@ -321,7 +321,7 @@ public final class ReplicaFile implements Closeable {
   public void countAsWrite(long position, int length, CallableRaisingIOE<Integer> write)
       throws IOException {
     int written = fileIo.positional(volume, OPERATION.WRITE, file, position, length, write);
-    failures.acquit(file, new ByteRange(position, position + written));
+    failures.tryAgain(file, new ByteRange(position, position + written));
   }
 
   @Override

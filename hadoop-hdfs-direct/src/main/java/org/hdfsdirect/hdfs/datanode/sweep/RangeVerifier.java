@@ -7,7 +7,7 @@ import java.util.BitSet;
 import java.util.concurrent.TimeoutException;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.hdfs.datanode.damage.HealTarget;
-import org.hdfsdirect.hdfs.datanode.mend.ChunkMender;
+import org.hdfsdirect.hdfs.datanode.mend.MendGate;
 import org.hdfsdirect.hdfs.datanode.mend.MendRequest;
 import org.hdfsdirect.hdfs.datanode.mend.MendedChunk;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
@@ -25,7 +25,7 @@ import org.hdfsdirect.hdfs.support.memory.BufferPool;
  * Verifies a range of a replica chunk by chunk, and returns once all that can be mended is healed.
  */
 public record RangeVerifier(
-    Replicas replicas, ChunkMender mender, Healer healer, BufferPool buffers, WearLedger wear) {
+    Replicas replicas, MendGate mender, Healer healer, BufferPool buffers, WearLedger wear) {
   /** One to heal, one to see that it held, and one for damage that came in between. */
   private static final int MAX_PASSES = 3;
 

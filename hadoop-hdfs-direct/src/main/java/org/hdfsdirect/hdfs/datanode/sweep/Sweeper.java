@@ -61,7 +61,7 @@ public record Sweeper(
       }
       boolean inDoubt =
           held.sealed() && (mode.asksTheNameNode() || !inspector.examine(held).isSound());
-      Optional<StoredReplica> restored = inDoubt ? shapes.restore(held) : Optional.of(held);
+      Optional<StoredReplica> restored = inDoubt ? shapes.restore(held, pace) : Optional.of(held);
       StoredReplica replica = restored.orElse(held);
       if (mode.isPatient()) {
         warnPeers(replica, mode);

@@ -1,4 +1,4 @@
-/** Verifies, mends and heals replicas for everyone who is not a reader. */
+/** Each volume's worker, and the sweeps that verify, mend and heal replicas for all but readers. */
 @Internal
 package org.hdfsdirect.hdfs.datanode.sweep;
 

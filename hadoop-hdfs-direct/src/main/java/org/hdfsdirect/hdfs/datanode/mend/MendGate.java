@@ -21,7 +21,7 @@ import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
  * Lets those who come for one chunk at once share one repair, and bounds how many are under way.
  * Each volume has its own slots, so that a disk that hangs takes none from the others.
  */
-public final class ChunkMender {
+public final class MendGate {
   /** Bounds the heap that repairs take, at under 1 MiB a chunk. */
   private static final int MAX_CHUNKS_AT_ONCE = 64;
 
@@ -37,7 +37,7 @@ public final class ChunkMender {
   private final Map<Chunk, CompletableFuture<Optional<MendedChunk>>> underWay =
       new ConcurrentHashMap<>();
 
-  public ChunkMender(StretchMender stretches, int volumes, Duration peerTimeout) {
+  public MendGate(StretchMender stretches, int volumes, Duration peerTimeout) {
     this.stretches = stretches;
     chunksPerVolume = Math.max(MIN_CHUNKS_PER_VOLUME, MAX_CHUNKS_AT_ONCE / Math.max(1, volumes));
     waitNanos = PEER_TIMEOUTS_WAITED * peerTimeout.toNanos();
