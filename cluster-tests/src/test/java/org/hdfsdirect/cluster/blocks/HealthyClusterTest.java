@@ -75,7 +75,10 @@ class HealthyClusterTest extends SharedCluster {
   void theClassesOfRepairAreLoadedBeforeAnyDamage(@TempDir java.nio.file.Path directory)
       throws IOException {
     try (LocalCluster idle =
-        LocalCluster.in(directory).dataNodes(1).jvmOptions("-verbose:class").start()) {
+        LocalCluster.in(directory)
+            .dataNodes(1)
+            .jvmOptions(quickStartAnd("-verbose:class"))
+            .start()) {
       java.nio.file.Path log = idle.dataNodes().get(0).log();
       TestCluster.eventually()
           .untilAsserted(
@@ -93,7 +96,10 @@ class HealthyClusterTest extends SharedCluster {
   void stalledReadersLeaveDirectMemoryForWriters(@TempDir java.nio.file.Path directory)
       throws IOException {
     try (LocalCluster small =
-        LocalCluster.in(directory).dataNodes(1).jvmOptions("-XX:MaxDirectMemorySize=32m").start()) {
+        LocalCluster.in(directory)
+            .dataNodes(1)
+            .jvmOptions(quickStartAnd("-XX:MaxDirectMemorySize=32m"))
+            .start()) {
       byte[] bytes = TestCluster.randomBytes(MIB);
       try (FSDataOutputStream out = small.fileSystem().create(new Path("/read"), (short) 1)) {
         for (int part = 0; part < 16; part++) {
@@ -152,5 +158,9 @@ class HealthyClusterTest extends SharedCluster {
             CachingStrategy.newDefaultStrategy());
     BlockOpResponseProto.parseDelimitedFrom(socket.getInputStream());
     return socket;
+  }
+
+  private static String[] quickStartAnd(String option) {
+    return new String[] {"-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", option};
   }
 }

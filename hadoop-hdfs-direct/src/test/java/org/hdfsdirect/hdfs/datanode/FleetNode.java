@@ -28,6 +28,7 @@ import org.apache.hadoop.hdfs.server.datanode.FileIoProvider;
 import org.apache.hadoop.hdfs.server.datanode.Replica;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.apache.hadoop.metrics2.AbstractMetric;
+import org.apache.hadoop.metrics2.MetricsRecord;
 import org.apache.hadoop.metrics2.impl.MetricsCollectorImpl;
 import org.apache.hadoop.util.functional.CallableRaisingIOE;
 import org.hdfsdirect.hdfs.datanode.read.VerifiedRead;
@@ -141,7 +142,8 @@ final class FleetNode extends Replicas {
   long counter(String name) {
     MetricsCollectorImpl collector = new MetricsCollectorImpl();
     repair.metrics.getMetrics(collector, true);
-    for (AbstractMetric metric : collector.getRecords().get(0).metrics()) {
+    MetricsRecord record = collector.getRecords().get(0);
+    for (AbstractMetric metric : record.metrics()) {
       if (metric.name().equals(name)) {
         return metric.value().longValue();
       }
