@@ -134,9 +134,7 @@ final class BlockRepair {
     checkIns = new CheckIns(replicas, nameNodes, ledger, this::hasLoaded, lanes);
     var packets = new VerifiedReads.PacketBuffers(buffers, settings.maxPacketBytes());
     reads = new VerifiedReads(replicas, inspector, shapes, mender, sweeper, damage, wear, packets);
-    chunks =
-        new ChunkServer(
-            world.network(), replicas, inspector, buffers, damage::suspect, ledger::warn);
+    chunks = new ChunkServer(world.network(), replicas, inspector, buffers, ledger, damage);
   }
 
   /** It goes on until the lanes are closed. */

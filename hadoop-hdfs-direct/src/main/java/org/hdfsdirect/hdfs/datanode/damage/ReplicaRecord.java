@@ -214,6 +214,9 @@ public final class ReplicaRecord {
   /** Every sector was read from the medium, and passed. */
   public void bytesPassed(long sweepStartNanos) {
     if (failedNanos < sweepStartNanos) {
+      if (lastSweepFailed) {
+        retrySoon();
+      }
       lost.remove(ByteRange.ALL);
       lastSweepFailed = false;
       guessIsUnwritable = false;

@@ -6,8 +6,8 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.Optional;
-import java.util.function.Consumer;
 import org.apache.hadoop.hdfs.net.Peer;
 import org.apache.hadoop.hdfs.protocol.datatransfer.DataTransferProtocol;
 import org.apache.hadoop.io.Text;
@@ -16,6 +16,11 @@ import org.apache.hadoop.security.token.Token;
 import org.apache.hadoop.thirdparty.protobuf.ByteString;
 import org.apache.hadoop.thirdparty.protobuf.InvalidProtocolBufferException;
 import org.hdfsdirect.common.crc.Crc;
+import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
+import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
+import org.hdfsdirect.hdfs.datanode.damage.HealTarget;
+import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
+import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.MetaShape;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
@@ -35,19 +40,14 @@ import org.hdfsdirect.hdfs.support.memory.BufferPool;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * Serves the chunk op. It never repairs, so repairs cannot recurse or wait for each other.
- *
- * @param onDamageSeen told of a replica that was damaged where it was asked to give
- * @param onWarning told of a replica whose block is damaged elsewhere
- */
+/** Serves the chunk op. It never repairs, so repairs cannot recurse or wait for each other. */
 public record ChunkServer(
     PeerNetwork network,
     Replicas replicas,
     MetaInspector inspector,
     BufferPool buffers,
-    Consumer<StoredReplica> onDamageSeen,
-    Consumer<StoredReplica> onWarning) {
+    DamageLedger ledger,
+    DamageRecorder damage) {
   private static final Logger LOG = LoggerFactory.getLogger(ChunkServer.class);
 
   /** Returns false, with nothing consumed, if the next op on the connection is one of stock's. */
@@ -105,7 +105,7 @@ public record ChunkServer(
       return status(ChunkStatusProto.CHUNK_NO_SUCH_REPLICA, "Not held here");
     }
     if (request.errand() == ChunkRequest.Errand.WARNING) {
-      onWarning.accept(held.get());
+      ledger.warn(held.get());
     }
     try (ReplicaFile meta = ReplicaFile.openMeta(replicas, held.get());
         ReplicaFile data = ReplicaFile.openData(replicas, held.get());
@@ -113,7 +113,7 @@ public record ChunkServer(
       return answer(request, held.get(), data, meta, scratch.buffer());
     } catch (FileNotFoundException moved) {
       if (replicas.isCurrent(held.get()) && !held.get().dataFile().exists()) {
-        onDamageSeen.accept(held.get());
+        damage.suspect(held.get());
       }
       return status(ChunkStatusProto.CHUNK_NO_SUCH_REPLICA, "Moved or deleted");
     }
@@ -194,10 +194,20 @@ public record ChunkServer(
     if (held.stage() == StoredReplica.Stage.FINALIZED
         && generationsAhead == 0
         && request.replica().lengthBytes() == held.id().lengthBytes()
-        && (!shape.isSound() || (layout.isPresent() && !range.isIntact(readAs.crc())))) {
-      onDamageSeen.accept(held);
+        && (!shape.isSound()
+            || (layout.isPresent()
+                && !range.isIntact(
+                    readAs.crc(), waitingFixes(new HealTarget(held, readAs), request))))) {
+      damage.suspect(held);
     }
     return range.frame(response);
+  }
+
+  private List<SectorFix> waitingFixes(HealTarget replica, ChunkRequest request) {
+    return ledger.queued(
+        replica,
+        new ByteRange(request.offset(), request.offset() + request.length()),
+        Integer.MAX_VALUE);
   }
 
   private void summarize(
@@ -215,7 +225,7 @@ public record ChunkServer(
               () ->
                   Optional.of(replica.stored())
                       .filter(replicas::isCurrent)
-                      .ifPresent(onDamageSeen));
+                      .ifPresent(damage::suspect));
     }
   }
 

@@ -8,6 +8,7 @@ import java.util.BitSet;
 import java.util.List;
 import org.apache.hadoop.thirdparty.protobuf.ByteString;
 import org.hdfsdirect.common.crc.Crc;
+import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
@@ -86,9 +87,11 @@ record DonorRange(ChunkRequest request, ByteBuffer data, ByteBuffer checksums, B
         request, data, replica.readChecksums(request.offset(), request.length()), absent);
   }
 
-  /** As far as the wanted sectors tell. The asker's warning has the rest swept. */
-  boolean isIntact(Crc crc) {
-    BitSet wanted = request.wanted();
+  /** As far as the wanted sectors tell, less those that are about to be healed. */
+  boolean isIntact(Crc crc, List<SectorFix> waiting) {
+    BitSet wanted = (BitSet) request.wanted().clone();
+    waiting.forEach(
+        fix -> wanted.clear((int) ((fix.offset() - request.offset()) / request.sectorBytes())));
     byte[] sector = new byte[Math.min(request.sectorBytes(), request.length())];
     boolean intact = absent.isEmpty();
     for (int at = wanted.nextSetBit(0); intact && at >= 0; at = wanted.nextSetBit(at + 1)) {
