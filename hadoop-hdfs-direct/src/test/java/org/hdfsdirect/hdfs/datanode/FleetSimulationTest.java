@@ -3,7 +3,6 @@ package org.hdfsdirect.hdfs.datanode;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -11,13 +10,11 @@ import java.util.List;
 import java.util.Set;
 import org.apache.log4j.Level;
 import org.apache.log4j.LogManager;
+import org.hdfsdirect.hdfs.metadata.check.InMemoryTempDir;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.AnnotatedElementContext;
-import org.junit.jupiter.api.extension.ExtensionContext;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.io.TempDirFactory;
 
 /**
  * Plays three DataNodes' real repair on one thread from a seed. {@code -Dfleet.seeds=1-10000} plays
@@ -26,7 +23,7 @@ import org.junit.jupiter.api.io.TempDirFactory;
 class FleetSimulationTest {
   private static Level levelBefore;
 
-  @TempDir(factory = InMemory.class)
+  @TempDir(factory = InMemoryTempDir.class)
   Path directory;
 
   @BeforeAll
@@ -69,17 +66,5 @@ class FleetSimulationTest {
       digests.add(digest);
     }
     assertThat(digests).hasSize(24);
-  }
-
-  /** The files are real, on Linux's file system in memory. Elsewhere they are only slower. */
-  static final class InMemory implements TempDirFactory {
-    @Override
-    public Path createTempDirectory(AnnotatedElementContext element, ExtensionContext context)
-        throws IOException {
-      Path memory = Path.of("/dev/shm");
-      return Files.isWritable(memory)
-          ? Files.createTempDirectory(memory, "fleet")
-          : Files.createTempDirectory("fleet");
-    }
   }
 }

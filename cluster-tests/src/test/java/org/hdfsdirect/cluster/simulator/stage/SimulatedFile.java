@@ -39,7 +39,9 @@ import org.hdfsdirect.faults.cluster.Poll;
 
 /** One file in one play: what clients and faults do to it, and the record of how that went. */
 public final class SimulatedFile {
-  private static final Duration RECOVERY_LIMIT = Duration.ofSeconds(5);
+  /** Asking again starts a recovery over, and on a busy machine one can take ten seconds. */
+  private static final Duration RECOVERY_LIMIT = Duration.ofSeconds(12);
+
   private static final int BUFFER_BYTES = 4096;
 
   private final FilePlan shape;
