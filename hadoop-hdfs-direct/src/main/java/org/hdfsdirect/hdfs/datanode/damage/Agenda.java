@@ -12,56 +12,62 @@ import org.hdfsdirect.hdfs.protocol.ReplicaId;
 /**
  * What the records called for at one moment. Whatever is left out or left undone is in the next.
  *
- * @param tasks by storage id, most urgent first
+ * @param tasks by storage id, and in order within each duty
  * @param owed the replicas of which the NameNode must hear that they are corrupt
  */
 public record Agenda(Map<String, List<Task>> tasks, List<ExtendedBlockId> owed) {
-  /** More than a worker does before it gets the next agenda. */
-  private static final int MAX_TASKS_OF_A_KIND = 512;
-
-  /** Copies beyond these make damage no less urgent. */
-  private static final int MAX_COPIES_COUNTED = 3;
+  /** Sparing the readers is for a few replicas at a time. More would not be healed in time. */
+  private static final int MAX_HEALS_THAT_GIVE_WAY = 32;
 
   /**
    * One piece of work on one replica.
    *
    * @param givesWay whether it should spare readers who are waiting for repairs
    */
-  public record Task(Duty duty, int otherCopies, ReplicaId replica, boolean givesWay) {}
+  public record Task(Duty duty, ReplicaId replica, boolean givesWay) {}
 
-  /** Within a duty, the blocks with the fewest other copies come first, and then the oldest. */
+  /**
+   * Work that is due.
+   *
+   * @param late whether its damage is on its way to being reported
+   */
+  private record Need(Duty duty, ReplicaId replica, boolean late, int otherCopies) {}
+
   static Agenda of(Iterable<ReplicaRecord> oldestFirst, long now, boolean readersAreQuiet) {
     Agenda agenda = new Agenda(new TreeMap<>(), new ArrayList<>());
-    Map<String, int[]> counts = new HashMap<>();
+    Map<String, List<Need>> needs = new HashMap<>();
     for (ReplicaRecord record : oldestFirst) {
-      if (record.isOwed(now)) {
+      boolean owed = record.isOwed(now);
+      if (owed) {
         agenda.owed.add(record.replica().key());
       }
-      Duty duty = record.duty(now, readersAreQuiet).orElse(null);
-      int copies = Math.min(MAX_COPIES_COUNTED, record.otherCopies());
-      int[] taken =
-          counts.computeIfAbsent(
-              record.storageId(), any -> new int[Duty.values().length * (MAX_COPIES_COUNTED + 1)]);
-      if (duty != null && taken[kindOf(duty, copies)]++ < MAX_TASKS_OF_A_KIND) {
-        boolean givesWay = !readersAreQuiet && record.age(now) == LedgerRule.Age.YOUNG;
-        agenda
-            .tasks
-            .computeIfAbsent(record.storageId(), any -> new ArrayList<>())
-            .add(new Task(duty, copies, record.replica(), givesWay));
-      }
+      boolean late = !owed && record.age(now) != LedgerRule.Age.YOUNG;
+      record
+          .duty(now, readersAreQuiet)
+          .ifPresent(
+              duty ->
+                  needs
+                      .computeIfAbsent(record.storageId(), any -> new ArrayList<>())
+                      .add(new Need(duty, record.replica(), late, record.otherCopies())));
     }
-    agenda
-        .tasks
-        .values()
-        .forEach(
-            tasks ->
-                tasks.sort(
-                    Comparator.comparingInt(task -> kindOf(task.duty(), task.otherCopies()))));
+    needs.forEach((storageId, all) -> agenda.tasks.put(storageId, inOrder(all, readersAreQuiet)));
     return agenda;
   }
 
-  @SuppressWarnings("EnumOrdinal") // Their order is their urgency.
-  private static int kindOf(Duty duty, int copies) {
-    return duty.ordinal() * (MAX_COPIES_COUNTED + 1) + copies;
+  /**
+   * Late damage comes first, oldest first. Of the rest, the blocks with the fewest other copies do.
+   */
+  private static List<Task> inOrder(List<Need> needs, boolean readersAreQuiet) {
+    // Heals outrank sweeps, so a steady flow of new ones would keep such a sweep waiting for good.
+    boolean sweepIsLate = needs.stream().anyMatch(need -> need.late() && need.duty() == Duty.MEND);
+    boolean mayGiveWay =
+        !readersAreQuiet
+            && needs.stream().filter(need -> need.duty() == Duty.HEAL).count()
+                <= MAX_HEALS_THAT_GIVE_WAY;
+    return needs.stream()
+        .filter(need -> need.late() || need.duty() != Duty.HEAL || !sweepIsLate)
+        .sorted(Comparator.comparingInt(need -> need.late() ? -1 : need.otherCopies()))
+        .map(need -> new Task(need.duty(), need.replica(), mayGiveWay && !need.late()))
+        .toList();
   }
 }

@@ -22,18 +22,20 @@ class ReplicaRecordTest {
   private final ReplicaRecord record = new ReplicaRecord(ID, "disk", DEADLINE);
   private long now = Duration.ofDays(20_000).toNanos();
 
-  @BeforeEach
-  void holdTheReplica() {
+  static StoredReplica onDisk(ReplicaId id) {
     FsVolumeSpi volume =
         (FsVolumeSpi)
             Proxy.newProxyInstance(
-                getClass().getClassLoader(),
+                FsVolumeSpi.class.getClassLoader(),
                 new Class<?>[] {FsVolumeSpi.class},
-                (self, method, arguments) -> "disk");
-    record.follow(
-        new StoredReplica(
-            ID, ID, StoredReplica.Stage.FINALIZED, volume, new File("data"), new File("meta")),
-        now);
+                (self, method, arguments) -> method.getName().equals("hashCode") ? 0 : "disk");
+    return new StoredReplica(
+        id, id, StoredReplica.Stage.FINALIZED, volume, new File("data"), new File("meta"));
+  }
+
+  @BeforeEach
+  void holdTheReplica() {
+    record.follow(onDisk(ID), now);
   }
 
   @Test
