@@ -181,6 +181,8 @@ class JournalNodeRunbookTest {
                 .run(new String[] {"-p", "binary", "-i", xml.toString(), "-o", base + "/oev"}))
         .isZero();
     type(base, "for n in " + nodes + "; do cp oev jn$n/" + open.getFileName() + "; done");
+    // A node that lagged was told that the record is committed, and stock then refuses to drop it.
+    type(base, "rm jn0/committed-txid jn1/committed-txid jn2/committed-txid");
     restart(0, 1, 2);
   }
 
