@@ -4,7 +4,7 @@
 
   <groupId>org.hdfsdirect</groupId>
   <artifactId>hdfs-direct</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <description>HDFS and a replicated RocksDB store that mend bit rot in place.</description>
 

@@ -4,7 +4,7 @@
 
   <groupId>org.hdfsdirect</groupId>
   <artifactId>hadoop-home</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <description>Fetches one stock Hadoop for OlderClustersTest: -Dhadoop.version=VERSION -Dinto=DIRECTORY</description>
 

@@ -40,7 +40,21 @@ public final class LayerIndex {
     writeReplaced(classes, Path.of(args[1], "stock", "hadoop-hdfs-" + args[3] + ".jar"));
     BuildFiles.update(
         classes.resolve(BUILD),
-        "version=%s\nid=%s\nhadoop=%s\n".formatted(args[2], buildId(Path.of(args[0])), args[3]));
+        "version=%s\nid=%s\ncommit=%s\nhadoop=%s\n"
+            .formatted(args[2], buildId(Path.of(args[0])), commit(Path.of(args[0])), args[3]));
+  }
+
+  /** Marked if tracked files differ from it. Empty outside a checkout, as in a source archive. */
+  static String commit(Path repository) throws IOException {
+    if (!Files.exists(repository.resolve(".git"))) {
+      return "";
+    }
+    Process git =
+        new ProcessBuilder("git", "describe", "--always", "--dirty", "--abbrev=12", "--exclude=*")
+            .directory(repository.toFile())
+            .redirectError(ProcessBuilder.Redirect.INHERIT)
+            .start();
+    return new String(git.getInputStream().readAllBytes(), UTF_8).strip();
   }
 
   /** A file's nested classes count too, even those that our compiler had no need of. */

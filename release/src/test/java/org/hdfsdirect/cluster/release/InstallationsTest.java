@@ -51,8 +51,10 @@ class InstallationsTest {
       assertThat(installed.getPath(BALANCER)).hasContent("fixed by the vendor");
       assertThat(installed.getPath("hdfs-default.xml")).hasContent("<configuration/>");
     }
+    boolean inCheckout = Files.exists(Path.of(System.getProperty("repository.root"), ".git"));
+    String commit = inCheckout ? " \\(commit [0-9a-f]{12,}(-dirty)?\\)" : "";
     assertThat(hadoop.hdfs("direct", "--version").expect(0))
-        .matches("HDFS-DIRECT [\\d.]+\\+\\w{8} for Hadoop .*\\n");
+        .matches("HDFS-DIRECT [\\d.]+\\+\\w{8}" + commit + " for Hadoop .*\\n");
   }
 
   @Test

@@ -40,7 +40,8 @@ record LayerShelf(List<Layer> layers) {
   }
 
   String describe() {
-    return new BuildInfo(layers.get(0).build().version(), hadoopVersions()).describe();
+    BuildInfo any = layers.get(0).build();
+    return new BuildInfo(any.version(), any.commit(), hadoopVersions()).describe();
   }
 
   Layer fitting(JarContent stock, HadoopLayout hadoop) throws IOException {
