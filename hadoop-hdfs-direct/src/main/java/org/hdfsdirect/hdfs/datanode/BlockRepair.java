@@ -5,12 +5,17 @@ import java.time.Duration;
 import java.util.concurrent.Executor;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
+import org.hdfsdirect.hdfs.datanode.compare.ArrivalCheck;
 import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
 import org.hdfsdirect.hdfs.datanode.compare.Disagreements;
+import org.hdfsdirect.hdfs.datanode.compare.FingerprintJudge;
+import org.hdfsdirect.hdfs.datanode.compare.GroupExchange;
 import org.hdfsdirect.hdfs.datanode.compare.Readmission;
+import org.hdfsdirect.hdfs.datanode.compare.Witnessing;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
 import org.hdfsdirect.hdfs.datanode.damage.LedgerStore;
+import org.hdfsdirect.hdfs.datanode.fingerprint.FingerprintKeeper;
 import org.hdfsdirect.hdfs.datanode.heal.ReplicaDoor;
 import org.hdfsdirect.hdfs.datanode.lookup.NameNodes;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
@@ -64,12 +69,17 @@ final class BlockRepair {
   final PeerClient peers;
   final ReplicaDoor door;
   final CopyComparison comparison;
+  final Witnessing witnessing;
+  final FingerprintKeeper fingerprints;
+  final FingerprintJudge judge;
+  final ArrivalCheck arrivals;
   final ShapeRepair shapes;
   final Sweeper sweeper;
   final VolumeWorkers workers;
   final CheckIns checkIns;
   final VerifiedReads reads;
   final ChunkServer chunks;
+  private final GroupExchange exchange;
   private final LedgerStore store;
   private final BufferPool buffers;
   private final Lanes lanes;
@@ -110,16 +120,21 @@ final class BlockRepair {
             conf.getTrimmedStrings(DFSConfigKeys.DFS_DATANODE_DATA_DIR_KEY).length,
             settings.peerTimeout());
     WindowSigner signer = new WindowSigner(replicas, buffers);
+    witnessing = new Witnessing(replicas, peers, door);
     comparison =
         new CopyComparison(
-            conf, replicas, inspector, locator, peers, signer, disagreements, metrics);
+            conf, replicas, inspector, locator, peers, signer, disagreements, witnessing, metrics);
+    exchange = new GroupExchange(replicas, locator, witnessing);
+    fingerprints = new FingerprintKeeper(replicas, exchange::consider);
+    judge = new FingerprintJudge(comparison, door, damage);
+    arrivals = new ArrivalCheck(comparison, judge, exchange);
     Readmission readmission =
         new Readmission(replicas, inspector, locator, comparison, door, damage);
     shapes = new ShapeRepair(replicas, inspector, locator, donors, damage, door, readmission);
     RangeVerifier verifier = new RangeVerifier(replicas, mender, healer, buffers, wear);
     sweeper =
         new Sweeper(
-            replicas, inspector, shapes, verifier, comparison, readmission, ledger, metrics);
+            replicas, inspector, shapes, verifier, comparison, judge, readmission, ledger, metrics);
     Errands errands =
         new Errands(
             ledger,
@@ -143,6 +158,13 @@ final class BlockRepair {
     lanes.repeat(checkInPause, checkIns::checkInEverywhere);
     lanes.repeat(REVIEW_PAUSE, () -> saves.start(lanes, false));
     lanes.repeat(REVIEW_PAUSE, workers::review);
+    lanes.repeat(
+        REVIEW_PAUSE,
+        () -> {
+          if (exchange.isDue()) {
+            lanes.start("fingerprint exchange", exchange, exchange::exchange);
+          }
+        });
     lanes.repeat(IDLE_PAUSE, peers::closeIdleConnections);
     lanes.repeat(IDLE_PAUSE, buffers::shrink);
   }

@@ -19,10 +19,12 @@ import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DirectDataNode;
 import org.apache.hadoop.hdfs.server.datanode.Replica;
 import org.apache.hadoop.io.IOUtils;
+import org.hdfsdirect.hdfs.datanode.compare.ArrivalCheck;
 import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
 import org.hdfsdirect.hdfs.datanode.compare.Disagreements;
 import org.hdfsdirect.hdfs.datanode.compare.Resolution;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
+import org.hdfsdirect.hdfs.datanode.fingerprint.FingerprintKeeper;
 import org.hdfsdirect.hdfs.datanode.lookup.NameNodeLinks;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.peer.PeerNetwork;
@@ -100,7 +102,14 @@ public final class DataNodeRepair implements Closeable {
     ReplicaLocator locator = blocks.locator;
     resolution =
         new Resolution(
-            conf, replicas, inspector, locator, blocks.peers, blocks.door, blocks.metrics);
+            conf,
+            replicas,
+            inspector,
+            locator,
+            blocks.peers,
+            blocks.door,
+            blocks.witnessing,
+            blocks.metrics);
     fileChecksums =
         settings.verifyFileChecksums()
             ? new FileChecksumGuard(
@@ -168,6 +177,7 @@ public final class DataNodeRepair implements Closeable {
     if (ReadBlockExchange.asksForRawBytes(caching)) {
       return null;
     }
+    blocks.judge.beforeServing(block.getBlockPoolId(), replica);
     try {
       return blocks
           .reads
@@ -207,6 +217,14 @@ public final class DataNodeRepair implements Closeable {
 
   public OpenFileGuards openFiles() {
     return openFiles;
+  }
+
+  public FingerprintKeeper fingerprints() {
+    return blocks.fingerprints;
+  }
+
+  public ArrivalCheck arrivals() {
+    return blocks.arrivals;
   }
 
   public StrayFiles strays() {

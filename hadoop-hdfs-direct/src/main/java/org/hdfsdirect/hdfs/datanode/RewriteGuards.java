@@ -17,6 +17,7 @@ import org.hdfsdirect.common.triplicate.DurableFiles;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
 import org.hdfsdirect.hdfs.datanode.damage.ReplicaRecord;
+import org.hdfsdirect.hdfs.datanode.fingerprint.FingerprintKeeper;
 import org.hdfsdirect.hdfs.datanode.heal.ReplicaDoor;
 import org.hdfsdirect.hdfs.datanode.mend.ShapeRepair;
 import org.hdfsdirect.hdfs.datanode.recovery.OpenFileGuards;
@@ -52,6 +53,7 @@ public final class RewriteGuards {
   private final DamageLedger ledger;
   private final DamageRecorder damage;
   private final ReplicaDoor door;
+  private final FingerprintKeeper fingerprints;
   private final OpenFileGuards openFiles;
 
   RewriteGuards(BlockRepair repair, OpenFileGuards openFiles) {
@@ -63,6 +65,7 @@ public final class RewriteGuards {
     ledger = repair.ledger;
     damage = repair.damage;
     door = repair.door;
+    fingerprints = repair.fingerprints;
   }
 
   /**
@@ -88,7 +91,9 @@ public final class RewriteGuards {
     } catch (IOException | RuntimeException failure) {
       failures.failed("Cannot check the .meta file of " + block + " before an append", failure);
     }
-    return door.locked(ExtendedBlockId.fromExtendedBlock(block), reopen);
+    return door.locked(
+        ExtendedBlockId.fromExtendedBlock(block),
+        () -> fingerprints.carryThrough(block, block.getBlockId(), reopen));
   }
 
   /**
@@ -137,7 +142,7 @@ public final class RewriteGuards {
     Replica result =
         damagedWhereCut
             ? replicas.hidden(successor, () -> cutAndSpoil(cut, successor))
-            : cut.apply();
+            : fingerprints.carryThrough(block, newBlockId, cut);
     if (damaged || damagedWhereCut) {
       replicas.findSealed(successor).ifPresent(damage::suspect);
     }

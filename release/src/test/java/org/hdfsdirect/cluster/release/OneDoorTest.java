@@ -91,7 +91,8 @@ class OneDoorTest {
     "Header, mend.ShapeRepair",
     "Readmitted, compare.Readmission",
     "Tail, recovery.TailRecovery",
-    "Chosen, compare.Resolution"
+    "Chosen, compare.Resolution",
+"Fingerprinted, compare.Correction"
   })
   void eachProofHasOneMaker(String proof, String maker) {
     assertThat(CODE.get(DATANODE + "heal.Proof$" + proof).getConstructorCallsToSelf())

@@ -6,10 +6,13 @@ import java.nio.file.NoSuchFileException;
 import java.util.Optional;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
+import org.hdfsdirect.hdfs.datanode.fingerprint.Fingerprint;
+import org.hdfsdirect.hdfs.datanode.fingerprint.HeldFingerprints;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
 import org.hdfsdirect.hdfs.datanode.peer.Question;
+import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
@@ -33,6 +36,7 @@ public record CopyComparison(
     PeerClient peers,
     WindowSigner signer,
     Disagreements disagreements,
+    Witnessing witnessing,
     RepairMetrics metrics) {
   private static final Logger LOG = LoggerFactory.getLogger(CopyComparison.class);
 
@@ -57,7 +61,7 @@ public record CopyComparison(
     Placement placement = locator.locateAtLeisure(replica.id(), pace).orElse(null);
     return placement == null
         ? Agreement.UNCOMPARED
-        : compareClosed(replica, placement, Purpose.SCRUB, pace)
+        : compareClosed(replica, placement, pace)
             .map(Findings::agreement)
             .orElse(Agreement.NOT_DUE);
   }
@@ -66,7 +70,11 @@ public record CopyComparison(
     StoredReplica replica =
         replicas
             .findFinalized(new ExtendedBlockId(request.getBlockId(), request.getPoolId()))
-            .filter(held -> !request.getOnlyIfListed() || disagreements.has(held))
+            .filter(
+                held ->
+                    !request.getOnlyIfListed()
+                        || request.getAcceptsAsItIs()
+                        || disagreements.has(held))
             .orElse(null);
     if (replica == null) {
       return InspectResponseProto.getDefaultInstance();
@@ -75,9 +83,28 @@ public record CopyComparison(
         locator
             .locateNow(replica.id())
             .orElseThrow(() -> new IOException("no NameNode names the holders of " + replica.id()));
-    return compareClosed(replica, placement, Purpose.INSPECTION, SweepPace.UNLIMITED)
-        .map(found -> found.toProto().setGenerationStamp(replica.id().generationStamp()).build())
-        .orElse(InspectResponseProto.getDefaultInstance());
+    SectorLayout layout = layoutIfClosed(replica, placement).orElse(null);
+    if (layout == null) {
+      return InspectResponseProto.getDefaultInstance();
+    }
+    try (OpenReplica own = OpenReplica.open(replicas, replica, layout)) {
+      if (request.getAcceptsAsItIs()) {
+        witnessing.acceptAll(own, placement);
+      }
+      Optional<Findings> found =
+          request.getOnlyIfListed() && !disagreements.has(replica)
+              ? Optional.empty()
+              : compare(replica, layout, placement, Purpose.INSPECTION, SweepPace.UNLIMITED);
+      return found.isEmpty()
+          ? InspectResponseProto.getDefaultInstance()
+          : FingerprintSurvey.of(peers, own, placement)
+              .including(own, replicas.uuid().orElseThrow())
+              .describeIn(found.get().toProto())
+              .setGenerationStamp(replica.id().generationStamp())
+              .build();
+    } catch (FileNotFoundException | NoSuchFileException movedOrDeleted) {
+      return InspectResponseProto.getDefaultInstance();
+    }
   }
 
   /** Empty if it is another member's turn, or the replica has changed meanwhile. */
@@ -88,17 +115,28 @@ public record CopyComparison(
       Purpose purpose,
       SweepPace pace)
       throws IOException {
-    String uuid = replicas.uuid().orElseThrow();
     Findings findings;
     try (OpenReplica own = OpenReplica.open(replicas, replica, layout)) {
+      Optional<FingerprintSurvey> unwitnessed =
+          purpose == Purpose.SCRUB ? witnessing.adopt(own, placement) : Optional.empty();
       if (placement.striping() == null) {
-        findings = new ReplicaCheck(peers, own, uuid, purpose, pace).run(placement.liveHolders());
+        findings =
+            new ReplicaCheck(peers, own, replicas.uuid().orElseThrow(), purpose, pace)
+                .run(placement.liveHolders());
       } else {
-        ParityCheck check = new ParityCheck(peers, signer, own, uuid, placement, purpose, pace);
-        if (purpose == Purpose.SCRUB && !check.isOurTurn() && !disagreements.has(replica)) {
+        ParityCheck check = parityCheck(own, placement, purpose, pace);
+        if (purpose == Purpose.SCRUB
+            && !check.isOurTurn()
+            && !disagreements.has(replica)
+            && unwitnessed.isEmpty()) {
           return Optional.empty();
         }
         findings = check.run(conf);
+      }
+      if (unwitnessed.isPresent() && findings.agreement() == Agreement.AGREES) {
+        witnessing.witness(own, unwitnessed.get());
+      } else {
+        findings = inLightOfFingerprint(findings, own, placement, purpose);
       }
     }
     if (!replicas.isCurrent(replica)) {
@@ -111,15 +149,50 @@ public record CopyComparison(
     return Optional.of(findings);
   }
 
+  ParityCheck parityCheck(OpenReplica own, Placement group, Purpose purpose, SweepPace pace) {
+    return new ParityCheck(peers, signer, own, replicas.uuid().orElseThrow(), group, purpose, pace);
+  }
+
+  /** Copies that agree may all be wrong, and one that fails its own fingerprint is no rival. */
+  private Findings inLightOfFingerprint(
+      Findings findings, OpenReplica own, Placement placement, Purpose purpose) throws IOException {
+    long blockId = own.id().blockId();
+    Fingerprint ours = HeldFingerprints.on(own).of(blockId).orElse(null);
+    if (ours == null) {
+      return findings;
+    } else if (findings.agreement() != Agreement.DISAGREES) {
+      // Only a sweep can tell damage from wrong bytes, and lists the replica if it has to.
+      if (disagreements.has(own.stored()) && ours.condemns(own)) {
+        findings.doubt(new ByteRange(0, own.id().lengthBytes()));
+      }
+    } else if (purpose != Purpose.INSPECTION && ours.matchesChecksumsOf(own)) {
+      FingerprintSurvey survey = FingerprintSurvey.of(peers, own, placement);
+      if (survey.explainsDisagreementWith(blockId, ours)) {
+        survey.warnThoseThatFail(peers, own.id());
+        return new Findings();
+      }
+    }
+    return findings;
+  }
+
   private Optional<Findings> compareClosed(
-      StoredReplica replica, Placement placement, Purpose purpose, SweepPace pace)
+      StoredReplica replica, Placement placement, SweepPace pace) throws IOException {
+    try {
+      SectorLayout layout = layoutIfClosed(replica, placement).orElse(null);
+      return layout == null
+          ? Optional.empty()
+          : compare(replica, layout, placement, Purpose.SCRUB, pace);
+    } catch (FileNotFoundException | NoSuchFileException movedOrDeleted) {
+      return Optional.empty();
+    }
+  }
+
+  private Optional<SectorLayout> layoutIfClosed(StoredReplica replica, Placement placement)
       throws IOException {
     try {
-      SectorLayout layout =
-          placement.confirms(replica.id())
-              ? inspector.examine(replica).layout().orElse(null)
-              : null;
-      return layout == null ? Optional.empty() : compare(replica, layout, placement, purpose, pace);
+      return placement.confirms(replica.id())
+          ? inspector.examine(replica).layout()
+          : Optional.empty();
     } catch (FileNotFoundException | NoSuchFileException movedOrDeleted) {
       return Optional.empty();
     }

@@ -84,6 +84,32 @@ final class ParityCheck {
     return findings;
   }
 
+  /** How a block that was just rebuilt stands to its group. */
+  enum Fit {
+    NOTHING_AGAINST,
+    ONLY_OURS_IS_ODD,
+    OTHERS_DISAGREE
+  }
+
+  /** Without a spare block, it can catch only a decoder that went wrong. */
+  Fit fitOfNewBlock(Configuration conf) throws IOException {
+    long seed = ThreadLocalRandom.current().nextLong();
+    Fit fit = Fit.NOTHING_AGAINST;
+    try (HadoopStripeCoder coder = new HadoopStripeCoder(conf, group.policy())) {
+      for (long start = 0; start < own.id().lengthBytes(); start += BlockSignature.WINDOW_BYTES) {
+        ParityRow all = signaturesAt(start, seed);
+        if (all.spareUnits() > 0 && !all.fits(coder)) {
+          all.units()[group.ownUnit()] = null;
+          if (all.fits(coder)) {
+            return Fit.ONLY_OURS_IS_ODD;
+          }
+          fit = Fit.OTHERS_DISAGREE;
+        }
+      }
+    }
+    return fit;
+  }
+
   private void check(ByteRange window, long seed, StripeCoder coder) throws IOException {
     ParityRow signatures = signaturesAt(window.start(), seed);
     boolean sound = signatures.spareUnits() < 1 || signatures.fits(coder);

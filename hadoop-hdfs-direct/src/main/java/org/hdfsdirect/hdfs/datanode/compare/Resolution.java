@@ -37,6 +37,7 @@ public record Resolution(
     ReplicaLocator locator,
     PeerClient peers,
     ReplicaDoor door,
+    Witnessing witnessing,
     RepairMetrics metrics) {
   private static final Logger LOG = LoggerFactory.getLogger(Resolution.class);
 
@@ -70,7 +71,7 @@ public record Resolution(
       Optional<Path> kept =
           order.getDryRun()
               ? Optional.empty()
-              : door.replace(replica, new Proof.Chosen(layout, differences(own, chosen)));
+              : replace(replica, new Proof.Chosen(layout, differences(own, chosen)));
       if (kept.isPresent()) {
         metrics.corrected();
         LOG.warn(
@@ -83,6 +84,19 @@ public record Resolution(
       }
       return response.build();
     }
+  }
+
+  /** Under one lock, or a sweep could put back what the replica's fingerprint stands for. */
+  private Optional<Path> replace(StoredReplica replica, Proof.Chosen proof) throws IOException {
+    return door.locked(
+        replica.id().key(),
+        () -> {
+          Optional<Path> kept = door.replace(replica, proof);
+          try (OpenReplica rewritten = OpenReplica.open(replicas, replica, proof.layout())) {
+            witnessing.accept(rewritten);
+          }
+          return kept;
+        });
   }
 
   private static Proof.Batches differences(OpenReplica own, ChosenBytes chosen) {

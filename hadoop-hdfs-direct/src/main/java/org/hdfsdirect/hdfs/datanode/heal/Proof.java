@@ -45,7 +45,17 @@ public sealed interface Proof {
   record Tail(SectorLayout layout, long lengthBytes, Batches sectors) implements Proof {}
 
   /** Bytes that the operator has chosen over ones that pass their checksums. */
-  record Chosen(SectorLayout layout, Batches sectors) implements Proof {}
+  record Chosen(SectorLayout layout, Batches sectors) implements Replacement {}
+
+  /** Bytes with which the whole replica matches a fingerprint that it now fails. */
+  record Fingerprinted(SectorLayout layout, Batches sectors) implements Replacement {}
+
+  /** It displaces bytes that pass their checksums, so the replica is first kept whole. */
+  sealed interface Replacement extends Proof {
+    SectorLayout layout();
+
+    Batches sectors();
+  }
 
   /** Sectors in order, fetched as they are written, which bounds the memory. */
   interface Batches {

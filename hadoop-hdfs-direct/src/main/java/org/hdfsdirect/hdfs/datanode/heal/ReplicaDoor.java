@@ -95,7 +95,7 @@ public final class ReplicaDoor {
   }
 
   /** Returns where the replica is kept as it was, unless there was nothing to replace. */
-  public Optional<Path> replace(StoredReplica replica, Proof.Chosen proof) throws IOException {
+  public Optional<Path> replace(StoredReplica replica, Proof.Replacement proof) throws IOException {
     return whileCurrent(
         replica,
         () -> {

@@ -19,6 +19,7 @@ import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
 import org.hdfsdirect.hdfs.datanode.damage.HealTarget;
+import org.hdfsdirect.hdfs.datanode.fingerprint.HeldFingerprints;
 import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
@@ -213,6 +214,10 @@ public record ChunkServer(
   private void summarize(
       OpenReplica replica, ChunkRequest request, ReplicaExtentProto.Builder extent)
       throws IOException {
+    if (request.errand() == ChunkRequest.Errand.NONE
+        || request.errand() == ChunkRequest.Errand.DIGEST) {
+      extent.setFingerprints(HeldFingerprints.bytesOn(replica.stored().metaFile()));
+    }
     if (request.errand() == ChunkRequest.Errand.DIGEST) {
       extent.setDigest(ByteString.copyFrom(replica.digestOfChecksums()));
     } else if (request.errand() == ChunkRequest.Errand.QUICK_DIGEST) {

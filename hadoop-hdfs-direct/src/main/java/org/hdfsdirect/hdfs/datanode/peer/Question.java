@@ -53,7 +53,21 @@ public record Question<T>(
                                     new PeerDigest(layout, extent.getDigest().toByteArray()))));
   }
 
-  /** Likewise, and also unanswered if the peer's replica is damaged in that window. */
+  /**
+   * Like {@link #extent}, whose answer has the peer's fingerprints, and perhaps with its digest.
+   */
+  public static Question<ReplicaExtent> summary(
+      DatanodeID node, ReplicaId replica, boolean withDigest) {
+    Question<ReplicaExtent> plain = extent(node, replica);
+    return withDigest
+        ? new Question<>(
+            node,
+            ChunkRequest.forErrand(replica, ChunkRequest.Errand.DIGEST, 0, 0),
+            plain.reading())
+        : plain;
+  }
+
+  /** Like {@link #digest}, and also unanswered if the peer's replica is damaged in that window. */
   public static Question<byte[]> signature(
       DatanodeID node, ReplicaId replica, long offset, long seed) {
     return new Question<>(

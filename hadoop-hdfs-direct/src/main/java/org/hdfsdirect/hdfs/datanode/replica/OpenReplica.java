@@ -122,7 +122,7 @@ public record OpenReplica(
     return ByteBuffer.allocate(Crc.BYTES).putInt((int) crc.getValue()).array();
   }
 
-  private void forEachRunOfChecksums(Consumer<ByteBuffer> action) throws ClosedChannelException {
+  public void forEachRunOfChecksums(Consumer<ByteBuffer> action) throws ClosedChannelException {
     long stepBytes =
         (long) layout.sectorBytes()
             * Math.min(CHECKSUMS_PER_READ, Integer.MAX_VALUE / 2 / layout.sectorBytes() + 1);

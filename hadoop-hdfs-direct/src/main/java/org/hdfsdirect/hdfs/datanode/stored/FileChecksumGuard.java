@@ -13,6 +13,8 @@ import org.apache.hadoop.hdfs.server.blockmanagement.BlockIdManager;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.ReplicaRecord;
+import org.hdfsdirect.hdfs.datanode.fingerprint.Fingerprint;
+import org.hdfsdirect.hdfs.datanode.fingerprint.HeldFingerprints;
 import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
@@ -35,8 +37,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Stock makes a file's checksum from the stored ones, which rot like any other bytes. Reading the
- * data would prove them, at 128 times the cost, so it is read only where there is a reason to doubt
- * them.
+ * data would prove them, at 128 times the cost, so it is read only where no fingerprint proves them
+ * and there is a reason to doubt them.
  */
 public final class FileChecksumGuard {
   private static final Logger LOG = LoggerFactory.getLogger(FileChecksumGuard.class);
@@ -97,10 +99,13 @@ public final class FileChecksumGuard {
     }
     boolean whole;
     try {
+      TimedSweep sweep =
+          new TimedSweep(sweeper, isStriped(replica) ? STRIPED_BUDGET : REPLICATED_BUDGET);
       List<ByteRange> doubted = doubtedRanges(replica, block.getNumBytes());
       whole =
-          new TimedSweep(sweeper, isStriped(replica) ? STRIPED_BUDGET : REPLICATED_BUDGET)
-              .makesWhole(replica.id(), doubted);
+          doubted.isEmpty()
+              || (sweep.makesWhole(replica.id(), doubted)
+                  && !isForged(replica, block.getNumBytes()));
     } catch (IOException | RuntimeException failure) {
       failures.failed("Cannot verify " + block + "; going on as stock does", failure);
       return;
@@ -109,7 +114,7 @@ public final class FileChecksumGuard {
       throw new IOException(
           "The stored checksums of "
               + block
-              + " cannot be verified: it is damaged beyond repair, or takes too long to mend");
+              + " cannot be verified: it is damaged beyond repair, is not what was written, or takes too long to mend");
     }
   }
 
@@ -126,23 +131,48 @@ public final class FileChecksumGuard {
       return shape.isSound() ? List.of() : everything;
     }
     try (OpenReplica own = OpenReplica.open(replicas, replica, layout)) {
+      Optional<Fingerprint> fingerprint = HeldFingerprints.on(own).of(replica.id().blockId());
       boolean doubted =
-          switch (testimonyOn(own)) {
-            // Copies can share damage, and the sweep that would show it is yet to come.
-            case SAME -> ledger.has(replica, ReplicaRecord::awaitsSweep);
-            case DIFFERENT -> true;
-            case NONE ->
-                ledger.has(replica, ReplicaRecord::isSuspect) || wantedBytes <= SMALL_REPLICA_BYTES;
-          };
+          fingerprint.isPresent()
+              ? !fingerprint.get().matchesChecksumsOf(own)
+              : switch (testimonyOn(own)) {
+                // Copies can share damage, and the sweep that would show it is yet to come.
+                case SAME -> ledger.has(replica, ReplicaRecord::awaitsSweep);
+                case DIFFERENT -> true;
+                case NONE ->
+                    ledger.has(replica, ReplicaRecord::isSuspect)
+                        || wantedBytes <= SMALL_REPLICA_BYTES;
+              };
       if (doubted) {
         return everything;
       }
-      List<ByteRange> ranges = withUnknownChecksums(own, Math.min(wantedBytes, heldBytes));
+      List<ByteRange> ranges =
+          fingerprint.isPresent()
+              ? new ArrayList<>()
+              : withUnknownChecksums(own, Math.min(wantedBytes, heldBytes));
       // Stock reads the data of a sector in which the request ends.
       if (wantedBytes < heldBytes && wantedBytes % layout.sectorBytes() != 0) {
         ranges.add(ByteRange.byteAt(wantedBytes - 1));
       }
       return ranges;
+    }
+  }
+
+  /**
+   * Call once the wanted checksums have passed. Where others are left, those may only have rotted.
+   */
+  private boolean isForged(StoredReplica replica, long wantedBytes) throws IOException {
+    HeldFingerprints held = HeldFingerprints.on(replica).orElse(null);
+    Fingerprint fingerprint = held == null ? null : held.of(replica.id().blockId()).orElse(null);
+    if (held == null || fingerprint == null) {
+      return false;
+    }
+    try (OpenReplica own = OpenReplica.open(replicas, replica, held.layout())) {
+      if (fingerprint.matchesChecksumsOf(own)) {
+        return false;
+      }
+      ledger.warn(replica);
+      return wantedBytes >= replica.id().lengthBytes() || fingerprint.condemns(own);
     }
   }
 

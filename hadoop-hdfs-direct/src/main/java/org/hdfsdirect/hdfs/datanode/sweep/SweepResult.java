@@ -10,13 +10,23 @@ import org.hdfsdirect.hdfs.protocol.ReplicaId;
  *
  * @param replica as it is held afterwards
  * @param lost in order; when there are very many, merged into one range that spans them
+ * @param corrected whether it was rewritten to match its fingerprint
  */
 public record SweepResult(
     ReplicaId replica,
     Outcome outcome,
     long bytesVerified,
     long sectorsMended,
-    List<ByteRange> lost) {
+    List<ByteRange> lost,
+    boolean corrected) {
+  public SweepResult(
+      ReplicaId replica,
+      Outcome outcome,
+      long bytesVerified,
+      long sectorsMended,
+      List<ByteRange> lost) {
+    this(replica, outcome, bytesVerified, sectorsMended, lost, false);
+  }
 
   /** The state of the swept range on disk. */
   public enum Outcome {
@@ -47,6 +57,10 @@ public record SweepResult(
   }
 
   SweepResult as(ReplicaId held, Outcome other) {
-    return new SweepResult(held, other, bytesVerified, sectorsMended, lost);
+    return new SweepResult(held, other, bytesVerified, sectorsMended, lost, corrected);
+  }
+
+  SweepResult asCorrected() {
+    return new SweepResult(replica, outcome, bytesVerified, sectorsMended, lost, true);
   }
 }

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
+import org.hdfsdirect.hdfs.datanode.compare.FingerprintJudge;
 import org.hdfsdirect.hdfs.datanode.compare.Readmission;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.ReplicaRecord;
@@ -28,6 +29,7 @@ public record Sweeper(
     ShapeRepair shapes,
     RangeVerifier verifier,
     CopyComparison peers,
+    FingerprintJudge fingerprints,
     Readmission readmission,
     DamageLedger ledger,
     RepairMetrics metrics) {
@@ -114,7 +116,10 @@ public record Sweeper(
         replica.withLength(replica.settledBytes(layout)), layout, range, mode, pace);
   }
 
-  /** A replica that passes its own checksums is whole only if its peers have nothing against it. */
+  /**
+   * A replica that passes its own checksums is whole only if its fingerprint and its peers have
+   * nothing against it.
+   */
   private SweepResult judged(
       StoredReplica replica, SweepResult found, SweepMode mode, SweepPace pace, long startNanos)
       throws IOException {
@@ -126,8 +131,12 @@ public record Sweeper(
     }
     boolean wasDamaged = found.sectorsMended() > 0 || ledger.has(replica, ReplicaRecord::isSuspect);
     ledger.tell(replica.id().key(), (record, now) -> record.bytesPassed(startNanos));
+    FingerprintJudge.Verdict verdict = fingerprints.judge(replica, pace);
+    if (verdict == FingerprintJudge.Verdict.CONDEMNED) {
+      return found.as(replica.listed(), SweepResult.Outcome.DAMAGED);
+    }
     return switch (readmission.afterSweep(replica, wasDamaged, mode == SweepMode.ORDERED, pace)) {
-      case ADMITTED -> found;
+      case ADMITTED -> verdict == FingerprintJudge.Verdict.CORRECTED ? found.asCorrected() : found;
       case REFUSED -> found.as(replica.listed(), SweepResult.Outcome.DAMAGED);
       case UNDECIDED -> SweepResult.skipped(replica.listed());
     };

@@ -13,6 +13,7 @@ import org.apache.hadoop.io.IOUtils;
 import org.apache.hadoop.ipc.RPC;
 import org.apache.hadoop.util.ShutdownHookManager;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
+import org.hdfsdirect.hdfs.datanode.fingerprint.FingerprintCensus;
 import org.hdfsdirect.hdfs.operator.scrub.BackgroundScrub;
 import org.hdfsdirect.hdfs.operator.scrub.ScrubServer;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubService;
@@ -29,6 +30,10 @@ public final class OperatorAgent implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(OperatorAgent.class);
   private static final Duration MIN_REPORT_PAUSE = Duration.ofMillis(100);
 
+  /** A new count is news, and a healthy DataNode reports only about this often. */
+  private static final int HEARTBEATS_PER_CENSUS = 20;
+
+  private final FingerprintCensus census;
   private final ScrubServer scrubs;
   private final WearReporter reporter;
   private final BackgroundScrub background;
@@ -41,13 +46,14 @@ public final class OperatorAgent implements Closeable {
         Collections.max(List.of(MIN_REPORT_PAUSE, DirectDataNode.heartbeatInterval(datanode)));
     Lanes lanes = repair.lanes();
     Duration stallLimit = RepairSettings.of(datanode.getConf()).scrubStallLimit();
+    census = new FingerprintCensus(repair.replicas(), pause.multipliedBy(HEARTBEATS_PER_CENSUS));
     background = new BackgroundScrub(repair, stallLimit, pause);
     scrubs = new ScrubServer(datanode, repair, background, stallLimit, this::reportNow);
 
     reporter =
         new WearReporter(
             datanode,
-            new ReportWriter(datanode, repair, storage, scrubs, background),
+            new ReportWriter(datanode, repair, storage, scrubs, background, census),
             pause,
             lanes);
     timers =
@@ -65,6 +71,9 @@ public final class OperatorAgent implements Closeable {
     for (String poolId : DirectDataNode.nameNodes(datanode).keySet()) {
       if (repair.hasLoaded(poolId)) {
         background.follow(poolId);
+        if (census.isDue(poolId)) {
+          repair.lanes().start("fingerprint census", poolId, () -> census.count(poolId));
+        }
       }
     }
   }

@@ -10,6 +10,7 @@ import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
 import org.hdfsdirect.hdfs.datanode.damage.ReplicaLoss;
+import org.hdfsdirect.hdfs.datanode.fingerprint.FingerprintCensus;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.wear.VolumeWear;
 import org.hdfsdirect.hdfs.operator.scrub.BackgroundScrub;
@@ -28,7 +29,8 @@ record ReportWriter(
     DataNodeRepair repair,
     Storage storage,
     ScrubServer scrubs,
-    BackgroundScrub background) {
+    BackgroundScrub background,
+    FingerprintCensus census) {
   /** Empty while the DataNode starts, when a report would take back losses that still stand. */
   Optional<WearReportProto> reportFor(String poolId) throws IOException {
     if (!repair.hasLoaded(poolId)) {
@@ -50,6 +52,7 @@ record ReportWriter(
         .min(Long::compare)
         .filter(millis -> millis > 0)
         .ifPresent(report::setLastScrubMillis);
+    census.sharesOf(poolId).ifPresent(report::setFingerprints);
     List<ReplicaLoss> losses =
         repair.ledger().losses().stream()
             .filter(loss -> loss.replica().poolId().equals(poolId))

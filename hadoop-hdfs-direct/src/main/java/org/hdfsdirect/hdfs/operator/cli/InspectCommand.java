@@ -16,11 +16,13 @@ final class InspectCommand implements AdminCommand {
   public String usage() {
     return """
         Usage: direct inspect [--json] [--block BLOCK] PATH
-        Compares all live copies of the file PATH. Where they differ, it shows each version, who
-        holds it and what speaks for it. It changes nothing. Needs the HDFS superuser.
+        Compares all live copies of the file PATH, and says for each block what its fingerprints prove.
+        Where copies differ, it shows each version, who holds it and what speaks for it. It changes
+        nothing. Needs the HDFS superuser.
           --block BLOCK   only this block, as blk_ID
           --json          print the result as JSON
-        Exit code: 0 all copies agree, 1 some were not compared, 2 copies differ, 3 could not run.
+        Exit code: 0 all copies agree, 1 some were not compared, 2 copies differ or fail their
+        fingerprints, 3 could not run.
         """;
   }
 
@@ -40,7 +42,8 @@ final class InspectCommand implements AdminCommand {
     } else {
       print(report, console, resolve);
     }
-    if (!report.disputes().isEmpty()) {
+    // A damaged checksum fails a fingerprint too, and is then among the problems.
+    if (!report.disputes().isEmpty() || (report.problems().isEmpty() && fails(report))) {
       return ExitCode.LOSS;
     }
     return report.problems().isEmpty() ? ExitCode.OK : ExitCode.ATTENTION;
@@ -50,6 +53,20 @@ final class InspectCommand implements AdminCommand {
     problems.forEach(problem -> console.line(problem.block() + ": " + problem.cause()));
   }
 
+  private static boolean fails(InspectionReport report) {
+    return report.proofs().stream()
+        .anyMatch(proof -> proof.state() == InspectionReport.ProofState.FAILS);
+  }
+
+  private static String describe(InspectionReport.BlockProof proof) {
+    return switch (proof.state()) {
+      case PROVEN -> "proven since it was written";
+      case UNCHANGED -> "unchanged since " + proof.since();
+      case UNPROVEN -> "unproven";
+      case FAILS -> "fails its fingerprint on " + String.join(", ", proof.failingDataNodes());
+    };
+  }
+
   private static void print(InspectionReport report, CommandConsole console, String resolve) {
     console.line(
         "%s: copies differ in %s of %s."
@@ -57,7 +74,12 @@ final class InspectCommand implements AdminCommand {
                 report.path(),
                 Wording.number(report.disputes().size()),
                 Wording.count(report.blocks(), "block")));
+    report.proofs().forEach(proof -> console.line(proof.block() + ": " + describe(proof)));
     printProblems(report.problems(), console);
+    if (fails(report)) {
+      console.line(
+          "A scrub of the file corrects each copy that fails its fingerprint, if right bytes are in reach.");
+    }
     report.disputes().forEach(block -> print(block, console));
     if (!report.disputes().isEmpty()) {
       console.line("");

@@ -26,6 +26,7 @@ public final class DisputedFile {
   private final LocatedBlocks located;
   private final List<LocatedBlock> blocks;
   private final List<InspectionReport.Problem> problems = new ArrayList<>();
+  private final List<InspectionReport.BlockProof> proofs = new ArrayList<>();
 
   /**
    * @param onlyBlock the name or id of the one block to look at
@@ -59,10 +60,11 @@ public final class DisputedFile {
   public InspectionReport inspect() throws IOException {
     List<InspectionReport.DisputedBlock> disputes =
         disputedBlocks().stream()
+            .filter(InspectedBlock::isDisputed)
             .map(block -> new Evidence(block, located.getErasureCodingPolicy()).describe())
             .toList();
     return new InspectionReport(
-        PublicJson.VERSION, path.toString(), blocks.size(), disputes, problems);
+        PublicJson.VERSION, path.toString(), blocks.size(), disputes, problems, proofs);
   }
 
   public ResolutionReport resolve(Choice choice, boolean dryRun) throws IOException {
@@ -103,12 +105,16 @@ public final class DisputedFile {
                   name,
                   "a copy is damaged or missing, and was not compared there; scrub the file first"));
         }
-        if (inspected.isDisputed()) {
+        proofs.add(inspected.proof());
+        if (inspected.isDisputed() || inspected.failsAsAWhole()) {
           disputed.add(inspected);
         }
       } catch (AccessControlException denied) {
         throw denied;
       } catch (IOException failure) {
+        proofs.add(
+            new InspectionReport.BlockProof(
+                name, InspectionReport.ProofState.UNPROVEN, null, List.of()));
         problems.add(new InspectionReport.Problem(name, "not compared: " + failure.getMessage()));
       }
     }
@@ -141,7 +147,10 @@ public final class DisputedFile {
     }
   }
 
-  /** Each holder that has the block on its list takes it off by comparing it again. */
+  /**
+   * Each holder drops the fingerprints that the choice fails, and compares the block again if it is
+   * on its list.
+   */
   private void confirm(InspectedBlock block) throws IOException {
 
     for (Holder holder : block.holders()) {

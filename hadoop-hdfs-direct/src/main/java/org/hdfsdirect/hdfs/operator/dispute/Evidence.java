@@ -38,6 +38,12 @@ record Evidence(InspectedBlock block, @Nullable ErasureCodingPolicy policy) {
       support =
           range.getMisfitUuid().equals(first) ? "the others fit without it" : "fits all but one";
     }
+    if (version.getDatanodeUuidsList().stream()
+        .anyMatch(block.found().getMatchingUuidsList()::contains)) {
+      support += "; matches a fingerprint";
+    } else if (block.found().getFailingUuidsList().containsAll(version.getDatanodeUuidsList())) {
+      support += "; fails its fingerprint";
+    }
     return new InspectionReport.Version(
         version.getDatanodeUuidsList().stream().map(block::nameOf).sorted().toList(),
         policy == null ? null : block.holder(first).map(Holder::index).orElse(null),

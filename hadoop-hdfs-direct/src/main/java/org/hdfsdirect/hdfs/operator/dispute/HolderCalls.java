@@ -52,13 +52,14 @@ final class HolderCalls {
     throw new IOException(reason);
   }
 
-  InspectResponseProto inspect(LocatedBlock block, Holder holder, boolean onlyIfListed)
+  InspectResponseProto inspect(LocatedBlock block, Holder holder, boolean settled)
       throws IOException {
     InspectRequestProto request =
         InspectRequestProto.newBuilder()
             .setPoolId(block.getBlock().getBlockPoolId())
             .setBlockId(block.getBlock().getBlockId() + holder.index())
-            .setOnlyIfListed(onlyIfListed)
+            .setOnlyIfListed(settled)
+            .setAcceptsAsItIs(settled)
             .build();
     return call(holder, node -> node.inspect(null, request));
   }

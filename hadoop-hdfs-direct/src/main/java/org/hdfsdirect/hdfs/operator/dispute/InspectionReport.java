@@ -9,9 +9,34 @@ import org.jspecify.annotations.Nullable;
  *
  * @param disputes only the blocks whose copies differ
  * @param problems what could not be compared
+ * @param proofs one for each block, in the order of the file
  */
 public record InspectionReport(
-    int version, String path, int blocks, List<DisputedBlock> disputes, List<Problem> problems) {
+    int version,
+    String path,
+    int blocks,
+    List<DisputedBlock> disputes,
+    List<Problem> problems,
+    List<BlockProof> proofs) {
+  /** What a block's fingerprints prove of its live copies. */
+  public enum ProofState {
+    /** They are what the writer sent. */
+    PROVEN,
+    /** They are as a scrub once found them all. */
+    UNCHANGED,
+    UNPROVEN,
+    /** The checksums of some copy are not those that it was written with. */
+    FAILS
+  }
+
+  /**
+   * One block or block group.
+   *
+   * @param since for one that is unchanged, since when
+   * @param failingDataNodes those whose copies fail their fingerprints
+   */
+  public record BlockProof(
+      String block, ProofState state, @Nullable String since, List<String> failingDataNodes) {}
 
   /**
    * A block or block group whose copies differ.

@@ -12,6 +12,9 @@ import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
 record ScrubFinding(SweepResult sweep, Agreement comparison, boolean missing) {
   void addTo(ScrubProgressProto.Builder progress) {
     progress.setSectorsMended(progress.getSectorsMended() + sweep.sectorsMended());
+    if (sweep.corrected()) {
+      progress.setReplicasCorrected(progress.getReplicasCorrected() + 1);
+    }
     if (missing) {
       progress.setReplicasMissing(progress.getReplicasMissing() + 1);
     }

@@ -41,7 +41,8 @@ public record ClusterStatus(
     stuckFiles = Objects.requireNonNullElse(stuckFiles, List.of());
     disagreements = Objects.requireNonNullElse(disagreements, List.of());
     scrub = Objects.requireNonNullElse(scrub, Scrub.NONE);
-    verification = Objects.requireNonNullElse(verification, new Verification(0, null));
+    verification =
+        Objects.requireNonNullElse(verification, new Verification(0, null, FingerprintShares.NONE));
   }
 
   /** The same facts, with the actions and the health that follow from them. */
@@ -91,7 +92,12 @@ public record ClusterStatus(
    * @param oldest since when every volume has been scrubbed; for one that never was, since when it
    *     has been waiting
    */
-  public record Verification(long unverifiedBytes, @Nullable String oldest) {}
+  public record Verification(
+      long unverifiedBytes, @Nullable String oldest, FingerprintShares fingerprints) {
+    public Verification {
+      fingerprints = Objects.requireNonNullElse(fingerprints, FingerprintShares.NONE);
+    }
+  }
 
   /**
    * A NameNode or a JournalNode.

@@ -86,9 +86,11 @@ record ScrubSurvey(List<ClusterSurvey.Member> members, Instant now) {
     }
     return new ClusterStatus.Verification(
         hasBlocks ? unverifiedBytes : 0,
-        oldestMillis == Long.MAX_VALUE
-            ? null
-            : Wording.instant(Instant.ofEpochMilli(oldestMillis)));
+        oldestMillis == Long.MAX_VALUE ? null : Wording.instant(Instant.ofEpochMilli(oldestMillis)),
+        members.stream()
+            .filter(member -> member.software() == DaemonSoftware.DIRECT)
+            .map(member -> FingerprintShares.of(member.report()))
+            .reduce(FingerprintShares.NONE, FingerprintShares::plus));
   }
 
   private static ScrubState stateOf(ScrubOrderProto order, boolean waiting) {

@@ -47,7 +47,11 @@ public final class RepairMetrics implements MetricsSource {
   private final MutableCounterLong conflicts =
       counter("VersionConflicts", "Times that a peer held other bytes under valid checksums");
   private final MutableCounterLong corrected =
-      counter("ReplicasCorrected", "Replicas that were rewritten as the operator chose");
+      counter(
+          "ReplicasCorrected",
+          "Replicas that were rewritten by their fingerprints, or as the operator chose");
+  private final MutableCounterLong refused =
+      counter("CopiesRefused", "New copies and reconstructions that were not what was written");
   private final MutableRate repairMicros =
       registry.newRate("RepairMicros", "Time to mend a chunk", false);
   private final Map<MetricsInfo, LongSupplier> gauges = new ConcurrentHashMap<>();
@@ -119,6 +123,10 @@ public final class RepairMetrics implements MetricsSource {
 
   public void corrected() {
     corrected.incr();
+  }
+
+  public void copyRefused() {
+    refused.incr();
   }
 
   public void repairTook(long nanos) {
