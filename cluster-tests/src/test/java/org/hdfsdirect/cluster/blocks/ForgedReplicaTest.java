@@ -169,6 +169,41 @@ class ForgedReplicaTest extends SharedCluster {
     cluster.awaitBlockReports();
   }
 
+  @Test
+  void oneThatFailsItsFingerprintAndCannotBeRewrittenIsNotServed() throws IOException {
+    TestFile file = cluster.write(LENGTH, 2);
+    TestReplica odd = file.replicas().get(0);
+    odd.forgeUnderItsFingerprint(CHUNK, TestCluster.randomBytes(512));
+    assertThat(odd.read(CHUNK, 512)).isNotEqualTo(file.slice(CHUNK, 512));
+
+    try (FaultyDisk disk = new FaultyDisk(odd.node())) {
+      disk.dropWritesTo(odd.stored().dataFile());
+      odd.node().direct.sweeper().sweepMedium(odd.stored().id(), SweepPace.UNLIMITED);
+
+      assertThat(disk.droppedWrites).hasPositiveValue();
+      assertThatIOException().isThrownBy(() -> odd.read(0, 512)).withMessageContaining("not what was written");
+      file.assertReadsWhole();
+    }
+    file.awaitWholeReplicas(2);
+  }
+
+  @Test
+  void aHealedReplicaOutlastsItsOnlyPeerIfThatFailsItsFingerprint() throws IOException {
+    TestFile file = cluster.write(LENGTH, 2);
+    List<TestReplica> replicas = file.replicas();
+    replicas.get(0).forgeUnderItsFingerprint(2 * MIB, TestCluster.randomBytes(CHUNK));
+    replicas.get(1).flipInByte(5);
+
+    long copies = cluster.replicasCopied();
+
+    replicas.get(1).assertServesWhole();
+
+    replicas.forEach(TestReplica::awaitHealed);
+    cluster.awaitIdle();
+    assertThat(cluster.replicasCopied()).isEqualTo(copies);
+    assertThat(file.markedReplicas()).isZero();
+  }
+
   private static void awaitSetAside(TestReplica replica, byte[] bytes) {
     File volume = new File(replica.stored().volume().getBaseURI());
     String pattern = "\\.direct-displaced-.*" + replica.data().getFileName();

@@ -1,5 +1,6 @@
 package org.hdfsdirect.cluster.blocks;
 
+import org.hdfsdirect.cluster.FingerprintAttribute;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -58,8 +59,13 @@ record TestReplica(
     damageMeta(Fault.bits(8L * (MetaHeader.BYTES + 4 * sector) + bit));
   }
 
-  /** Puts other bytes in whole sectors, under checksums that match them. */
+  /** Puts other bytes in whole sectors, under checksums that match them, and leaves no fingerprint. */
   void forge(int offset, byte[] bytes) throws IOException {
+    FingerprintAttribute.dropFingerprint(meta());
+    forgeUnderItsFingerprint(offset, bytes);
+  }
+
+  void forgeUnderItsFingerprint(int offset, byte[] bytes) throws IOException {
     damageData(Fault.overwrite(offset, bytes));
     ByteBuffer checksums = ByteBuffer.allocate(4 * ((bytes.length + 511) / 512));
     for (int at = 0; at < bytes.length; at += 512) {

@@ -1,5 +1,6 @@
 package org.hdfsdirect.cluster.operator;
 
+import org.hdfsdirect.cluster.FingerprintAttribute;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -101,7 +102,11 @@ record Site(MiniDFSCluster mini, Configuration conf) implements AutoCloseable {
    * As the balancer does: one replica of a file's first block goes, and a copy of another is made.
    */
   void move(String path, java.nio.file.Path leaving, java.nio.file.Path copied) throws IOException {
-    LocatedBlock block = blocks(path).get(0);
+    assertThat(tryMove(path, leaving, copied)).as("whether the move succeeded").isTrue();
+    eventually().until(() -> !Files.exists(leaving));
+  }
+
+  boolean tryMove(String path, java.nio.file.Path leaving, java.nio.file.Path copied) throws IOException { LocatedBlock block = blocks(path).get(0);
     Function<DataNode, DatanodeInfo> info =
         node -> new DatanodeInfo.DatanodeInfoBuilder().setNodeID(node.getDatanodeId()).build();
     DatanodeInfo target =
@@ -110,14 +115,13 @@ record Site(MiniDFSCluster mini, Configuration conf) implements AutoCloseable {
             .filter(node -> !List.of(block.getLocations()).contains(node))
             .findFirst()
             .orElseThrow();
-    DFSTestUtil.replaceBlock(
+    return DFSTestUtil.replaceBlock(
         block.getBlock(),
         info.apply(holderOf(leaving)),
         info.apply(holderOf(copied)),
         target,
         StorageType.DISK,
         DataTransferProtos.Status.SUCCESS);
-    eventually().until(() -> !Files.exists(leaving));
   }
 
   DistributedFileSystem fs() throws IOException {
@@ -170,14 +174,24 @@ record Site(MiniDFSCluster mini, Configuration conf) implements AutoCloseable {
     }
   }
 
-  /** Puts other bytes in whole sectors, under checksums that match them. */
+  /** Puts other bytes in whole sectors, under checksums that match them, and leaves no fingerprint. */
   void forge(java.nio.file.Path replica, int offset, int length) throws IOException {
-    byte[] bytes = new byte[length];
-    new Random(replica.hashCode() + (long) offset).nextBytes(bytes);
-    forge(replica, offset, bytes);
+    FingerprintAttribute.dropFingerprint(metaOf(replica));
+    forgeUnderItsFingerprint(replica, offset, length);
   }
 
   void forge(java.nio.file.Path replica, int offset, byte[] bytes) throws IOException {
+    FingerprintAttribute.dropFingerprint(metaOf(replica));
+    forgeUnderItsFingerprint(replica, offset, bytes);
+  }
+
+  void forgeUnderItsFingerprint(java.nio.file.Path replica, int offset, int length) throws IOException {
+    byte[] bytes = new byte[length];
+    new Random(replica.hashCode() + (long) offset).nextBytes(bytes);
+    forgeUnderItsFingerprint(replica, offset, bytes);
+  }
+
+  void forgeUnderItsFingerprint(java.nio.file.Path replica, int offset, byte[] bytes) throws IOException {
     java.nio.file.Path meta = metaOf(replica);
     SectorLayout layout =
         MetaHeader.parse(Arrays.copyOf(Files.readAllBytes(meta), MetaHeader.BYTES))

@@ -1,5 +1,8 @@
 package org.hdfsdirect.cluster.simulator;
 
+import org.hdfsdirect.cluster.simulator.scenario.FingerprintGenerator;
+import org.hdfsdirect.cluster.simulator.oracle.FingerprintOracle;
+import java.util.Set;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -34,7 +37,8 @@ final class Simulator implements AutoCloseable {
       Boolean.parseBoolean(System.getProperty("simulator.shrink", "true"));
   private static final boolean JUDGE_STOCK = Boolean.getBoolean("simulator.stock");
   private static final boolean HARM_ONLY = Boolean.getBoolean("simulator.harmOnly");
-  private static final Path REPORTS =
+  private static final String PEERS = System.getProperty("simulator.peers");
+ private static final Path REPORTS =
       Path.of(System.getProperty("simulator.reports", "target/simulator")).toAbsolutePath();
 
   final JarSide ours;
@@ -46,9 +50,8 @@ final class Simulator implements AutoCloseable {
 
   Simulator(Installation installation) throws IOException {
     JarDaemons stockJar = JarLoader.load(installation, Jar.STOCK);
-    ours =
-        new JarSide(
-            "our jar", JarLoader.load(installation, Jar.DIRECT), stockJar, new EffectTally());
+    JarDaemons peers = PEERS == null ? stockJar : JarLoader.load(new Installation(Path.of(PEERS)), Jar.DIRECT);
+    ours = new JarSide("our jar", JarLoader.load(installation, Jar.DIRECT), peers, new EffectTally());
     stock = new JarSide("stock", stockJar, stockJar, new EffectTally());
   }
 
@@ -56,6 +59,15 @@ final class Simulator implements AutoCloseable {
   Referee referee(Scenario played, JarSide judged) {
     if (HARM_ONLY || played.testsHarm()) {
       return scenario -> Ruling.onHarm(runner.play(scenario, judged, 1, 1).get(0));
+    } else if (played.proves()) {
+      return scenario -> {
+        PlayRecord play = runner.play(scenario, judged, 1, 1).get(0);
+        Set<Integer> beyondSaving = FingerprintGenerator.filesBeyondSaving(scenario);
+        rulings.count("files that had too few right bytes", beyondSaving.size());
+        List<Violation> violations = new ArrayList<>(play.outcome().harms());
+        violations.addAll(FingerprintOracle.check(play.outcome(), beyondSaving));
+        return new Ruling(violations, List.of(), play, null);
+      };
     } else if (played.cutsPower() || played.scrubs()) {
       return scenario -> {
         PlayRecord play = runner.play(scenario, judged, 1, 1).get(0);

@@ -1,5 +1,6 @@
 package org.hdfsdirect.cluster.simulator;
 
+import org.hdfsdirect.cluster.simulator.scenario.FingerprintGenerator;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.io.Resources;
@@ -57,6 +58,7 @@ class SimulatorTest {
         seed -> scenarios.put("power-cut-" + seed, PowerCutGenerator.generate(seed)));
 
     scenarios.put("scrub-1", ScrubGenerator.generate(1));
+ scenarios.put("fingerprint-1", FingerprintGenerator.generate(1));
 
     assertThat(simulator.run(scenarios)).isEmpty();
     assertThat(simulator.ours.tally().seen())

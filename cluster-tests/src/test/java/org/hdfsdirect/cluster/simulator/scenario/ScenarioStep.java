@@ -206,6 +206,14 @@ public sealed interface ScenarioStep {
     }
   }
 
+  /** A scrub after which the files are held to their fingerprints. Stock has none, and does nothing. */
+  record Prove() implements ScenarioStep {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.scrubs.prove();
+    }
+  }
+
   /** One read of a replica's file on this node hangs, after some have gone through. */
   record Stall(int node, int afterReads, int millis) implements ScenarioStep {
     @Override

@@ -1,5 +1,6 @@
 package org.hdfsdirect.cluster.simulator.stage;
 
+import static org.awaitility.Awaitility.await;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
@@ -49,6 +50,22 @@ public final class ScrubOperator {
       run(code -> code != COULD_NOT_RUN, "scrub");
       stage.tally().count("scrubs");
     }
+  }
+
+  /** Any correction or disagreement breaks the play off, unless a copy has been forged. */
+  public void prove() throws IOException {
+    if (stage.runsStock()) {
+      return;
+    }
+    boolean forged = stage.hasSeenForgery();
+    JsonNode found = new ObjectMapper().readTree(run(code -> code != COULD_NOT_RUN, "scrub", "--json"));
+    int corrected = found.required("replicasCorrected").asInt();
+    if (!forged && corrected + found.required("replicasDisagreeing").asInt() > 0) {
+      throw new IOException("a false alarm: " + found);
+    }
+    awaited = true;
+    stage.tally().count("replicas that a scrub corrected", corrected);
+    stage.tally().count(forged ? "scrubs" : "scrubs without a forgery");
   }
 
   /**

@@ -251,7 +251,9 @@ public final class SimulationStage implements Closeable {
     return files.values().stream().map(SimulatedFile::save).toList();
   }
 
-  boolean hasSeenForgery() {
+  boolean runsStock() { return side.daemons() == side.stock(); }
+
+ boolean hasSeenForgery() {
     return files.values().stream().anyMatch(file -> file.blocks.hasSeenForgery());
   }
 

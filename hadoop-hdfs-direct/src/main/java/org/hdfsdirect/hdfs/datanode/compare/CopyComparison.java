@@ -134,7 +134,7 @@ public record CopyComparison(
         findings = check.run(conf);
       }
       if (unwitnessed.isPresent() && findings.agreement() == Agreement.AGREES) {
-        witnessing.witness(own, unwitnessed.get());
+        witnessing.witness(own, unwitnessed.get(), pace);
       } else {
         findings = inLightOfFingerprint(findings, own, placement, purpose);
       }

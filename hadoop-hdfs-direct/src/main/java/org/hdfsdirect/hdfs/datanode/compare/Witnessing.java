@@ -1,5 +1,7 @@
 package org.hdfsdirect.hdfs.datanode.compare;
 
+import java.util.Set;
+import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.HashMap;
@@ -32,8 +34,7 @@ public record Witnessing(Replicas replicas, PeerClient peers, ReplicaDoor door) 
     FingerprintSurvey survey = FingerprintSurvey.of(peers, own, placement);
     long blockId = own.id().blockId();
     HeldFingerprints held = update(own, known -> adopting(own, known, survey));
-    return Optional.of(survey)
-        .filter(any -> held.of(blockId).isEmpty() && survey.allFor(blockId).isEmpty());
+    return held.of(blockId).isEmpty() && survey.allFor(blockId).isEmpty() ? Optional.of(survey.including(own, replicas.uuid().orElseThrow())) : Optional.empty();
   }
 
   /**
@@ -42,41 +43,29 @@ public record Witnessing(Replicas replicas, PeerClient peers, ReplicaDoor door) 
    * @param before the survey from before that comparison. Checksums that have changed since were
    *     not compared.
    */
-  void witness(OpenReplica own, FingerprintSurvey before) throws IOException {
+  void witness(OpenReplica own, FingerprintSurvey before, SweepPace pace) throws IOException {
     long nowSeconds = Instant.now().getEpochSecond();
     Map<Long, ByteString> digests = new HashMap<>();
-    if (before.placement().striping() != null) {
-      List<FingerprintSurvey.Copy> after =
-          FingerprintSurvey.of(peers, own, before.placement()).copies();
-      before.copies().stream()
-          .filter(
-              copy ->
-                  after.stream()
-                      .anyMatch(
-                          later ->
-                              later.holder().equals(copy.holder())
-                                  && later.digest().equals(copy.digest())))
-          .forEach(copy -> digests.put(copy.blockId(), copy.digest()));
+    for (FingerprintSurvey.Copy copy : FingerprintSurvey.of(peers, own, before.placement()).including(own, replicas.uuid().orElseThrow()).copies()) {
+      if (!copy.holder().marked() && before.copies().stream().anyMatch(earlier -> earlier.holder().equals(copy.holder()) && earlier.digest().equals(copy.digest()))) {
+        digests.put(copy.blockId(), copy.digest());
+      }
     }
-    update(
-        own,
-        known -> {
-          // From the bytes, since a checksum may have rotted since the sweep, and would be healed
-          // later.
-          ByteString ours = Fingerprint.digestOf(own);
-          if (!ours.equals(ByteString.copyFrom(own.digestOfChecksumsUnder(own.layout())))) {
-            return known;
-          }
-          digests.put(own.id().blockId(), ours);
-          HeldFingerprints held = known;
-          for (Map.Entry<Long, ByteString> block : digests.entrySet()) {
-            held =
-                held.of(block.getKey()).isPresent()
-                    ? held
-                    : held.with(block.getKey(), new Fingerprint(block.getValue(), nowSeconds));
-          }
-          return held;
-        });
+    // A checksum of a lone replica may have rotted since the sweep, and would be healed later.
+    if (before.placement().liveHolders().isEmpty()) {
+      digests.values().retainAll(Set.of(ByteString.copyFrom(own.digestOfChecksumsUnder(own.layout()))));
+      pace.after(own.id().lengthBytes());
+    }
+    update(own, known -> {
+      if (!Fingerprint.digestOf(own).equals(digests.get(own.id().blockId()))) {
+        return known;
+      }
+      HeldFingerprints held = known;
+      for (Map.Entry<Long, ByteString> block : digests.entrySet()) {
+        held = held.of(block.getKey()).isPresent() ? held : held.with(block.getKey(), new Fingerprint(block.getValue(), nowSeconds));
+      }
+      return held;
+    });
   }
 
   /** Returns whether the replica now holds those of all its group. */
