@@ -90,8 +90,8 @@ public record ArrivalCheck(CopyComparison copies, FingerprintJudge judge, GroupE
     }
     FingerprintSurvey survey = FingerprintSurvey.of(copies.peers(), own, placement);
     Fingerprint expected = inherited.or(() -> survey.agreedOn(id.blockId())).orElse(null);
-    if (expected == null) {
-      return rebuilt && failsSpareBlock(own, placement);
+    if (expected == null && given.doubted()) { listAsUnproven(own); }
+ if (expected == null) { return rebuilt && failsSpareBlock(own, placement);
     }
     survey.completing(given, id.blockId()).with(id.blockId(), expected).storeOn(own.stored());
     if (expected.matchesChecksumsOf(own)) {

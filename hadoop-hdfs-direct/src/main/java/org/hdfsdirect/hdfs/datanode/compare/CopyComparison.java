@@ -157,15 +157,14 @@ public record CopyComparison(
   private Findings inLightOfFingerprint(
       Findings findings, OpenReplica own, Placement placement, Purpose purpose) throws IOException {
     long blockId = own.id().blockId();
-    Fingerprint ours = HeldFingerprints.on(own).of(blockId).orElse(null);
-    if (ours == null) {
-      return findings;
-    } else if (findings.agreement() != Agreement.DISAGREES) {
+    HeldFingerprints held = HeldFingerprints.on(own);
+    Fingerprint ours = held.of(blockId).orElse(null);
+    if (findings.agreement() != Agreement.DISAGREES) {
       // Only a sweep can tell damage from wrong bytes, and lists the replica if it has to.
-      if (disagreements.has(own.stored()) && ours.condemns(own)) {
+      if (disagreements.has(own.stored()) && held.condemn(own)) {
         findings.doubt(new ByteRange(0, own.id().lengthBytes()));
       }
-    } else if (purpose != Purpose.INSPECTION && ours.matchesChecksumsOf(own)) {
+    } else if (purpose != Purpose.INSPECTION && ours != null && ours.matchesChecksumsOf(own)) {
       FingerprintSurvey survey = FingerprintSurvey.of(peers, own, placement);
       if (survey.explainsDisagreementWith(blockId, ours)) {
         survey.warnThoseThatFail(peers, own.id());

@@ -84,9 +84,7 @@ public final class FingerprintJudge {
     }
     Verdict verdict = Verdict.KEPT;
     try (OpenReplica own = OpenReplica.open(copies.replicas(), replica, held.layout())) {
-      Optional<Fingerprint> fingerprint = held.of(replica.id().blockId());
-      if ((fingerprint.isPresent() ? fingerprint.get().condemns(own) : held.doubted())
-          && copies.inspector().examine(replica).layout().equals(Optional.of(held.layout()))) {
+      if (held.condemn(own) && copies.inspector().examine(replica).layout().equals(Optional.of(held.layout()))) {
         verdict = pursue(own, held, pace);
       }
       return verdict;
@@ -102,12 +100,14 @@ public final class FingerprintJudge {
     ReplicaId id = own.id();
     Placement placement = copies.locator().locateNow(id).orElse(null);
     if (placement == null || !placement.confirms(id)) {
-      return placement == null && !held.doubted() ? report(own) : Verdict.KEPT;
+      return placement == null ? report(own) : Verdict.KEPT;
     }
     FingerprintSurvey survey = FingerprintSurvey.of(copies.peers(), own, placement);
     Fingerprint expected =
         held.of(id.blockId()).or(() -> survey.agreedOn(id.blockId())).orElse(null);
-    if (expected == null || (held.doubted() && !expected.condemns(own))) {
+    if (expected == null) {
+      return report(own);
+    } else if (held.doubted() && !expected.condemns(own)) {
       return Verdict.KEPT;
     }
     boolean rightOneLives = survey.hasRightVersionOf(id.blockId(), expected);

@@ -180,7 +180,7 @@ record FingerprintSurvey(Placement placement, List<Copy> copies) {
     for (Copy copy : live) {
       if (isProven(copy)) {
         response.addMatchingUuids(copy.holder().node().getDatanodeUuid());
-      } else if (fails(copy) && !allFor(copy.blockId()).isEmpty()) {
+      } else if (fails(copy)) {
         response.addFailingUuids(copy.holder().node().getDatanodeUuid());
       }
     }

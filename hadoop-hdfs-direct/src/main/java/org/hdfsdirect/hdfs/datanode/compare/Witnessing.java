@@ -25,7 +25,7 @@ public record Witnessing(Replicas replicas, PeerClient peers, ReplicaDoor door) 
   /**
    * Takes over what the other holders have. Call before a scrub's comparison.
    *
-   * @return what they said, if nobody has a fingerprint of this replica
+   * @return what they said, if no fingerprint speaks for this replica or against any copy
    */
   Optional<FingerprintSurvey> adopt(OpenReplica own, Placement placement) throws IOException {
     if (isComplete(HeldFingerprints.on(own), placement)) {
@@ -34,7 +34,7 @@ public record Witnessing(Replicas replicas, PeerClient peers, ReplicaDoor door) 
     FingerprintSurvey survey = FingerprintSurvey.of(peers, own, placement);
     long blockId = own.id().blockId();
     HeldFingerprints held = update(own, known -> adopting(own, known, survey));
-    return held.of(blockId).isEmpty() && survey.allFor(blockId).isEmpty() ? Optional.of(survey.including(own, replicas.uuid().orElseThrow())) : Optional.empty();
+    return held.of(blockId).isEmpty() && !held.doubted() && survey.allFor(blockId).isEmpty() && survey.copies().stream().noneMatch(survey::fails) ? Optional.of(survey.including(own, replicas.uuid().orElseThrow())) : Optional.empty();
   }
 
   /**
@@ -53,8 +53,10 @@ public record Witnessing(Replicas replicas, PeerClient peers, ReplicaDoor door) 
     }
     // A checksum of a lone replica may have rotted since the sweep, and would be healed later.
     if (before.placement().liveHolders().isEmpty()) {
-      digests.values().retainAll(Set.of(ByteString.copyFrom(own.digestOfChecksumsUnder(own.layout()))));
       pace.after(own.id().lengthBytes());
+      if (!own.passesItsChecksums()) {
+        return;
+      }
     }
     update(own, known -> {
       if (!Fingerprint.digestOf(own).equals(digests.get(own.id().blockId()))) {
@@ -82,10 +84,7 @@ public record Witnessing(Replicas replicas, PeerClient peers, ReplicaDoor door) 
     update(
         own,
         known -> {
-          Optional<Fingerprint> ours = known.of(blockId);
-          return ours.isPresent() && !ours.get().condemns(own)
-              ? known
-              : known.without(blockId).withoutDoubt();
+          return known.condemn(own) ? known.without(blockId).withoutDoubt() : known;
         });
   }
 

@@ -32,9 +32,8 @@ public record Fingerprint(ByteString digest, long witnessedSeconds) {
     return digest.equals(digestOf(replica));
   }
 
-  /** Checksums rot, so where the stored ones do not match, it goes by the bytes. */
+  /** Checksums rot, so a mismatch counts only if the data passes all of them. */
   public boolean condemns(OpenReplica replica) throws IOException {
-    return !matchesChecksumsOf(replica)
-        && !digest.equals(ByteString.copyFrom(replica.digestOfChecksumsUnder(replica.layout())));
+    return !matchesChecksumsOf(replica) && replica.passesItsChecksums();
   }
 }

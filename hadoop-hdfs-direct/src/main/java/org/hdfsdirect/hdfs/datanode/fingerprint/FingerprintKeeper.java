@@ -98,15 +98,12 @@ public final class FingerprintKeeper {
   }
 
   /** For a copy on another disk of this DataNode, before it takes the replica's place. */
-  public void carryOver(String poolId, Replica from, Replica to) {
-    StoredReplica.of(poolId, from)
-        .ifPresent(
-            source ->
-                HeldFingerprints.on(source)
-                    .ifPresent(
-                        held ->
-                            StoredReplica.of(poolId, to)
-                                .ifPresent(copy -> held.storeOn(copy.heldAgainst(source.id())))));
+  public void carryOver(ExtendedBlock block, Replica copy) {
+    StoredReplica source = replicas.findFinalized(ExtendedBlockId.fromExtendedBlock(block)).orElse(null);
+    StoredReplica target = StoredReplica.of(block.getBlockPoolId(), copy).orElse(null);
+    if (source != null && target != null) {
+      HeldFingerprints.on(source).ifPresent(held -> held.storeOn(target.withLength(copy.getNumBytes())));
+    }
   }
 
   private Optional<RunningFingerprint.Descent> descentOf(ExtendedBlockId key) throws IOException {
@@ -126,13 +123,12 @@ public final class FingerprintKeeper {
       return Optional.empty();
     }
     Fingerprint own = held.of(replica.id().blockId()).orElse(null);
-    if (own != null && own.digest().equals(digestOf(replica, held.layout()))) {
-      return Optional.of(
-          new RunningFingerprint.Descent(held.layout(), false, own.witnessedSeconds()));
+    try (OpenReplica files = OpenReplica.open(replicas, replica, held.layout())) {
+      if (own != null && own.matchesChecksumsOf(files)) {
+        return Optional.of(new RunningFingerprint.Descent(held.layout(), false, own.witnessedSeconds()));
+      }
+      return held.condemn(files) ? Optional.of(new RunningFingerprint.Descent(held.layout(), true, Fingerprint.BORN)) : Optional.empty();
     }
-    return own != null || held.doubted()
-        ? Optional.of(new RunningFingerprint.Descent(held.layout(), true, Fingerprint.BORN))
-        : Optional.empty();
   }
 
   /** The old writer may still be at work, so a mismatch casts no doubt. */

@@ -29,7 +29,7 @@ import org.slf4j.LoggerFactory;
  * <p>The attribute's checksum covers the replica's id, stamp and length. So one that is damaged, or
  * that stock has left behind in an append or a truncate, reads as none.
  *
- * @param doubted whether the replica did not match its fingerprint when it was last written to. It
+ * @param doubted whether the replica failed its fingerprint when it was last written to. It
  *     then has none of its own, and is held to that of its peers.
  * @param byIndex by place in the group; a replicated block has the place zero
  */
@@ -94,6 +94,12 @@ public record HeldFingerprints(
 
   public Optional<Fingerprint> of(long blockId) {
     return Optional.ofNullable(byIndex.get(indexOf(blockId)));
+  }
+
+  /** Whether they show that the replica which holds them is not what was written. */
+  public boolean condemn(OpenReplica holder) throws IOException {
+    Optional<Fingerprint> own = of(holder.id().blockId());
+    return own.isPresent() ? own.get().condemns(holder) : doubted;
   }
 
   public HeldFingerprints with(long blockId, Fingerprint fingerprint) {

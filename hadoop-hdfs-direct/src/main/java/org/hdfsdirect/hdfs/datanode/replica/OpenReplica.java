@@ -95,6 +95,16 @@ public record OpenReplica(
     return copyOf(layout, bytes, absentData, zeroed(checksums, absent));
   }
 
+  /** Reads up to the first sector that does not. */
+  public boolean passesItsChecksums() throws ClosedChannelException {
+    for (long offset = 0; offset < id().lengthBytes(); offset += layout.stretchBytes()) {
+      if (!read(offset, (int) Math.min(layout.stretchBytes(), id().lengthBytes() - offset)).damagedSectors().isEmpty()) {
+        return false;
+      }
+    }
+    return true;
+  }
+
   /** Equal on replicas that hold the same bytes under the same, undamaged checksums. */
   public byte[] digestOfChecksums() throws ClosedChannelException {
     MessageDigest digest = DigestUtils.getSha256Digest();

@@ -23,9 +23,8 @@ final class DirectFingerprints {
       DataNode datanode,
       ExtendedBlock block,
       DataChecksum onDisk,
-      boolean created,
-      boolean fromWriter,
-      DataOutputStream checksums) {
+      @Nullable BlockConstructionStage stage, boolean fromWriter, DataOutputStream checksums) {
+ boolean created = stage == BlockConstructionStage.PIPELINE_SETUP_CREATE;
     DataNodeRepair repair = datanode.direct;
     return repair == null
         ? checksums
