@@ -181,7 +181,9 @@ class ForgedReplicaTest extends SharedCluster {
       odd.node().direct.sweeper().sweepMedium(odd.stored().id(), SweepPace.UNLIMITED);
 
       assertThat(disk.droppedWrites).hasPositiveValue();
-      assertThatIOException().isThrownBy(() -> odd.read(0, 512)).withMessageContaining("not what was written");
+      assertThatIOException()
+          .isThrownBy(() -> odd.read(0, 512))
+          .withMessageContaining("not what was written");
       file.assertReadsWhole();
     }
     file.awaitWholeReplicas(2);

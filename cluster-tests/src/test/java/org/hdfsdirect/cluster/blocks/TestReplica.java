@@ -1,6 +1,5 @@
 package org.hdfsdirect.cluster.blocks;
 
-import org.hdfsdirect.cluster.FingerprintAttribute;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -17,6 +16,7 @@ import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.server.datanode.CachingStrategy;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DataNodeInsides;
+import org.hdfsdirect.cluster.FingerprintAttribute;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.faults.inject.Injector;
@@ -59,7 +59,9 @@ record TestReplica(
     damageMeta(Fault.bits(8L * (MetaHeader.BYTES + 4 * sector) + bit));
   }
 
-  /** Puts other bytes in whole sectors, under checksums that match them, and leaves no fingerprint. */
+  /**
+   * Puts other bytes in whole sectors, under checksums that match them, and leaves no fingerprint.
+   */
   void forge(int offset, byte[] bytes) throws IOException {
     FingerprintAttribute.dropFingerprint(meta());
     forgeUnderItsFingerprint(offset, bytes);

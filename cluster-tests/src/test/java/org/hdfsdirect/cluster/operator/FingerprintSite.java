@@ -1,31 +1,31 @@
 package org.hdfsdirect.cluster.operator;
 
-import org.junit.jupiter.api.AfterAll;
-import java.util.ArrayList;
-import java.util.Arrays;
-import org.junit.jupiter.api.BeforeAll;
-import org.apache.hadoop.thirdparty.protobuf.ByteString;
-import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.hdfs.server.datanode.DataNode;
-import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
-import org.apache.commons.codec.digest.DigestUtils;
-import org.apache.hadoop.hdfs.DistributedFileSystem;
-import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
-import org.apache.hadoop.hdfs.ExtendedBlockId;
-import java.nio.file.Files;
-import org.hdfsdirect.hdfs.datanode.fingerprint.Fingerprint;
-import org.hdfsdirect.cluster.FingerprintAttribute;
-import org.hdfsdirect.hdfs.datanode.fingerprint.HeldFingerprints;
-import java.io.IOException;
-import java.util.List;
-import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
-import java.util.Optional;
-import org.hdfsdirect.cluster.QuickSettings;
-import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.apache.commons.codec.digest.DigestUtils;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.protocol.Block;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
+import org.apache.hadoop.thirdparty.protobuf.ByteString;
+import org.hdfsdirect.cluster.FingerprintAttribute;
+import org.hdfsdirect.cluster.QuickSettings;
+import org.hdfsdirect.hdfs.datanode.fingerprint.Fingerprint;
+import org.hdfsdirect.hdfs.datanode.fingerprint.HeldFingerprints;
+import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
+import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
 
 /** Six DataNodes that copy and rebuild without delay, and ways to ask what is proven. */
 abstract class FingerprintSite {
@@ -75,7 +75,11 @@ abstract class FingerprintSite {
 
   static StoredReplica stored(Path replica) {
     long blockId = Block.filename2id(replica.getFileName().toString());
-    return site.holderOf(replica).direct.replicas().find(new ExtendedBlockId(blockId, site.mini().getNamesystem().getBlockPoolId())).orElseThrow();
+    return site.holderOf(replica)
+        .direct
+        .replicas()
+        .find(new ExtendedBlockId(blockId, site.mini().getNamesystem().getBlockPoolId()))
+        .orElseThrow();
   }
 
   static Optional<HeldFingerprints> heldBy(Path replica) {
@@ -85,12 +89,19 @@ abstract class FingerprintSite {
   /** Each replica of the file's last block must have a born fingerprint that is its checksums'. */
   static void assertBorn(String path, int replicas) throws IOException {
     int last = site.blocks(path).size() - 1;
-    Site.eventually().until(() -> site.blocks(path).get(last).getLocations().length == replicas && site.replicas(path, last, 0).size() == replicas);
+    Site.eventually()
+        .until(
+            () ->
+                site.blocks(path).get(last).getLocations().length == replicas
+                    && site.replicas(path, last, 0).size() == replicas);
     for (Path replica : site.replicas(path, last, 0)) {
       Site.eventually().until(() -> stored(replica).stage() == StoredReplica.Stage.FINALIZED);
       byte[] meta = Files.readAllBytes(Site.metaOf(replica));
-      ByteString digest = ByteString.copyFrom(DigestUtils.sha256(Arrays.copyOfRange(meta, MetaHeader.BYTES, meta.length)));
-      assertThat(heldBy(replica).flatMap(held -> held.of(0))).contains(new Fingerprint(digest, Fingerprint.BORN));
+      ByteString digest =
+          ByteString.copyFrom(
+              DigestUtils.sha256(Arrays.copyOfRange(meta, MetaHeader.BYTES, meta.length)));
+      assertThat(heldBy(replica).flatMap(held -> held.of(0)))
+          .contains(new Fingerprint(digest, Fingerprint.BORN));
     }
   }
 

@@ -1,36 +1,37 @@
 package org.hdfsdirect.cluster.operator;
 
-import java.util.Objects;
-import java.util.Arrays;
-import org.apache.hadoop.thirdparty.protobuf.ByteString;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.apache.hadoop.hdfs.DFSTestUtil;
-import org.apache.hadoop.hdfs.server.datanode.DataNode;
-import org.apache.commons.codec.digest.DigestUtils;
-import org.apache.hadoop.hdfs.DistributedFileSystem;
-import org.apache.hadoop.hdfs.ExtendedBlockId;
-import org.apache.hadoop.fs.FSDataOutputStream;
-import org.hdfsdirect.faults.inject.Fault;
-import org.apache.hadoop.fs.FileChecksum;
-import java.nio.file.Files;
-import org.hdfsdirect.hdfs.datanode.fingerprint.Fingerprint;
-import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
-import org.hdfsdirect.hdfs.datanode.fingerprint.HeldFingerprints;
-import java.io.IOException;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.util.Random;
-import org.apache.hadoop.hdfs.server.datanode.ReplicaBeingWritten;
-import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import org.apache.hadoop.hdfs.client.HdfsDataOutputStream;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Random;
+import org.apache.commons.codec.digest.DigestUtils;
+import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.FileChecksum;
 import org.apache.hadoop.hdfs.DFSOutputStream;
+import org.apache.hadoop.hdfs.DFSTestUtil;
+import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.hdfs.ExtendedBlockId;
+import org.apache.hadoop.hdfs.client.HdfsDataOutputStream;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.ReplicaBeingWritten;
+import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
+import org.apache.hadoop.thirdparty.protobuf.ByteString;
+import org.hdfsdirect.faults.inject.Fault;
+import org.hdfsdirect.hdfs.datanode.fingerprint.Fingerprint;
+import org.hdfsdirect.hdfs.datanode.fingerprint.HeldFingerprints;
+import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
+import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A replica's fingerprint through its life, and what a scrub makes of one that fails it. */
 class FingerprintTest extends FingerprintSite {
@@ -55,7 +56,8 @@ class FingerprintTest extends FingerprintSite {
 
     assertBorn("/life/log", 3);
     assertBorn("/life/.snapshot/s/log", 3);
-    assertThat(site.direct("inspect", "/life/log").exits(0).out()).contains(": proven since it was written");
+    assertThat(site.direct("inspect", "/life/log").exits(0).out())
+        .contains(": proven since it was written");
   }
 
   @Test
@@ -66,7 +68,8 @@ class FingerprintTest extends FingerprintSite {
       long stamp = site.blocks("/recovered").get(0).getBlock().getGenerationStamp();
       openReplicaOf("/recovered").stopWriter(10_000);
       writeAndFlush(out, 300);
-      assertThat(site.blocks("/recovered").get(0).getBlock().getGenerationStamp()).isGreaterThan(stamp);
+      assertThat(site.blocks("/recovered").get(0).getBlock().getGenerationStamp())
+          .isGreaterThan(stamp);
       DFSTestUtil.abortStream((DFSOutputStream) out.getWrappedStream());
       fs.recoverLease(at("/recovered"));
       Site.eventually().until(() -> fs.isFileClosed(at("/recovered")));
@@ -74,12 +77,15 @@ class FingerprintTest extends FingerprintSite {
 
     assertThat(states("/recovered")).containsExactly("PROVEN");
     // The DataNode that joined the pipeline saw no writer's bytes, and takes its peers' at a scrub.
-    assertThat(site.replicas("/recovered", 0, 0)).filteredOn(replica -> heldBy(replica).isPresent()).hasSizeGreaterThanOrEqualTo(2);
+    assertThat(site.replicas("/recovered", 0, 0))
+        .filteredOn(replica -> heldBy(replica).isPresent())
+        .hasSizeGreaterThanOrEqualTo(2);
   }
 
   @Test
   void aChecksumThatRotsUnderAWriterIsNoPartOfIt() throws IOException {
-    try (DistributedFileSystem fs = site.fs(); FSDataOutputStream out = fs.create(at("/rotting"))) {
+    try (DistributedFileSystem fs = site.fs();
+        FSDataOutputStream out = fs.create(at("/rotting"))) {
       writeAndFlush(out, 70_000);
       Site.damage(Fault.bits(8 * 20), List.of(openReplicaOf("/rotting").getMetaFile().toPath()));
     }
@@ -97,7 +103,11 @@ class FingerprintTest extends FingerprintSite {
     List<Path> first = site.replicas("/moved", 0, 0);
     StoredReplica before = stored(first.get(0));
     DataNode holder = site.holderOf(first.get(0));
-    FsVolumeSpi other = holder.direct.replicas().volumes().stream().filter(volume -> volume != before.volume()).findAny().orElseThrow();
+    FsVolumeSpi other =
+        holder.direct.replicas().volumes().stream()
+            .filter(volume -> volume != before.volume())
+            .findAny()
+            .orElseThrow();
 
     holder.getFSDataset().moveBlockAcrossVolumes(before.id().toBlock(), other);
     Site.eventually().until(() -> !Files.exists(first.get(0)));
@@ -120,15 +130,21 @@ class FingerprintTest extends FingerprintSite {
       site.forgeUnderItsFingerprint(replica, 4096, new byte[8192]);
     }
     byte[] forged = Files.readAllBytes(replicas.get(1));
-    assertThat(site.direct("inspect", path).exits(2).out()).contains(": fails its fingerprint on ", "; matches a fingerprint");
+    assertThat(site.direct("inspect", path).exits(2).out())
+        .contains(": fails its fingerprint on ", "; matches a fingerprint");
     long corrected = site.counter("ReplicasCorrected");
 
     site.direct("scrub", path).exits(0);
 
     assertThat(contents(replicas)).allSatisfy(content -> assertThat(content).isEqualTo(bytes));
     assertThat(site.counter("ReplicasCorrected")).isEqualTo(corrected + replication - 1);
-    assertThat(Site.volumeOf(replicas.get(1)).toFile().listFiles((directory, name) -> name.endsWith(replicas.get(1).getFileName().toString())))
-        .singleElement().satisfies(kept -> assertThat(kept).hasBinaryContent(forged));
+    assertThat(
+            Site.volumeOf(replicas.get(1))
+                .toFile()
+                .listFiles(
+                    (directory, name) -> name.endsWith(replicas.get(1).getFileName().toString())))
+        .singleElement()
+        .satisfies(kept -> assertThat(kept).hasBinaryContent(forged));
     assertBorn(path, replication);
     assertThat(disputedFiles()).doesNotContain(path);
   }
@@ -147,7 +163,8 @@ class FingerprintTest extends FingerprintSite {
 
   @ParameterizedTest
   @CsvSource({XOR + ", 3, 0, -1", XOR + ", 3, 2, -1", RS + ", 5, 1, 4"})
-  void aScrubCorrectsAsManyInternalBlocksAsThereAreParities(String policy, int units, int one, int another) throws IOException {
+  void aScrubCorrectsAsManyInternalBlocksAsThereAreParities(
+      String policy, int units, int one, int another) throws IOException {
     String path = "/" + policy + "/forged" + one;
     List<Path> blocks = writeGroup(path, units);
     List<byte[]> right = contents(blocks);
@@ -166,7 +183,8 @@ class FingerprintTest extends FingerprintSite {
   void anAppendDoesNotBlessAForgery() throws IOException {
     site.write("/blessed", MIB, 2);
     site.forgeUnderItsFingerprint(site.replicas("/blessed", 0, 0).get(0), 0, 512);
-    try (DistributedFileSystem fs = site.fs(); FSDataOutputStream out = fs.append(at("/blessed"))) {
+    try (DistributedFileSystem fs = site.fs();
+        FSDataOutputStream out = fs.append(at("/blessed"))) {
       writeAndFlush(out, 100);
     }
     Site.eventually().until(() -> states("/blessed").equals(List.of("FAILS")));
@@ -175,7 +193,33 @@ class FingerprintTest extends FingerprintSite {
 
     assertBorn("/blessed", 2);
     List<byte[]> replicas = contents(site.replicas("/blessed", 0, 0));
-    assertThat(replicas.get(0)).isEqualTo(replicas.get(1)).startsWith(Arrays.copyOf(site.write("/twin", MIB, 1), 512));
+    assertThat(replicas.get(0))
+        .isEqualTo(replicas.get(1))
+        .startsWith(Arrays.copyOf(site.write("/twin", MIB, 1), 512));
+  }
+
+  @Test
+  void neitherRotNorAnAppendHidesALoneForgeryOrMakesOneUp() throws IOException {
+    for (String path : List.of("/hidden", "/rotted")) {
+      site.write(path, MIB, 1);
+      Path only = site.replicas(path, 0, 0).get(0);
+      if (path.equals("/hidden")) {
+        site.forgeUnderItsFingerprint(only, 0, 512);
+      }
+      Site.damage(Fault.bits(8 * 2000), List.of(Site.metaOf(only)));
+      try (DistributedFileSystem fs = site.fs();
+          FSDataOutputStream out = fs.append(at(path))) {
+        writeAndFlush(out, 100);
+      }
+    }
+
+    assertBorn("/rotted", 1);
+    site.direct("scrub", "/hidden").exits(2);
+    assertThat(states("/hidden")).containsExactly("FAILS");
+    try (DistributedFileSystem fs = site.fs()) {
+      assertThatIOException().isThrownBy(() -> fs.getFileChecksum(at("/hidden")));
+    }
+    site.delete("/hidden");
   }
 
   @Test
@@ -189,11 +233,15 @@ class FingerprintTest extends FingerprintSite {
     site.direct("scrub", "/lone").exits(2);
 
     assertThat(disputedFiles()).contains("/lone");
-    assertThat(site.direct("inspect", "/lone").exits(2).out()).contains("fails its fingerprint on " + site.nameOfHolder(only));
+    assertThat(site.direct("inspect", "/lone").exits(2).out())
+        .contains("fails its fingerprint on " + site.nameOfHolder(only));
     try (DistributedFileSystem fs = site.fs()) {
       assertThat(DFSTestUtil.readFileAsBytes(fs, at("/lone"))).isEqualTo(forged);
       assertThatIOException().isThrownBy(() -> fs.getFileChecksum(at("/lone")));
     }
+    assertThat(site.direct("resolve", "/lone", "--keep", "majority", "--dry-run").exits(0).out())
+        .contains("Would accept");
+    assertThat(states("/lone")).containsExactly("FAILS");
     site.direct("resolve", "/lone", "--keep", site.nameOfHolder(only)).exits(0);
     site.direct("scrub", "/lone").exits(0);
     assertThat(states("/lone")).containsExactly("UNCHANGED");
@@ -221,7 +269,9 @@ class FingerprintTest extends FingerprintSite {
     HeldFingerprints held = heldBy(replicas.get(0)).orElseThrow();
     site.forge(replicas.get(0), 0, MIB);
     byte[] meta = Files.readAllBytes(Site.metaOf(replicas.get(0)));
-    ByteString digest = ByteString.copyFrom(DigestUtils.sha256(Arrays.copyOfRange(meta, MetaHeader.BYTES, meta.length)));
+    ByteString digest =
+        ByteString.copyFrom(
+            DigestUtils.sha256(Arrays.copyOfRange(meta, MetaHeader.BYTES, meta.length)));
     held.with(0, new Fingerprint(digest, Fingerprint.BORN)).storeOn(stored(replicas.get(0)));
     List<byte[]> before = contents(replicas);
 
@@ -282,7 +332,12 @@ class FingerprintTest extends FingerprintSite {
 
   private static ReplicaBeingWritten openReplicaOf(String path) throws IOException {
     ExtendedBlockId block = ExtendedBlockId.fromExtendedBlock(site.blocks(path).get(0).getBlock());
-    return (ReplicaBeingWritten) site.mini().getDataNodes().stream().map(node -> node.direct.replicas().inMemory(block)).filter(Objects::nonNull).findAny().orElseThrow();
+    return (ReplicaBeingWritten)
+        site.mini().getDataNodes().stream()
+            .map(node -> node.direct.replicas().inMemory(block))
+            .filter(Objects::nonNull)
+            .findAny()
+            .orElseThrow();
   }
 
   private static void writeAndFlush(FSDataOutputStream out, int... lengths) throws IOException {
@@ -294,7 +349,8 @@ class FingerprintTest extends FingerprintSite {
     }
   }
 
-  private static void truncate(DistributedFileSystem fs, String path, int length) throws IOException {
+  private static void truncate(DistributedFileSystem fs, String path, int length)
+      throws IOException {
     fs.truncate(at(path), length);
     Site.eventually().until(() -> fs.isFileClosed(at(path)));
   }

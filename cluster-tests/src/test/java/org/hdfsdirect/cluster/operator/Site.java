@@ -1,6 +1,5 @@
 package org.hdfsdirect.cluster.operator;
 
-import org.hdfsdirect.cluster.FingerprintAttribute;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -31,6 +30,7 @@ import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.FsDatasetUtil;
 import org.apache.hadoop.test.MetricsAsserts;
 import org.awaitility.core.ConditionFactory;
+import org.hdfsdirect.cluster.FingerprintAttribute;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.faults.inject.Injector;
 import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
@@ -106,7 +106,9 @@ record Site(MiniDFSCluster mini, Configuration conf) implements AutoCloseable {
     eventually().until(() -> !Files.exists(leaving));
   }
 
-  boolean tryMove(String path, java.nio.file.Path leaving, java.nio.file.Path copied) throws IOException { LocatedBlock block = blocks(path).get(0);
+  boolean tryMove(String path, java.nio.file.Path leaving, java.nio.file.Path copied)
+      throws IOException {
+    LocatedBlock block = blocks(path).get(0);
     Function<DataNode, DatanodeInfo> info =
         node -> new DatanodeInfo.DatanodeInfoBuilder().setNodeID(node.getDatanodeId()).build();
     DatanodeInfo target =
@@ -174,7 +176,9 @@ record Site(MiniDFSCluster mini, Configuration conf) implements AutoCloseable {
     }
   }
 
-  /** Puts other bytes in whole sectors, under checksums that match them, and leaves no fingerprint. */
+  /**
+   * Puts other bytes in whole sectors, under checksums that match them, and leaves no fingerprint.
+   */
   void forge(java.nio.file.Path replica, int offset, int length) throws IOException {
     FingerprintAttribute.dropFingerprint(metaOf(replica));
     forgeUnderItsFingerprint(replica, offset, length);
@@ -185,13 +189,15 @@ record Site(MiniDFSCluster mini, Configuration conf) implements AutoCloseable {
     forgeUnderItsFingerprint(replica, offset, bytes);
   }
 
-  void forgeUnderItsFingerprint(java.nio.file.Path replica, int offset, int length) throws IOException {
+  void forgeUnderItsFingerprint(java.nio.file.Path replica, int offset, int length)
+      throws IOException {
     byte[] bytes = new byte[length];
     new Random(replica.hashCode() + (long) offset).nextBytes(bytes);
     forgeUnderItsFingerprint(replica, offset, bytes);
   }
 
-  void forgeUnderItsFingerprint(java.nio.file.Path replica, int offset, byte[] bytes) throws IOException {
+  void forgeUnderItsFingerprint(java.nio.file.Path replica, int offset, byte[] bytes)
+      throws IOException {
     java.nio.file.Path meta = metaOf(replica);
     SectorLayout layout =
         MetaHeader.parse(Arrays.copyOf(Files.readAllBytes(meta), MetaHeader.BYTES))

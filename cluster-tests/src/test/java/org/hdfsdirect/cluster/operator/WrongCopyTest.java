@@ -1,17 +1,19 @@
 package org.hdfsdirect.cluster.operator;
 
-import java.util.Arrays;
-import org.apache.hadoop.hdfs.DistributedFileSystem;
-import java.nio.file.Files;
-import java.io.IOException;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.thirdparty.protobuf.ByteString;
+import org.hdfsdirect.hdfs.datanode.fingerprint.Fingerprint;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Copies and reconstructions that are not what was written. */
 class WrongCopyTest extends FingerprintSite {
@@ -33,8 +35,9 @@ class WrongCopyTest extends FingerprintSite {
     assertThat(site.counter("CopiesRefused")).isEqualTo(refused + 1);
     assertThat(rebuilt).hasBinaryContent(right);
     assertThat(states(path)).containsExactly(withFingerprints ? "PROVEN" : "UNPROVEN");
-    assertThat(heldBy(rebuilt).map(held -> held.byIndex().size()).orElse(0)).isEqualTo(withFingerprints ? 5 : 0);
- site.delete(path);
+    assertThat(heldBy(rebuilt).map(held -> held.byIndex().size()).orElse(0))
+        .isEqualTo(withFingerprints ? 5 : 0);
+    site.delete(path);
   }
 
   @Test
@@ -43,7 +46,7 @@ class WrongCopyTest extends FingerprintSite {
     List<Path> blocks = writeGroup(path, 5);
     List<byte[]> right = contents(blocks);
     // A reconstruction reads its sources in the order of the group.
- site.forgeUnderItsFingerprint(blocks.get(0), 4096, 4096);
+    site.forgeUnderItsFingerprint(blocks.get(0), 4096, 4096);
     long refused = site.counter("CopiesRefused");
 
     Path rebuilt = loseAndAwaitRebuilt(path, blocks, 4);
@@ -51,6 +54,41 @@ class WrongCopyTest extends FingerprintSite {
     assertThat(site.counter("CopiesRefused")).isGreaterThan(refused);
     assertThat(rebuilt).hasBinaryContent(right.get(4));
     Site.eventually().until(() -> Arrays.equals(Files.readAllBytes(blocks.get(0)), right.get(0)));
+  }
+
+  @Test
+  void aRebuildFromAWrongSourceWithoutAFingerprintIsCorrectedInPlace() throws IOException {
+    String path = "/" + RS + "/stuck";
+    List<Path> blocks = writeGroup(path, 5);
+    byte[] right = Files.readAllBytes(blocks.get(4));
+    site.forge(blocks.get(0), 4096, 4096);
+    long corrected = site.counter("ReplicasCorrected");
+
+    Path rebuilt = loseAndAwaitRebuilt(path, blocks, 4);
+
+    Site.eventually().until(() -> site.counter("ReplicasCorrected") > corrected);
+    assertThat(rebuilt).hasBinaryContent(right);
+    site.delete(path);
+  }
+
+  /**
+   * As when a client has computed a wrong parity, of which the group then holds the fingerprint.
+   */
+  @Test
+  void aRebuildThatNoBytesCouldMatchIsNotRefusedForEver() throws IOException {
+    String path = "/" + XOR + "/misborn";
+    List<Path> blocks = writeGroup(path, 3);
+    byte[] right = Files.readAllBytes(blocks.get(2));
+    Fingerprint wrong = new Fingerprint(ByteString.copyFrom(new byte[32]), Fingerprint.BORN);
+    long parity = stored(blocks.get(2)).id().blockId();
+    blocks.forEach(block -> heldBy(block).orElseThrow().with(parity, wrong).storeOn(stored(block)));
+
+    Path rebuilt = loseAndAwaitRebuilt(path, blocks, 2);
+
+    site.direct("scrub", path).exits(2);
+    assertThat(rebuilt).hasBinaryContent(right);
+    assertThat(site.blocks(path).get(0).getLocations()).hasSize(3);
+    site.delete(path);
   }
 
   @Test
@@ -62,7 +100,9 @@ class WrongCopyTest extends FingerprintSite {
     loseAndAwaitRebuilt(path, blocks, 2);
 
     Site.eventually().until(() -> disputedFiles().contains(path));
-    assertThat(site.direct("inspect", "--json", path).exits(2).json().at("/proofs/0/failingDataNodes")).hasSize(2);
+    assertThat(
+            site.direct("inspect", "--json", path).exits(2).json().at("/proofs/0/failingDataNodes"))
+        .hasSize(2);
     site.delete(path);
   }
 
@@ -89,7 +129,12 @@ class WrongCopyTest extends FingerprintSite {
     }
 
     Site.eventually().until(() -> site.blocks("/only").get(0).getLocations().length == 2);
-    assertThat(site.direct("inspect", "--json", "/only").exits(2).json().at("/proofs/0/failingDataNodes")).hasSize(2);
+    assertThat(
+            site.direct("inspect", "--json", "/only")
+                .exits(2)
+                .json()
+                .at("/proofs/0/failingDataNodes"))
+        .hasSize(2);
     site.delete("/only");
   }
 
@@ -102,19 +147,27 @@ class WrongCopyTest extends FingerprintSite {
     dropFingerprints(site.replicas("/unproven", 0, 0));
     site.direct("scrub", "/witnessed").exits(0);
 
-    Site.eventually().untilAsserted(() -> {
-      JsonNode shares = site.status().at("/verification/fingerprints");
-      assertThat(shares.get("provenBytes").asLong()).isGreaterThanOrEqualTo(3 * MIB);
-      assertThat(shares.get("unchangedBytes").asLong()).isEqualTo(70_001);
-      assertThat(shares.get("unprovenBytes").asLong()).isEqualTo(50_003);
-    });
-    assertThat(site.direct("status").out()).containsPattern("proof: +9\\d% proven since it was written");
+    Site.eventually()
+        .untilAsserted(
+            () -> {
+              JsonNode shares = site.status().at("/verification/fingerprints");
+              assertThat(shares.get("provenBytes").asLong()).isGreaterThanOrEqualTo(3 * MIB);
+              assertThat(shares.get("unchangedBytes").asLong()).isEqualTo(70_001);
+              assertThat(shares.get("unprovenBytes").asLong()).isEqualTo(50_003);
+            });
+    assertThat(site.direct("status").out())
+        .containsPattern("proof: +9\\d% proven since it was written");
   }
 
-  private static Path loseAndAwaitRebuilt(String path, List<Path> blocks, int unit) throws IOException {
+  private static Path loseAndAwaitRebuilt(String path, List<Path> blocks, int unit)
+      throws IOException {
     lose(blocks.get(unit));
-    Site.eventually().until(() -> site.blocks(path).get(0).getLocations().length == blocks.size()
-        && site.replicas(path, 0, unit).stream().anyMatch(block -> block.toString().contains("finalized")));
+    Site.eventually()
+        .until(
+            () ->
+                site.blocks(path).get(0).getLocations().length == blocks.size()
+                    && site.replicas(path, 0, unit).stream()
+                        .anyMatch(block -> block.toString().contains("finalized")));
     return site.replicas(path, 0, unit).get(0);
   }
 }

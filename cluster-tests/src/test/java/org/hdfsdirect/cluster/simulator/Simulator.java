@@ -1,8 +1,5 @@
 package org.hdfsdirect.cluster.simulator;
 
-import org.hdfsdirect.cluster.simulator.scenario.FingerprintGenerator;
-import org.hdfsdirect.cluster.simulator.oracle.FingerprintOracle;
-import java.util.Set;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -12,6 +9,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -21,9 +19,11 @@ import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.hdfsdirect.cluster.simulator.daemons.JarDaemons;
 import org.hdfsdirect.cluster.simulator.daemons.JarLoader;
 import org.hdfsdirect.cluster.simulator.oracle.AcknowledgementOracle;
+import org.hdfsdirect.cluster.simulator.oracle.FingerprintOracle;
 import org.hdfsdirect.cluster.simulator.oracle.ScrubOracle;
 import org.hdfsdirect.cluster.simulator.oracle.StockOracle;
 import org.hdfsdirect.cluster.simulator.oracle.Violation;
+import org.hdfsdirect.cluster.simulator.scenario.FingerprintGenerator;
 import org.hdfsdirect.cluster.simulator.scenario.Scenario;
 import org.hdfsdirect.cluster.simulator.stage.EffectTally;
 import org.hdfsdirect.cluster.simulator.stage.JarSide;
@@ -38,7 +38,7 @@ final class Simulator implements AutoCloseable {
   private static final boolean JUDGE_STOCK = Boolean.getBoolean("simulator.stock");
   private static final boolean HARM_ONLY = Boolean.getBoolean("simulator.harmOnly");
   private static final String PEERS = System.getProperty("simulator.peers");
- private static final Path REPORTS =
+  private static final Path REPORTS =
       Path.of(System.getProperty("simulator.reports", "target/simulator")).toAbsolutePath();
 
   final JarSide ours;
@@ -50,8 +50,10 @@ final class Simulator implements AutoCloseable {
 
   Simulator(Installation installation) throws IOException {
     JarDaemons stockJar = JarLoader.load(installation, Jar.STOCK);
-    JarDaemons peers = PEERS == null ? stockJar : JarLoader.load(new Installation(Path.of(PEERS)), Jar.DIRECT);
-    ours = new JarSide("our jar", JarLoader.load(installation, Jar.DIRECT), peers, new EffectTally());
+    JarDaemons peers =
+        PEERS == null ? stockJar : JarLoader.load(new Installation(Path.of(PEERS)), Jar.DIRECT);
+    ours =
+        new JarSide("our jar", JarLoader.load(installation, Jar.DIRECT), peers, new EffectTally());
     stock = new JarSide("stock", stockJar, stockJar, new EffectTally());
   }
 

@@ -1,6 +1,5 @@
 package org.hdfsdirect.cluster.simulator;
 
-import org.hdfsdirect.cluster.simulator.scenario.FingerprintGenerator;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
@@ -11,6 +10,7 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import org.apache.commons.io.FilenameUtils;
 import org.apache.hadoop.conf.Configuration;
+import org.hdfsdirect.cluster.simulator.scenario.FingerprintGenerator;
 import org.hdfsdirect.cluster.simulator.scenario.HarmGenerator;
 import org.hdfsdirect.cluster.simulator.scenario.PowerCutGenerator;
 import org.hdfsdirect.cluster.simulator.scenario.Scenario;
@@ -36,8 +36,9 @@ class SimulatorRunTest {
         case "power-cut" -> scenarios.put("power-cut-" + seed, PowerCutGenerator.generate(seed));
         case "scrub" -> scenarios.put("scrub-" + seed, ScrubGenerator.generate(seed));
         case "harm" -> scenarios.put("harm-" + seed, HarmGenerator.generate(seed));
-        case "fingerprint" -> scenarios.put("fingerprint-" + seed, FingerprintGenerator.generate(seed));
- default ->
+        case "fingerprint" ->
+            scenarios.put("fingerprint-" + seed, FingerprintGenerator.generate(seed));
+        default ->
             throw new IllegalArgumentException(
                 "simulator.family is mixed, power-cut, scrub, harm or fingerprint, not " + family);
       }
@@ -61,8 +62,9 @@ class SimulatorRunTest {
   @Test
   @EnabledIfSystemProperty(named = "simulator.peers", matches = ".+")
   void anotherReleaseAndThisOneMendEachOther() throws IOException {
-    Scenario mixed = ScenarioText.parse(
-        """
+    Scenario mixed =
+        ScenarioText.parse(
+            """
         ClusterPlan dataNodes=2 nameNodes=1 stockDataNodes=1 mendMillis=1500
         FilePlan number=0 length=150000 layout=TWO_REPLICAS checksumType=CRC32C sectorBytes=512
         FilePlan number=2 length=150000 layout=TWO_REPLICAS checksumType=CRC32C sectorBytes=512

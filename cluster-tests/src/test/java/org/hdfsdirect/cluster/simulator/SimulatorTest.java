@@ -1,6 +1,5 @@
 package org.hdfsdirect.cluster.simulator;
 
-import org.hdfsdirect.cluster.simulator.scenario.FingerprintGenerator;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.io.Resources;
@@ -18,6 +17,7 @@ import org.hdfsdirect.cluster.simulator.disk.ReplicaFault.Kind;
 import org.hdfsdirect.cluster.simulator.disk.TornTail;
 import org.hdfsdirect.cluster.simulator.oracle.Violation;
 import org.hdfsdirect.cluster.simulator.oracle.Violation.Rule;
+import org.hdfsdirect.cluster.simulator.scenario.FingerprintGenerator;
 import org.hdfsdirect.cluster.simulator.scenario.PowerCutGenerator;
 import org.hdfsdirect.cluster.simulator.scenario.Scenario;
 import org.hdfsdirect.cluster.simulator.scenario.ScenarioGenerator;
@@ -58,7 +58,7 @@ class SimulatorTest {
         seed -> scenarios.put("power-cut-" + seed, PowerCutGenerator.generate(seed)));
 
     scenarios.put("scrub-1", ScrubGenerator.generate(1));
- scenarios.put("fingerprint-1", FingerprintGenerator.generate(1));
+    scenarios.put("fingerprint-1", FingerprintGenerator.generate(1));
 
     assertThat(simulator.run(scenarios)).isEmpty();
     assertThat(simulator.ours.tally().seen())

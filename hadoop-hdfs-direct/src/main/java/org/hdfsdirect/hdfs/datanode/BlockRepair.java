@@ -31,6 +31,7 @@ import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.VolumeSaves;
 import org.hdfsdirect.hdfs.datanode.replica.WindowSigner;
+import org.hdfsdirect.hdfs.datanode.stored.TimedSweep;
 import org.hdfsdirect.hdfs.datanode.sweep.CheckIns;
 import org.hdfsdirect.hdfs.datanode.sweep.DamageReports;
 import org.hdfsdirect.hdfs.datanode.sweep.Errands;
@@ -125,9 +126,9 @@ final class BlockRepair {
         new CopyComparison(
             conf, replicas, inspector, locator, peers, signer, disagreements, witnessing, metrics);
     exchange = new GroupExchange(replicas, locator, witnessing);
-    fingerprints = new FingerprintKeeper(replicas, exchange::consider);
+
     judge = new FingerprintJudge(comparison, door, damage);
-    arrivals = new ArrivalCheck(comparison, judge, exchange);
+    arrivals = new ArrivalCheck(comparison, judge, exchange, ledger);
     Readmission readmission =
         new Readmission(replicas, inspector, locator, comparison, door, damage);
     shapes = new ShapeRepair(replicas, inspector, locator, donors, damage, door, readmission);
@@ -135,6 +136,11 @@ final class BlockRepair {
     sweeper =
         new Sweeper(
             replicas, inspector, shapes, verifier, comparison, judge, readmission, ledger, metrics);
+    fingerprints =
+        new FingerprintKeeper(
+            replicas,
+            exchange::consider,
+            new TimedSweep(sweeper, RewriteGuards.WHOLE_SWEEP_BUDGET)::makesWhole);
     Errands errands =
         new Errands(
             ledger,

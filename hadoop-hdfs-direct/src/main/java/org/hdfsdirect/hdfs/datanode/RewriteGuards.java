@@ -43,7 +43,7 @@ public final class RewriteGuards {
   private static final Logger LOG = LoggerFactory.getLogger(RewriteGuards.class);
 
   /** Well within the minute after which a client gives up on the pipeline. */
-  private static final Duration WHOLE_SWEEP_BUDGET = Duration.ofSeconds(10);
+  static final Duration WHOLE_SWEEP_BUDGET = Duration.ofSeconds(10);
 
   private final FailureLog failures = new FailureLog(LOG);
   private final Replicas replicas;
@@ -140,9 +140,12 @@ public final class RewriteGuards {
         find(block).filter(held -> ledger.has(held, ReplicaRecord::isSuspect)).isPresent();
     ExtendedBlockId successor = new ExtendedBlockId(newBlockId, block.getBlockPoolId());
     Replica result =
-        damagedWhereCut
-            ? replicas.hidden(successor, () -> cutAndSpoil(cut, successor))
-            : fingerprints.carryThrough(block, newBlockId, cut);
+        fingerprints.carryThrough(
+            block,
+            newBlockId,
+            damagedWhereCut
+                ? () -> replicas.hidden(successor, () -> cutAndSpoil(cut, successor))
+                : cut);
     if (damaged || damagedWhereCut) {
       replicas.findSealed(successor).ifPresent(damage::suspect);
     }

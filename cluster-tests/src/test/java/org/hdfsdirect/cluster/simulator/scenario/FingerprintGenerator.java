@@ -1,21 +1,21 @@
 package org.hdfsdirect.cluster.simulator.scenario;
 
 import java.util.ArrayList;
-import org.hdfsdirect.cluster.simulator.stage.ClusterPlan;
 import java.util.Collections;
-import org.hdfsdirect.cluster.simulator.stage.FilePlan;
 import java.util.HashSet;
-import java.util.stream.IntStream;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.apache.hadoop.util.DataChecksum.Type;
 import org.hdfsdirect.cluster.simulator.disk.ReplicaFault.Kind;
 import org.hdfsdirect.cluster.simulator.disk.ReplicaFault.Part;
+import org.hdfsdirect.cluster.simulator.stage.ClusterPlan;
+import org.hdfsdirect.cluster.simulator.stage.FilePlan;
 import org.hdfsdirect.cluster.simulator.stage.FilePlan.Layout;
 
 /**
- * Forges replicas and internal blocks, has Hadoop copy them and rebuild from them, and then scrubs. One
- * seed in four forges nothing, and has a stock DataNode or a rollback in its place.
+ * Forges replicas and internal blocks, has Hadoop copy them and rebuild from them, and then scrubs.
+ * One seed in four forges nothing, and has a stock DataNode or a rollback in its place.
  */
 public final class FingerprintGenerator extends SeededDice {
   private static final int FILES = 5;
@@ -81,14 +81,19 @@ public final class FingerprintGenerator extends SeededDice {
       spread();
     }
     steps.add(new ScenarioStep.Prove());
-    return new Scenario(new ClusterPlan(dataNodes, 1, !forges && chance(50) ? 1 : 0, 1500), files, steps);
+    return new Scenario(
+        new ClusterPlan(dataNodes, 1, !forges && chance(50) ? 1 : 0, 1500), files, steps);
   }
 
   private void addFile() {
-    Layout striped = dataNodes > Layout.RS_3_2.width ? pick(Layout.RS_3_2, Layout.RS_3_2, Layout.XOR_2_1) : Layout.XOR_2_1;
+    Layout striped =
+        dataNodes > Layout.RS_3_2.width
+            ? pick(Layout.RS_3_2, Layout.RS_3_2, Layout.XOR_2_1)
+            : Layout.XOR_2_1;
     Layout layout = pick(Layout.TWO_REPLICAS, Layout.THREE_REPLICAS, striped, striped);
     int shortest = FilePlan.CELL_BYTES * layout.dataUnits();
-    int length = shortest + random.nextInt(FilePlan.BLOCK_BYTES * layout.dataUnits() - 2 * shortest);
+    int length =
+        shortest + random.nextInt(FilePlan.BLOCK_BYTES * layout.dataUnits() - 2 * shortest);
     files.add(new FilePlan(files.size(), length, layout, pick(Type.CRC32C, Type.CRC32), 512));
   }
 
@@ -104,7 +109,8 @@ public final class FingerprintGenerator extends SeededDice {
     Kind kind = pick(Kind.FORGE, Kind.FORGE_ZEROS);
     int length = pick(1, 4096, 65_536);
     for (int replica : left.subList(0, count)) {
-      steps.add(new ScenarioStep.Damage(file.number(), 0, replica, kind, Part.DATA, offset, length));
+      steps.add(
+          new ScenarioStep.Damage(file.number(), 0, replica, kind, Part.DATA, offset, length));
     }
   }
 
@@ -119,7 +125,12 @@ public final class FingerprintGenerator extends SeededDice {
 
   private void spread() {
     if (lostNode == NO_NODE || chance(30)) {
-      files.stream().filter(file -> !file.layout().isStriped()).forEach(file -> steps.add(new ScenarioStep.SetReplication(file.number(), file.layout().width + 1)));
+      files.stream()
+          .filter(file -> !file.layout().isStriped())
+          .forEach(
+              file ->
+                  steps.add(
+                      new ScenarioStep.SetReplication(file.number(), file.layout().width + 1)));
       steps.add(new ScenarioStep.Settle());
     }
     if (lostNode == NO_NODE && chance(60)) {

@@ -51,9 +51,11 @@ public record Scenario(ClusterPlan cluster, List<FilePlan> files, List<ScenarioS
     return steps.stream().anyMatch(ScenarioStep.AwaitScrub.class::isInstance);
   }
 
-  public boolean proves() { return steps.stream().anyMatch(ScenarioStep.Prove.class::isInstance); }
+  public boolean proves() {
+    return steps.stream().anyMatch(ScenarioStep.Prove.class::isInstance);
+  }
 
- public boolean cutsPower() {
+  public boolean cutsPower() {
     return steps.stream().anyMatch(ScenarioStep.PowerCut.class::isInstance);
   }
 

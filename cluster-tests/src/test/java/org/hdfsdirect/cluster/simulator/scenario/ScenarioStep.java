@@ -206,7 +206,9 @@ public sealed interface ScenarioStep {
     }
   }
 
-  /** A scrub after which the files are held to their fingerprints. Stock has none, and does nothing. */
+  /**
+   * A scrub after which the files are held to their fingerprints. Stock has none, and does nothing.
+   */
   record Prove() implements ScenarioStep {
     @Override
     public void play(SimulationStage stage) throws IOException {

@@ -1,6 +1,5 @@
 package org.hdfsdirect.cluster.simulator.stage;
 
-import static org.awaitility.Awaitility.await;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
@@ -58,7 +57,8 @@ public final class ScrubOperator {
       return;
     }
     boolean forged = stage.hasSeenForgery();
-    JsonNode found = new ObjectMapper().readTree(run(code -> code != COULD_NOT_RUN, "scrub", "--json"));
+    JsonNode found =
+        new ObjectMapper().readTree(run(code -> code != COULD_NOT_RUN, "scrub", "--json"));
     int corrected = found.required("replicasCorrected").asInt();
     if (!forged && corrected + found.required("replicasDisagreeing").asInt() > 0) {
       throw new IOException("a false alarm: " + found);

@@ -251,9 +251,11 @@ public final class SimulationStage implements Closeable {
     return files.values().stream().map(SimulatedFile::save).toList();
   }
 
-  boolean runsStock() { return side.daemons() == side.stock(); }
+  boolean runsStock() {
+    return side.daemons() == side.stock();
+  }
 
- boolean hasSeenForgery() {
+  boolean hasSeenForgery() {
     return files.values().stream().anyMatch(file -> file.blocks.hasSeenForgery());
   }
 

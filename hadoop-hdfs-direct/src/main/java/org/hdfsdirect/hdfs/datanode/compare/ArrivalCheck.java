@@ -2,10 +2,12 @@ package org.hdfsdirect.hdfs.datanode.compare;
 
 import java.io.IOException;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.apache.hadoop.hdfs.protocol.DatanodeID;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockIdManager;
 import org.apache.hadoop.hdfs.server.datanode.Replica;
 import org.apache.hadoop.util.DataChecksum;
+import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.fingerprint.Fingerprint;
 import org.hdfsdirect.hdfs.datanode.fingerprint.HeldFingerprints;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
@@ -25,7 +27,8 @@ import org.slf4j.LoggerFactory;
  * Checks a copy or a reconstruction before it counts, and gives it its fingerprint. One is refused
  * only if a right one can be made in its place. Any other goes ahead, as on stock.
  */
-public record ArrivalCheck(CopyComparison copies, FingerprintJudge judge, GroupExchange exchange) {
+public record ArrivalCheck(
+    CopyComparison copies, FingerprintJudge judge, GroupExchange exchange, DamageLedger ledger) {
   private static final Logger LOG = LoggerFactory.getLogger(ArrivalCheck.class);
 
   /**
@@ -68,12 +71,15 @@ public record ArrivalCheck(CopyComparison copies, FingerprintJudge judge, GroupE
 
   private boolean canBeBettered(OpenReplica own, DatanodeID source) throws IOException {
     ReplicaId id = own.id();
-    Optional<ReplicaExtent> original = copies.peers().ask(Question.extent(source, id));
+    Supplier<Optional<ReplicaExtent>> ask = () -> copies.peers().ask(Question.extent(source, id));
+    boolean striped = BlockIdManager.isStripedBlockID(id.blockId());
+    Optional<ReplicaExtent> original =
+        ask.get().or(() -> striped ? Optional.empty() : copies.peers().insist(source, ask));
     HeldFingerprints given =
         original
             .map(extent -> FingerprintSurvey.heldIn(extent, id, own.layout()))
             .orElse(HeldFingerprints.none(own.layout()));
-    boolean rebuilt = original.isEmpty() && BlockIdManager.isStripedBlockID(id.blockId());
+    boolean rebuilt = original.isEmpty() && striped;
     Optional<Fingerprint> inherited = given.of(id.blockId());
     if (inherited.isPresent() || given.doubted()) {
       given.storeOn(own.stored());
@@ -86,23 +92,45 @@ public record ArrivalCheck(CopyComparison copies, FingerprintJudge judge, GroupE
     Placement placement =
         copies.locator().locateNow(id).filter(known -> known.confirms(id)).orElse(null);
     if (placement == null) {
+      if (!rebuilt) {
+        listAsUnproven(own);
+      }
       return false;
     }
     FingerprintSurvey survey = FingerprintSurvey.of(copies.peers(), own, placement);
     Fingerprint expected = inherited.or(() -> survey.agreedOn(id.blockId())).orElse(null);
-    if (expected == null && given.doubted()) { listAsUnproven(own); }
- if (expected == null) { return rebuilt && failsSpareBlock(own, placement);
+    if (expected == null && given.doubted()) {
+      listAsUnproven(own);
+    }
+    if (expected == null) {
+      return rebuilt && failsSpareBlock(own, placement);
     }
     survey.completing(given, id.blockId()).with(id.blockId(), expected).storeOn(own.stored());
     if (expected.matchesChecksumsOf(own)) {
       return false;
     }
     survey.warnThoseThatFail(copies.peers(), id);
-    if (survey.hasRightVersionOf(id.blockId(), expected)) {
+    if (survey.hasRightCopyOf(id.blockId(), expected)) {
       return true;
+    }
+    // Stock rebuilds from the same sources each time, so a refusal must be sure to change
+    // something.
+    if (survey.hasRightVersionOf(id.blockId(), expected) && decodesTo(expected, own, survey)) {
+      if (survey.knowsEverySource()) {
+        return true;
+      }
+      judge.withhold(id);
     }
     listAsUnproven(own);
     return false;
+  }
+
+  private boolean decodesTo(Fingerprint expected, OpenReplica own, FingerprintSurvey survey)
+      throws IOException {
+    try (Correction correction =
+        new Correction(copies.conf(), copies.peers(), own, expected, survey)) {
+      return correction.prove(SweepPace.UNLIMITED).isPresent();
+    }
   }
 
   /** Where the other blocks do not even fit each other, none of them can be blamed. */
@@ -111,7 +139,7 @@ public record ArrivalCheck(CopyComparison copies, FingerprintJudge judge, GroupE
         copies
             .parityCheck(own, group, Purpose.SCRUB, SweepPace.UNLIMITED)
             .fitOfNewBlock(copies.conf());
-    if (fit == ParityCheck.Fit.OTHERS_DISAGREE) {
+    if (fit == ParityCheck.Fit.UNEXPLAINED) {
       listAsUnproven(own);
     }
     return fit == ParityCheck.Fit.ONLY_OURS_IS_ODD;
@@ -119,10 +147,12 @@ public record ArrivalCheck(CopyComparison copies, FingerprintJudge judge, GroupE
 
   private void listAsUnproven(OpenReplica own) throws IOException {
     LOG.error(
-        "The new copy of {} may be wrong, and no better one can be made. Run direct inspect on its file.",
+        "The new copy of {} may be wrong, and no retry is sure to be better. Run direct inspect on its file.",
         own.id());
     copies
         .disagreements()
         .record(own.stored(), Optional.of(new ByteRange(0, own.id().lengthBytes())));
+    // Its sweep corrects it, if that can be done.
+    ledger.warn(own.stored());
   }
 }

@@ -42,8 +42,6 @@ import org.jspecify.annotations.Nullable;
  * it.
  */
 final class Correction implements Closeable {
-  /** Each version's checksums are held in memory. That is a block of 2 GiB, as a rule. */
-  static final long MAX_SECTORS = 1 << 22;
 
   private static final int MAX_VERSIONS = 4;
 
@@ -96,7 +94,7 @@ final class Correction implements Closeable {
 
   /** Empty if nothing in reach matches. */
   Optional<Proof.Fingerprinted> prove(SweepPace pace) throws IOException {
-    if (own.layout().sectorsIn(own.id().lengthBytes()) > MAX_SECTORS) {
+    if (own.layout().sectorsIn(own.id().lengthBytes()) > Fingerprint.MAX_SECTORS) {
       return Optional.empty();
     }
     List<int[]> tried = new ArrayList<>();

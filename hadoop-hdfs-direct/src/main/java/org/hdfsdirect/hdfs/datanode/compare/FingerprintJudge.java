@@ -70,6 +70,11 @@ public final class FingerprintJudge {
     }
   }
 
+  /** Until it is judged again. */
+  void withhold(ReplicaId replica) {
+    withheld.put(replica, true);
+  }
+
   /** For a new copy that takes the place of a condemned one. */
   void forget(ReplicaId replica) {
     withheld.invalidate(replica);
@@ -84,7 +89,8 @@ public final class FingerprintJudge {
     }
     Verdict verdict = Verdict.KEPT;
     try (OpenReplica own = OpenReplica.open(copies.replicas(), replica, held.layout())) {
-      if (held.condemn(own) && copies.inspector().examine(replica).layout().equals(Optional.of(held.layout()))) {
+      if (held.condemn(own)
+          && copies.inspector().examine(replica).layout().equals(Optional.of(held.layout()))) {
         verdict = pursue(own, held, pace);
       }
       return verdict;
@@ -110,17 +116,19 @@ public final class FingerprintJudge {
     } else if (held.doubted() && !expected.condemns(own)) {
       return Verdict.KEPT;
     }
-    boolean rightOneLives = survey.hasRightVersionOf(id.blockId(), expected);
-    if (rightOneLives) {
-      withheld.put(id, true);
+    if (survey.hasRightVersionOf(id.blockId(), expected)) {
+      withhold(id);
     }
-    boolean corrected;
+    boolean rightOneLives = survey.hasRightCopyOf(id.blockId(), expected);
+    boolean corrected = false;
     try (Correction correction =
         new Correction(copies.conf(), copies.peers(), own, expected, survey)) {
       Optional<Proof.Fingerprinted> proof = correction.prove(pace);
-      corrected =
-          proof.isPresent()
-              && rewrite(own.stored(), proof.get(), held.with(id.blockId(), expected));
+      if (proof.isPresent()) {
+        // Only now is it known that a group's other blocks decode to the right one.
+        rightOneLives = survey.hasRightVersionOf(id.blockId(), expected);
+        corrected = rewrite(own.stored(), proof.get(), held.with(id.blockId(), expected));
+      }
     }
     if (corrected) {
       survey.warnThoseThatFail(copies.peers(), id);

@@ -130,11 +130,24 @@ record FingerprintSurvey(Placement placement, List<Copy> copies) {
         .isPresent();
   }
 
-  /** Whether stock could make a right copy of a block from live ones. */
+  boolean hasRightCopyOf(long blockId, Fingerprint expected) {
+    return live().stream()
+        .anyMatch(copy -> copy.blockId() == blockId && copy.digest().equals(expected.digest()));
+  }
+
+  /** Whether each live holder is either right, or will correct itself once it is warned. */
+  boolean knowsEverySource() {
+    return live().size() == placement.liveHolders().size()
+        && live().stream().allMatch(copy -> isProven(copy) || fails(copy));
+  }
+
+  /**
+   * Whether there is a right copy, or enough other blocks of the group that are as they were
+   * written.
+   */
   boolean hasRightVersionOf(long blockId, Fingerprint expected) {
-    List<Copy> live = copies.stream().filter(copy -> !copy.holder().marked()).toList();
-    if (live.stream()
-        .anyMatch(copy -> copy.blockId() == blockId && copy.digest().equals(expected.digest()))) {
+    List<Copy> live = live();
+    if (hasRightCopyOf(blockId, expected)) {
       return true;
     }
     ErasureCodingPolicy policy = placement.striping();
@@ -156,13 +169,17 @@ record FingerprintSurvey(Placement placement, List<Copy> copies) {
     if (allFor(blockId).stream().anyMatch(theirs -> !theirs.digest().equals(ours.digest()))) {
       return false;
     } else if (placement.striping() != null) {
-      return copies.stream().anyMatch(copy -> !copy.holder().marked() && fails(copy));
+      return live().stream().anyMatch(this::fails);
     }
     return copies.stream()
         .filter(copy -> copy.digest().equals(ours.digest()) || fails(copy))
         .map(Copy::holder)
         .toList()
         .containsAll(placement.liveHolders());
+  }
+
+  List<Copy> live() {
+    return copies.stream().filter(copy -> !copy.holder().marked()).toList();
   }
 
   /** With our own replica as one more copy. */
@@ -176,7 +193,7 @@ record FingerprintSurvey(Placement placement, List<Copy> copies) {
   }
 
   InspectResponseProto.Builder describeIn(InspectResponseProto.Builder response) {
-    List<Copy> live = copies.stream().filter(copy -> !copy.holder().marked()).toList();
+    List<Copy> live = live();
     for (Copy copy : live) {
       if (isProven(copy)) {
         response.addMatchingUuids(copy.holder().node().getDatanodeUuid());
@@ -185,6 +202,7 @@ record FingerprintSurvey(Placement placement, List<Copy> copies) {
       }
     }
     if (response.getRangesCount() == 0
+        && response.getSilentUuidsCount() == 0
         && live.stream().allMatch(copy -> isProven(copy) && agreedOn(copy.blockId()).isPresent())) {
       live.stream()
           .mapToLong(copy -> allFor(copy.blockId()).get(0).witnessedSeconds())

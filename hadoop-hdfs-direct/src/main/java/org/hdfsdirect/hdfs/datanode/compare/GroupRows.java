@@ -66,6 +66,10 @@ final class GroupRows {
     return group.liveHoldersOf(blockOf(unit).blockId()).stream().findFirst();
   }
 
+  int countHoldersOf(int unit) {
+    return group.liveHoldersOf(blockOf(unit).blockId()).size();
+  }
+
   /**
    * Asks the holders of the other blocks that reach this far, and returns their answers by unit.
    */

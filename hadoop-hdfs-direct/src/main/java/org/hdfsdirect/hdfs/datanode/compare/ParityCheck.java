@@ -8,6 +8,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.IntStream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.server.common.HdfsServerConstants;
 import org.hdfsdirect.common.ladder.SectorCopy;
@@ -88,7 +89,8 @@ final class ParityCheck {
   enum Fit {
     NOTHING_AGAINST,
     ONLY_OURS_IS_ODD,
-    OTHERS_DISAGREE
+    /** The group does not fit, and it cannot be told why. */
+    UNEXPLAINED
   }
 
   /** Without a spare block, it can catch only a decoder that went wrong. */
@@ -100,14 +102,21 @@ final class ParityCheck {
         ParityRow all = signaturesAt(start, seed);
         if (all.spareUnits() > 0 && !all.fits(coder)) {
           all.units()[group.ownUnit()] = null;
-          if (all.fits(coder)) {
+          if (all.fits(coder) && hasEverySource(all)) {
             return Fit.ONLY_OURS_IS_ODD;
           }
-          fit = Fit.OTHERS_DISAGREE;
+          fit = Fit.UNEXPLAINED;
         }
       }
     }
     return fit;
+  }
+
+  /** Otherwise the block may have been rebuilt from a source that the row says nothing of. */
+  private boolean hasEverySource(ParityRow row) {
+    return IntStream.range(0, group.units())
+        .filter(unit -> unit != group.ownUnit() && !row.padding().get(unit))
+        .allMatch(unit -> group.countHoldersOf(unit) == (row.units()[unit] == null ? 0 : 1));
   }
 
   private void check(ByteRange window, long seed, StripeCoder coder) throws IOException {

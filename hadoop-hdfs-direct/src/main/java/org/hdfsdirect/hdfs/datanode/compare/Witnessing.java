@@ -1,13 +1,14 @@
 package org.hdfsdirect.hdfs.datanode.compare;
 
-import java.util.Set;
-import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import java.io.IOException;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.apache.hadoop.thirdparty.protobuf.ByteString;
 import org.apache.hadoop.util.functional.FunctionRaisingIOE;
 import org.hdfsdirect.hdfs.datanode.fingerprint.Fingerprint;
@@ -17,6 +18,7 @@ import org.hdfsdirect.hdfs.datanode.lookup.Placement;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
+import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 
 /**
  * Gives a replica the fingerprints that it lacks: its peers' if it matches them, or else new ones.
@@ -34,7 +36,12 @@ public record Witnessing(Replicas replicas, PeerClient peers, ReplicaDoor door) 
     FingerprintSurvey survey = FingerprintSurvey.of(peers, own, placement);
     long blockId = own.id().blockId();
     HeldFingerprints held = update(own, known -> adopting(own, known, survey));
-    return held.of(blockId).isEmpty() && !held.doubted() && survey.allFor(blockId).isEmpty() && survey.copies().stream().noneMatch(survey::fails) ? Optional.of(survey.including(own, replicas.uuid().orElseThrow())) : Optional.empty();
+    return held.of(blockId).isEmpty()
+            && !held.doubted()
+            && survey.allFor(blockId).isEmpty()
+            && survey.copies().stream().noneMatch(survey::fails)
+        ? Optional.of(survey.including(own, replicas.uuid().orElseThrow()))
+        : Optional.empty();
   }
 
   /**
@@ -46,11 +53,23 @@ public record Witnessing(Replicas replicas, PeerClient peers, ReplicaDoor door) 
   void witness(OpenReplica own, FingerprintSurvey before, SweepPace pace) throws IOException {
     long nowSeconds = Instant.now().getEpochSecond();
     Map<Long, ByteString> digests = new HashMap<>();
-    for (FingerprintSurvey.Copy copy : FingerprintSurvey.of(peers, own, before.placement()).including(own, replicas.uuid().orElseThrow()).copies()) {
-      if (!copy.holder().marked() && before.copies().stream().anyMatch(earlier -> earlier.holder().equals(copy.holder()) && earlier.digest().equals(copy.digest()))) {
-        digests.put(copy.blockId(), copy.digest());
-      }
-    }
+    List<FingerprintSurvey.Copy> twice = new ArrayList<>(before.live());
+    twice.addAll(
+        FingerprintSurvey.of(peers, own, before.placement())
+            .including(own, replicas.uuid().orElseThrow())
+            .live());
+    twice.stream()
+        .collect(
+            Collectors.groupingBy(
+                FingerprintSurvey.Copy::blockId,
+                Collectors.mapping(FingerprintSurvey.Copy::digest, Collectors.toList())))
+        .forEach(
+            (blockId, seen) -> {
+              // Of an internal block that is held twice, only one copy was compared.
+              if (seen.size() > 1 && Set.copyOf(seen).size() == 1) {
+                digests.put(blockId, seen.get(0));
+              }
+            });
     // A checksum of a lone replica may have rotted since the sweep, and would be healed later.
     if (before.placement().liveHolders().isEmpty()) {
       pace.after(own.id().lengthBytes());
@@ -58,16 +77,21 @@ public record Witnessing(Replicas replicas, PeerClient peers, ReplicaDoor door) 
         return;
       }
     }
-    update(own, known -> {
-      if (!Fingerprint.digestOf(own).equals(digests.get(own.id().blockId()))) {
-        return known;
-      }
-      HeldFingerprints held = known;
-      for (Map.Entry<Long, ByteString> block : digests.entrySet()) {
-        held = held.of(block.getKey()).isPresent() ? held : held.with(block.getKey(), new Fingerprint(block.getValue(), nowSeconds));
-      }
-      return held;
-    });
+    update(
+        own,
+        known -> {
+          if (!Fingerprint.digestOf(own).equals(digests.get(own.id().blockId()))) {
+            return known;
+          }
+          HeldFingerprints held = known;
+          for (Map.Entry<Long, ByteString> block : digests.entrySet()) {
+            held =
+                held.of(block.getKey()).isPresent()
+                    ? held
+                    : held.with(block.getKey(), new Fingerprint(block.getValue(), nowSeconds));
+          }
+          return held;
+        });
   }
 
   /** Returns whether the replica now holds those of all its group. */

@@ -17,6 +17,9 @@ public record Fingerprint(ByteString digest, long witnessedSeconds) {
   public static final Comparator<Fingerprint> STRONGEST_FIRST =
       Comparator.comparingLong(Fingerprint::witnessedSeconds);
 
+  /** Carrying one through a change, and a correction, hold all checksums in memory. */
+  public static final long MAX_SECTORS = 1 << 22;
+
   static final int DIGEST_BYTES = 32;
 
   /** Of the checksums that are stored now. It reads no data. */

@@ -2,8 +2,10 @@ package org.hdfsdirect.hdfs.datanode.fingerprint;
 
 import java.io.DataOutputStream;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.Optional;
 import java.util.function.Consumer;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.server.datanode.Replica;
@@ -12,6 +14,9 @@ import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
 import org.apache.hadoop.thirdparty.protobuf.ByteString;
 import org.apache.hadoop.util.DataChecksum;
 import org.apache.hadoop.util.functional.CallableRaisingIOE;
+import org.apache.hadoop.util.functional.FunctionRaisingIOE;
+import org.hdfsdirect.common.crc.Crc;
+import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
@@ -33,12 +38,30 @@ public final class FingerprintKeeper {
   private final FailureLog failures = new FailureLog(LOG);
   private final Replicas replicas;
   private final Consumer<ReplicaId> onStored;
+  private final FunctionRaisingIOE<ReplicaId, Boolean> makesWhole;
 
   /** They outlive a pipeline, for its recovery, but not the DataNode. */
   private final Cache<ExtendedBlockId, RunningFingerprint> open =
       CacheBuilder.newBuilder().maximumSize(MAX_OPEN_REPLICAS).build();
 
-  public FingerprintKeeper(Replicas replicas, Consumer<ReplicaId> onStored) {
+  /**
+   * The checksums that matched before a change. The next fingerprint is made of these, whatever the
+   * change has left on the disk.
+   *
+   * @param closedBytes the length that they are known to cover, unless a writer was at work
+   */
+  private record Heritage(
+      RunningFingerprint.Descent descent, ByteBuffer checksums, long closedBytes) {}
+
+  /**
+   * @param makesWhole mends a replica in the time that a writer can spare, and tells whether all of
+   *     it passes
+   */
+  public FingerprintKeeper(
+      Replicas replicas,
+      Consumer<ReplicaId> onStored,
+      FunctionRaisingIOE<ReplicaId, Boolean> makesWhole) {
+    this.makesWhole = makesWhole;
     this.replicas = replicas;
     this.onStored = onStored;
   }
@@ -90,72 +113,86 @@ public final class FingerprintKeeper {
       throws IOException {
     ExtendedBlockId before = ExtendedBlockId.fromExtendedBlock(block);
     ExtendedBlockId after = new ExtendedBlockId(newBlockId, block.getBlockPoolId());
-    Optional<RunningFingerprint.Descent> descent = quietly(before, () -> descentOf(before));
+    Optional<Heritage> heritage = quietly(before, () -> heritageOf(before));
     T result = change.apply();
     open.invalidate(before);
-    descent.ifPresent(proven -> quietly(after, () -> resume(after, proven)));
+    heritage.ifPresent(proven -> quietly(after, () -> resume(after, proven)));
     return result;
   }
 
   /** For a copy on another disk of this DataNode, before it takes the replica's place. */
   public void carryOver(ExtendedBlock block, Replica copy) {
-    StoredReplica source = replicas.findFinalized(ExtendedBlockId.fromExtendedBlock(block)).orElse(null);
+    StoredReplica source =
+        replicas.findFinalized(ExtendedBlockId.fromExtendedBlock(block)).orElse(null);
     StoredReplica target = StoredReplica.of(block.getBlockPoolId(), copy).orElse(null);
     if (source != null && target != null) {
-      HeldFingerprints.on(source).ifPresent(held -> held.storeOn(target.withLength(copy.getNumBytes())));
+      HeldFingerprints.on(source)
+          .ifPresent(held -> held.storeOn(target.withLength(copy.getNumBytes())));
     }
   }
 
-  private Optional<RunningFingerprint.Descent> descentOf(ExtendedBlockId key) throws IOException {
+  private Optional<Heritage> heritageOf(ExtendedBlockId key) throws IOException {
     StoredReplica replica = written(key).orElse(null);
     if (replica == null) {
       return Optional.empty();
     }
     return replica.stage() == StoredReplica.Stage.FINALIZED
-        ? descentOfClosed(replica)
-        : descentOfOpen(replica);
+        ? heritageOfClosed(replica)
+        : heritageOfOpen(replica);
   }
 
-  private Optional<RunningFingerprint.Descent> descentOfClosed(StoredReplica replica)
-      throws IOException {
+  private Optional<Heritage> heritageOfClosed(StoredReplica replica) throws IOException {
     HeldFingerprints held = HeldFingerprints.on(replica).orElse(null);
-    if (held == null) {
+    if (held == null
+        || held.layout().sectorsIn(replica.id().lengthBytes()) > Fingerprint.MAX_SECTORS) {
       return Optional.empty();
     }
+    Optional<Heritage> doubt = Optional.of(doubtUnder(held.layout()));
     Fingerprint own = held.of(replica.id().blockId()).orElse(null);
-    try (OpenReplica files = OpenReplica.open(replicas, replica, held.layout())) {
-      if (own != null && own.matchesChecksumsOf(files)) {
-        return Optional.of(new RunningFingerprint.Descent(held.layout(), false, own.witnessedSeconds()));
-      }
-      return held.condemn(files) ? Optional.of(new RunningFingerprint.Descent(held.layout(), true, Fingerprint.BORN)) : Optional.empty();
+    if (own == null) {
+      return doubt.filter(any -> held.doubted());
     }
+    Optional<ByteBuffer> checksums = checksumsIfOf(own.digest(), replica, held.layout());
+    // Only once all rot is mended does a mismatch show that the bytes are wrong.
+    boolean whole = checksums.isEmpty() && makesWhole.apply(replica.id());
+    if (checksums.isEmpty()) {
+      checksums = checksumsIfOf(own.digest(), replica, held.layout());
+    }
+    var descent = new RunningFingerprint.Descent(held.layout(), false, own.witnessedSeconds());
+    return checksums
+        .map(proven -> new Heritage(descent, proven, replica.id().lengthBytes()))
+        .or(() -> doubt.filter(any -> whole));
   }
 
   /** The old writer may still be at work, so a mismatch casts no doubt. */
-  private Optional<RunningFingerprint.Descent> descentOfOpen(StoredReplica replica)
-      throws IOException {
+  private Optional<Heritage> heritageOfOpen(StoredReplica replica) throws IOException {
     RunningFingerprint running = open.getIfPresent(replica.id().key());
     if (running == null) {
       return Optional.empty();
     }
     SectorLayout layout = running.descent().layout();
+    if (running.descent().doubted()) {
+      return Optional.of(doubtUnder(layout));
+    }
     RunningFingerprint.Progress seen = running.progress();
-    return seen.sectors() >= layout.sectorsIn(replica.id().lengthBytes())
-            && seen.digest()
-                .equals(digestOf(replica.withLength(seen.sectors() * layout.sectorBytes()), layout))
-        ? Optional.of(running.descent())
-        : Optional.empty();
+    return seen.sectors() > Fingerprint.MAX_SECTORS
+        ? Optional.empty()
+        : checksumsIfOf(
+                seen.digest(), replica.withLength(seen.sectors() * layout.sectorBytes()), layout)
+            .map(proven -> new Heritage(running.descent(), proven, -1));
   }
 
-  private Optional<RunningFingerprint> resume(
-      ExtendedBlockId key, RunningFingerprint.Descent descent) throws IOException {
+  private static Heritage doubtUnder(SectorLayout layout) {
+    return new Heritage(
+        new RunningFingerprint.Descent(layout, true, Fingerprint.BORN), ByteBuffer.allocate(0), -1);
+  }
+
+  private Optional<RunningFingerprint> resume(ExtendedBlockId key, Heritage heritage)
+      throws IOException {
     StoredReplica replica = written(key).orElse(null);
-    if (replica == null) {
+    RunningFingerprint running = new RunningFingerprint(heritage.descent());
+    if (replica == null || !(heritage.descent().doubted() || catchUp(running, replica, heritage))) {
       return Optional.empty();
-    }
-    RunningFingerprint running = new RunningFingerprint(descent);
-    try (OpenReplica files = OpenReplica.open(replicas, replica, descent.layout())) {
-      files.forEachRunOfChecksums(running::add);
     }
     if (replica.stage() == StoredReplica.Stage.FINALIZED) {
       store(running, replica);
@@ -175,10 +212,38 @@ public final class FingerprintKeeper {
     return finished.isPresent();
   }
 
-  private ByteString digestOf(StoredReplica replica, SectorLayout layout) throws IOException {
-    try (OpenReplica files = OpenReplica.open(replicas, replica, layout)) {
-      return Fingerprint.digestOf(files);
+  /** Returns false if the replica has grown, or was cut in a sector that is damaged. */
+  private boolean catchUp(RunningFingerprint running, StoredReplica replica, Heritage heritage)
+      throws IOException {
+    SectorLayout layout = heritage.descent().layout();
+    long length = replica.id().lengthBytes();
+    long checksumBytes = Crc.BYTES * layout.sectorsIn(length);
+    if (checksumBytes > heritage.checksums().limit()) {
+      return false;
     }
+    running.add(heritage.checksums().limit((int) checksumBytes));
+    int partialBytes = (int) (length % layout.sectorBytes());
+    if (partialBytes == 0 || length == heritage.closedBytes()) {
+      return true;
+    }
+    try (OpenReplica files = OpenReplica.open(replicas, replica, layout)) {
+      ChunkCopy last = files.read(length - partialBytes, partialBytes);
+      running.takeBackLast();
+      running.add(ByteBuffer.allocate(Crc.BYTES).putInt(0, last.checksums()[0]));
+      return last.isIntact(0);
+    }
+  }
+
+  /** The stored checksums, if they have this digest. */
+  private Optional<ByteBuffer> checksumsIfOf(
+      ByteString digest, StoredReplica replica, SectorLayout layout) throws IOException {
+    ByteBuffer all =
+        ByteBuffer.allocate(Crc.BYTES * (int) layout.sectorsIn(replica.id().lengthBytes()));
+    try (OpenReplica files = OpenReplica.open(replicas, replica, layout)) {
+      files.forEachRunOfChecksums(all::put);
+    }
+    return Optional.of(all.flip())
+        .filter(any -> digest.equals(ByteString.copyFrom(DigestUtils.sha256(all.array()))));
   }
 
   /** With all that has reached its files, acknowledged or not. */

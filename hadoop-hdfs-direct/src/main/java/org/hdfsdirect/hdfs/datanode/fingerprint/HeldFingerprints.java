@@ -29,8 +29,8 @@ import org.slf4j.LoggerFactory;
  * <p>The attribute's checksum covers the replica's id, stamp and length. So one that is damaged, or
  * that stock has left behind in an append or a truncate, reads as none.
  *
- * @param doubted whether the replica failed its fingerprint when it was last written to. It
- *     then has none of its own, and is held to that of its peers.
+ * @param doubted whether the replica failed its fingerprint when it was last written to. It then
+ *     has none of its own, and is held to that of its peers.
  * @param byIndex by place in the group; a replicated block has the place zero
  */
 public record HeldFingerprints(

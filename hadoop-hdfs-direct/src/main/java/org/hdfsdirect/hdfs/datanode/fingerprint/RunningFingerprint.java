@@ -67,17 +67,15 @@ final class RunningFingerprint {
     }
   }
 
-  /** Empty unless it has seen just as many checksums as the replica has. */
+  /** Empty if it has missed some checksums. A doubt holds whatever those are. */
   Optional<HeldFingerprints> finish(ReplicaId replica) {
     Progress all = progress();
     HeldFingerprints held = new HeldFingerprints(descent.layout(), descent.doubted(), Map.of());
-    if (all.sectors() != descent.layout().sectorsIn(replica.lengthBytes())) {
-      return Optional.empty();
+    if (descent.doubted()) {
+      return Optional.of(held);
     }
     return Optional.of(
-        descent.doubted()
-            ? held
-            : held.with(
-                replica.blockId(), new Fingerprint(all.digest(), descent.witnessedSeconds())));
+            held.with(replica.blockId(), new Fingerprint(all.digest(), descent.witnessedSeconds())))
+        .filter(any -> all.sectors() == descent.layout().sectorsIn(replica.lengthBytes()));
   }
 }

@@ -98,7 +98,9 @@ public record OpenReplica(
   /** Reads up to the first sector that does not. */
   public boolean passesItsChecksums() throws ClosedChannelException {
     for (long offset = 0; offset < id().lengthBytes(); offset += layout.stretchBytes()) {
-      if (!read(offset, (int) Math.min(layout.stretchBytes(), id().lengthBytes() - offset)).damagedSectors().isEmpty()) {
+      if (!read(offset, (int) Math.min(layout.stretchBytes(), id().lengthBytes() - offset))
+          .damagedSectors()
+          .isEmpty()) {
         return false;
       }
     }

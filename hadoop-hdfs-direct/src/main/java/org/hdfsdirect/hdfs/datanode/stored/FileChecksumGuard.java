@@ -131,7 +131,8 @@ public final class FileChecksumGuard {
       return shape.isSound() ? List.of() : everything;
     }
     try (OpenReplica own = OpenReplica.open(replicas, replica, layout)) {
-      Optional<Fingerprint> fingerprint = HeldFingerprints.on(own).of(replica.id().blockId());
+      HeldFingerprints held = HeldFingerprints.on(own);
+      Optional<Fingerprint> fingerprint = held.of(replica.id().blockId());
       boolean doubted =
           fingerprint.isPresent()
               ? !fingerprint.get().matchesChecksumsOf(own)
@@ -143,7 +144,7 @@ public final class FileChecksumGuard {
                     ledger.has(replica, ReplicaRecord::isSuspect)
                         || wantedBytes <= SMALL_REPLICA_BYTES;
               };
-      if (doubted) {
+      if (doubted || held.doubted()) {
         return everything;
       }
       List<ByteRange> ranges =
@@ -163,16 +164,16 @@ public final class FileChecksumGuard {
    */
   private boolean isForged(StoredReplica replica, long wantedBytes) throws IOException {
     HeldFingerprints held = HeldFingerprints.on(replica).orElse(null);
-    Fingerprint fingerprint = held == null ? null : held.of(replica.id().blockId()).orElse(null);
-    if (held == null || fingerprint == null) {
+    if (held == null) {
       return false;
     }
     try (OpenReplica own = OpenReplica.open(replicas, replica, held.layout())) {
-      if (fingerprint.matchesChecksumsOf(own)) {
+      Optional<Fingerprint> fingerprint = held.of(replica.id().blockId());
+      if (fingerprint.isPresent() ? fingerprint.get().matchesChecksumsOf(own) : !held.doubted()) {
         return false;
       }
       ledger.warn(replica);
-      return wantedBytes >= replica.id().lengthBytes() || fingerprint.condemns(own);
+      return wantedBytes >= replica.id().lengthBytes() || held.condemn(own);
     }
   }
 

@@ -2,12 +2,10 @@ package org.hdfsdirect.hdfs.datanode.stored;
 
 import java.io.IOException;
 import java.time.Duration;
-import java.util.List;
 import java.util.Optional;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
-import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.datanode.sweep.Sweeper;
@@ -30,8 +28,7 @@ public record ShortCircuitGuard(Replicas replicas, DamageLedger ledger, Sweeper 
       return;
     }
     try {
-      new TimedSweep(sweeper, BUDGET)
-          .makesWhole(replica.id(), List.of(new ByteRange(0, replica.id().lengthBytes())));
+      new TimedSweep(sweeper, BUDGET).makesWhole(replica.id());
     } catch (IOException | RuntimeException failure) {
       LOG.debug("Cannot verify {}; the sweep that it awaits will say why", block, failure);
     }

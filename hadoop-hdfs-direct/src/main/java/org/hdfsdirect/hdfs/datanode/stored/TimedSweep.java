@@ -9,8 +9,12 @@ import org.hdfsdirect.hdfs.datanode.sweep.Sweeper;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 
 /** Verifies and mends parts of a replica for a caller who will not wait long. */
-record TimedSweep(Sweeper sweeper, Duration budget) {
+public record TimedSweep(Sweeper sweeper, Duration budget) {
   private static final long STEP_BYTES = 2 << 20;
+
+  public boolean makesWhole(ReplicaId replica) throws IOException {
+    return makesWhole(replica, List.of(new ByteRange(0, replica.lengthBytes())));
+  }
 
   /** Returns false if the time ran out, or if damage remains in one of the ranges. */
   boolean makesWhole(ReplicaId replica, List<ByteRange> ranges) throws IOException {

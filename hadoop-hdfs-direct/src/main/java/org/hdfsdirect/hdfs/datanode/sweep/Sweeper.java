@@ -131,7 +131,11 @@ public record Sweeper(
     }
     boolean wasDamaged = found.sectorsMended() > 0 || ledger.has(replica, ReplicaRecord::isSuspect);
     ledger.tell(replica.id().key(), (record, now) -> record.bytesPassed(startNanos));
-    FingerprintJudge.Verdict verdict = fingerprints.judge(replica, pace);
+    // A correction copies the block, for which no writer should wait.
+    FingerprintJudge.Verdict verdict =
+        mode == SweepMode.BEFORE_A_WRITE
+            ? FingerprintJudge.Verdict.KEPT
+            : fingerprints.judge(replica, pace);
     if (verdict == FingerprintJudge.Verdict.CONDEMNED) {
       return found.as(replica.listed(), SweepResult.Outcome.DAMAGED);
     }

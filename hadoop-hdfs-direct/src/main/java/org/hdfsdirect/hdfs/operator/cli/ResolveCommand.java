@@ -57,6 +57,15 @@ final class ResolveCommand implements AdminCommand {
 
   private static void print(ResolutionReport report, CommandConsole console) {
     for (ResolutionReport.Change change : report.changes()) {
+      if (change.bytesReplaced() == 0) {
+        console.line(
+            "%s %s on %s as it is, although it fails its fingerprint."
+                .formatted(
+                    report.dryRun() ? "Would accept" : "Accepted",
+                    change.block(),
+                    change.dataNode()));
+        continue;
+      }
       console.line(
           "%s %s of %s%s on %s.%s"
               .formatted(

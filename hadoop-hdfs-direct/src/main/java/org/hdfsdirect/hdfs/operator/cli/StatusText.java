@@ -42,7 +42,7 @@ record StatusText(CommandConsole console, Advice advice, boolean all) {
                 Wording.rate(sectors.observedUber())));
     field("metadata", describe(status.metadata()));
     field("scrub", StatusSentences.scrubs(status));
- field("proof", status.verification().fingerprints().inWords());
+    field("proof", status.verification().fingerprints().inWords());
     if (status.blocksAwaitingCopies() > 0) {
       field("copies", Wording.count(status.blocksAwaitingCopies(), "block") + " yet to be copied");
     }

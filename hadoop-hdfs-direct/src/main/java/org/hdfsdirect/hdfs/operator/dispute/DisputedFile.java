@@ -75,6 +75,19 @@ public final class DisputedFile {
         // A block is changed only if every one of its holders can do its part.
         List<ResolutionReport.Change> planned = new ArrayList<>();
         send(block, orders, true, planned);
+        if (block.failsAsAWhole()) {
+          block.found().getFailingUuidsList().stream()
+              .flatMap(uuid -> block.holder(uuid).stream())
+              .map(
+                  holder ->
+                      new ResolutionReport.Change(
+                          block.name(),
+                          holder.name(),
+                          block.located().isStriped() ? holder.index() : null,
+                          0,
+                          null))
+              .forEach(changes::add);
+        }
         if (dryRun) {
           changes.addAll(planned);
         } else {

@@ -81,7 +81,9 @@ final class StatusPage {
                 + " at "
                 + status.time()
                 + ". Scrub: "
-                + StatusSentences.scrubs(status) + ". Fingerprints: " + status.verification().fingerprints().inWords()
+                + StatusSentences.scrubs(status)
+                + ". Fingerprints: "
+                + status.verification().fingerprints().inWords()
                 + ". "
                 + String.join("; ", status.builds()))
         .markup("<p id=health>")

@@ -1,16 +1,17 @@
 package org.hdfsdirect.hdfs.datanode.compare;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.nio.ByteBuffer;
-import org.apache.hadoop.thirdparty.protobuf.ByteString;
 import java.util.Collections;
-import org.apache.commons.codec.digest.DigestUtils;
-import java.util.stream.IntStream;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.IntStream;
+import org.apache.commons.codec.digest.DigestUtils;
+import org.apache.hadoop.thirdparty.protobuf.ByteString;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class PatchworkTest {
   private static final int SECTORS = 200;
@@ -25,10 +26,14 @@ class PatchworkTest {
       List<int[]> versions = List.of(right.clone(), right.clone(), right.clone());
       for (int fault = 0; fault < 1 + seed % Patchwork.MAX_RUNS; fault++) {
         int first = 10 * places.get(fault);
-        Arrays.fill(versions.get(fault % 3), first, first + 1 + random.nextInt(9), random.nextInt());
+        Arrays.fill(
+            versions.get(fault % 3), first, first + 1 + random.nextInt(9), random.nextInt());
       }
 
-      assertThat(Patchwork.matching(digestOf(right), versions.get(0), versions.subList(1, 3)).orElseThrow()).isEqualTo(right);
+      assertThat(
+              Patchwork.matching(digestOf(right), versions.get(0), versions.subList(1, 3))
+                  .orElseThrow())
+          .isEqualTo(right);
     }
   }
 
@@ -36,7 +41,10 @@ class PatchworkTest {
   void aSectorThatIsRightNowhereMatchesNothing() {
     int[] right = {1, 2, 3, 4, 5};
 
-    assertThat(Patchwork.matching(digestOf(right), new int[] {9, 2, 8, 4, 5}, List.of(new int[] {1, 2, 7, 4, 6}))).isEmpty();
+    assertThat(
+            Patchwork.matching(
+                digestOf(right), new int[] {9, 2, 8, 4, 5}, List.of(new int[] {1, 2, 7, 4, 6})))
+        .isEmpty();
   }
 
   @Test

@@ -1,18 +1,19 @@
 package org.hdfsdirect.hdfs.datanode.fingerprint;
 
-import java.util.Arrays;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.nio.ByteBuffer;
-import org.apache.hadoop.thirdparty.protobuf.ByteString;
-import org.hdfsdirect.common.crc.Crc;
-import org.apache.commons.codec.digest.DigestUtils;
-import org.apache.commons.codec.binary.Hex;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
-import org.hdfsdirect.hdfs.protocol.ReplicaId;
+import org.apache.commons.codec.binary.Hex;
+import org.apache.commons.codec.digest.DigestUtils;
+import org.apache.hadoop.thirdparty.protobuf.ByteString;
+import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
+import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class HeldFingerprintsTest {
   private static final SectorLayout LAYOUT = new SectorLayout(Crc.CRC32C, 512);
@@ -25,18 +26,34 @@ class HeldFingerprintsTest {
 
   @Test
   void theBytesOfVersionOne() throws Exception {
-    String stored = "01" + "00" + "00010200000200" + "01" + "00000000" + "aa".repeat(32) + "03" + "90000000" + "bb".repeat(32) + "0caec9a2";
+    String stored =
+        "01"
+            + "00"
+            + "00010200000200"
+            + "01"
+            + "00000000"
+            + "aa".repeat(32)
+            + "03"
+            + "90000000"
+            + "bb".repeat(32)
+            + "0caec9a2";
 
     assertThat(Hex.encodeHexString(HELD.toBytes(MEMBER))).isEqualTo(stored);
-    assertThat(HeldFingerprints.parse(ByteString.copyFrom(Hex.decodeHex(stored)), MEMBER)).contains(HELD);
-    assertThat(Hex.encodeHexString(new HeldFingerprints(LAYOUT, true, Map.of()).toBytes(MEMBER))).isEqualTo("01" + "01" + "00010200000200" + "83ebfaa0");
+    assertThat(HeldFingerprints.parse(ByteString.copyFrom(Hex.decodeHex(stored)), MEMBER))
+        .contains(HELD);
+    assertThat(Hex.encodeHexString(new HeldFingerprints(LAYOUT, true, Map.of()).toBytes(MEMBER)))
+        .isEqualTo("01" + "01" + "00010200000200" + "83ebfaa0");
   }
 
   @Test
   void oneOfAnotherBlockStampOrLengthIsNone() {
     ByteString stored = ByteString.copyFrom(HELD.toBytes(MEMBER));
 
-    assertThat(List.of(new ReplicaId("pool", GROUP + 3, 1001, 70_000), new ReplicaId("pool", GROUP + 1, 1002, 70_000), MEMBER.withLength(69_999)))
+    assertThat(
+            List.of(
+                new ReplicaId("pool", GROUP + 3, 1001, 70_000),
+                new ReplicaId("pool", GROUP + 1, 1002, 70_000),
+                MEMBER.withLength(69_999)))
         .allSatisfy(other -> assertThat(HeldFingerprints.parse(stored, other)).isEmpty());
   }
 
@@ -55,7 +72,8 @@ class HeldFingerprintsTest {
   void aWriterThatKeepsReplacingItsLastChecksumEndsWithTheDigestOfTheFile() {
     for (int seed = 0; seed < 300; seed++) {
       Random random = new Random(seed);
-      RunningFingerprint running = new RunningFingerprint(new RunningFingerprint.Descent(LAYOUT, false, Fingerprint.BORN));
+      RunningFingerprint running =
+          new RunningFingerprint(new RunningFingerprint.Descent(LAYOUT, false, Fingerprint.BORN));
       ByteBuffer file = ByteBuffer.allocate(1000);
       for (int packet = random.nextInt(10); packet > 0; packet--) {
         if (file.position() > 0 && random.nextBoolean()) {
@@ -71,7 +89,9 @@ class HeldFingerprintsTest {
       ReplicaId replica = new ReplicaId("pool", 7, 1001, file.position() * 128L);
 
       assertThat(running.finish(replica).flatMap(held -> held.of(7)).map(Fingerprint::digest))
-          .contains(ByteString.copyFrom(DigestUtils.sha256(Arrays.copyOf(file.array(), file.position()))));
+          .contains(
+              ByteString.copyFrom(
+                  DigestUtils.sha256(Arrays.copyOf(file.array(), file.position()))));
       assertThat(running.finish(replica.withLength(replica.lengthBytes() + 1))).isEmpty();
     }
   }

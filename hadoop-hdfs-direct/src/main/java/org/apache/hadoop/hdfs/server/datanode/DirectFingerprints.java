@@ -23,8 +23,10 @@ final class DirectFingerprints {
       DataNode datanode,
       ExtendedBlock block,
       DataChecksum onDisk,
-      @Nullable BlockConstructionStage stage, boolean fromWriter, DataOutputStream checksums) {
- boolean created = stage == BlockConstructionStage.PIPELINE_SETUP_CREATE;
+      @Nullable BlockConstructionStage stage,
+      boolean fromWriter,
+      DataOutputStream checksums) {
+    boolean created = stage == BlockConstructionStage.PIPELINE_SETUP_CREATE;
     DataNodeRepair repair = datanode.direct;
     return repair == null
         ? checksums
