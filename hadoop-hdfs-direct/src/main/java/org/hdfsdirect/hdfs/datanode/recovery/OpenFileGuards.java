@@ -18,11 +18,9 @@ import org.apache.hadoop.hdfs.server.protocol.ReplicaRecoveryInfo;
 import org.apache.hadoop.thirdparty.com.google.common.base.Suppliers;
 import org.apache.hadoop.thirdparty.com.google.common.cache.Cache;
 import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
-import org.apache.hadoop.util.DataChecksum;
 import org.apache.hadoop.util.functional.CallableRaisingIOE;
 import org.hdfsdirect.hdfs.datanode.heal.ReplicaDoor;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
-import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.datanode.replica.SyncNotes;
@@ -67,18 +65,6 @@ public final class OpenFileGuards {
 
   public RecoveryLeader leader() {
     return leader;
-  }
-
-  /** Called by a writer at a sync or a close, when both files are flushed. */
-  public void noteEnd(Replica replica, DataChecksum onDisk) {
-    if (replica instanceof ReplicaBeingWritten open) {
-      MetaHeader.of(onDisk.getChecksumType(), onDisk.getBytesPerChecksum())
-          .layout()
-          .ifPresent(
-              layout ->
-                  SyncNotes.add(
-                      open.getBlockFile(), open.getMetaFile(), open.getNumBytes(), layout));
-    }
   }
 
   /**

@@ -1,13 +1,21 @@
 package org.hdfsdirect.hdfs.datanode.replica;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.File;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
+import java.nio.file.attribute.UserDefinedFileAttributeView;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalInt;
+import org.apache.hadoop.hdfs.server.datanode.Replica;
+import org.apache.hadoop.hdfs.server.datanode.ReplicaBeingWritten;
+import org.apache.hadoop.util.DataChecksum;
 import org.hdfsdirect.common.crc.Crc;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -16,39 +24,93 @@ import org.slf4j.LoggerFactory;
  * overwrites that checksum, and after a power cut nothing else could prove the synced start of its
  * sector. The note is an extended attribute of the block file, so the same fsync carries it. Where
  * the file system has none, there is no note. docs/open-files.md has the format.
+ *
+ * <p>An instance is one writer's, and remembers enough that a note costs it a single write.
  */
 public final class SyncNotes {
   private static final Logger LOG = LoggerFactory.getLogger(SyncNotes.class);
-  private static final String ATTRIBUTE = "user:direct.synced";
+  private static final String ATTRIBUTE = "direct.synced";
   private static final byte FORMAT_VERSION = 1;
   private static final int NOTE_BYTES = Long.BYTES + Crc.BYTES;
 
   /** The newest may reach the disk without its bytes, so the one before it stays. */
   private static final int NOTES_KEPT = 2;
 
-  private SyncNotes() {}
+  private long writtenBytes;
+  private OptionalInt writtenChecksum = OptionalInt.empty();
+
+  /** Both are null before the first note. Nobody else changes the attribute under a writer. */
+  private @Nullable UserDefinedFileAttributeView attributes;
+
+  private @Nullable List<Note> kept;
 
   /** The block file's length at a sync, and the checksum of its last sector then. */
   public record Note(long lengthBytes, int checksum) {}
 
-  /** Call when both files are flushed, and before the block file is synced. */
+  /** Call with each packet that reaches the files. */
+  public void wrote(long lengthBytes, byte @Nullable [] lastChecksum) {
+    writtenBytes = lengthBytes;
+    writtenChecksum = Replicas.checksumIn(lastChecksum);
+  }
+
+  /**
+   * Call at a sync or a close: when both files are flushed, and before the block file is synced.
+   */
+  public void noteEnd(Replica replica, DataChecksum onDisk) {
+    if (replica instanceof ReplicaBeingWritten open) {
+      long lengthBytes = open.getNumBytes();
+      if (kept != null && lengthBytes == writtenBytes && writtenChecksum.isPresent()) {
+        keep(new Note(lengthBytes, writtenChecksum.getAsInt()));
+        return;
+      }
+      MetaHeader.of(onDisk.getChecksumType(), onDisk.getBytesPerChecksum())
+          .layout()
+          .ifPresent(
+              layout ->
+                  noteFromFiles(open.getBlockFile(), open.getMetaFile(), lengthBytes, layout));
+    }
+  }
+
+  /** Likewise, for a replica that has no writer yet. */
   public static void add(File data, File meta, long lengthBytes, SectorLayout layout) {
+    new SyncNotes().noteFromFiles(data, meta, lengthBytes, layout);
+  }
+
+  private void noteFromFiles(File data, File meta, long lengthBytes, SectorLayout layout) {
     if (lengthBytes == 0) {
       return;
     }
     try (FileChannel checksums = FileChannel.open(meta.toPath())) {
       ByteBuffer last = ByteBuffer.allocate(Crc.BYTES);
       if (checksums.read(last, layout.checksumPosition(lengthBytes - 1)) == Crc.BYTES) {
-        List<Note> notes = on(data);
-        // One of this length stands, since the stored checksum may have rotted since.
-        notes.removeIf(note -> note.lengthBytes() > lengthBytes);
-        if (notes.isEmpty() || notes.get(0).lengthBytes() < lengthBytes) {
-          notes.add(0, new Note(lengthBytes, last.getInt(0)));
-        }
-        write(data, notes.subList(0, Math.min(NOTES_KEPT, notes.size())));
+        attributes = attributesOf(data);
+        kept = on(data);
+        keep(new Note(lengthBytes, last.getInt(0)));
       }
-    } catch (IOException | UnsupportedOperationException failure) {
+    } catch (IOException failure) {
       LOG.debug("Cannot note the sync of {}", data, failure);
+    }
+  }
+
+  private void keep(Note newest) {
+    List<Note> notes = new ArrayList<>(NOTES_KEPT);
+    for (Note earlier : requireNonNull(kept)) {
+      // One of this length stands, since the stored checksum may have rotted since.
+      if (notes.isEmpty() && earlier.lengthBytes() < newest.lengthBytes()) {
+        notes.add(newest);
+      }
+      if (earlier.lengthBytes() <= newest.lengthBytes() && notes.size() < NOTES_KEPT) {
+        notes.add(earlier);
+      }
+    }
+    if (notes.isEmpty()) {
+      notes.add(newest);
+    }
+    try {
+      write(requireNonNull(attributes), notes);
+      kept = notes;
+    } catch (IOException failure) {
+      LOG.debug("Cannot note a sync at {} bytes", newest.lengthBytes(), failure);
     }
   }
 
@@ -57,7 +119,7 @@ public final class SyncNotes {
     List<Note> notes = on(data);
     try {
       if (notes.removeIf(note -> note.lengthBytes() > lengthBytes)) {
-        write(data, notes);
+        write(attributesOf(data), notes);
       }
     } catch (IOException failure) {
       LOG.warn("Cannot forget the syncs of {} that were cut off", data, failure);
@@ -68,7 +130,8 @@ public final class SyncNotes {
   public static List<Note> on(File data) {
     List<Note> notes = new ArrayList<>();
     try {
-      ByteBuffer stored = ByteBuffer.wrap((byte[]) Files.getAttribute(data.toPath(), ATTRIBUTE));
+      ByteBuffer stored =
+          ByteBuffer.wrap((byte[]) Files.getAttribute(data.toPath(), "user:" + ATTRIBUTE));
       if (stored.hasRemaining() && stored.get() == FORMAT_VERSION) {
         while (stored.remaining() >= NOTE_BYTES) {
           notes.add(new Note(stored.getLong(), stored.getInt()));
@@ -80,9 +143,20 @@ public final class SyncNotes {
     return notes;
   }
 
-  private static void write(File data, List<Note> notes) throws IOException {
+  private static UserDefinedFileAttributeView attributesOf(File data) throws IOException {
+    var view = Files.getFileAttributeView(data.toPath(), UserDefinedFileAttributeView.class);
+    if (view == null) {
+      throw new IOException("This system has no extended attributes");
+    }
+    return view;
+  }
+
+  private static void write(UserDefinedFileAttributeView attributes, List<Note> notes)
+      throws IOException {
     ByteBuffer stored = ByteBuffer.allocate(1 + notes.size() * NOTE_BYTES).put(FORMAT_VERSION);
-    notes.forEach(note -> stored.putLong(note.lengthBytes()).putInt(note.checksum()));
-    Files.setAttribute(data.toPath(), ATTRIBUTE, stored.array());
+    for (Note note : notes) {
+      stored.putLong(note.lengthBytes()).putInt(note.checksum());
+    }
+    attributes.write(ATTRIBUTE, stored.flip());
   }
 }
