@@ -21,6 +21,7 @@ import org.apache.hadoop.security.token.Token;
 import org.apache.hadoop.test.Whitebox;
 import org.apache.hadoop.thirdparty.protobuf.ByteString;
 import org.apache.hadoop.util.StringUtils;
+import org.apache.hadoop.util.functional.FunctionRaisingIOE;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.BlockTokenProto;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkRequestProto;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkResponseProto;
@@ -69,6 +70,37 @@ class ChunkOpTest {
       assertThat(part.getSentSectors().toByteArray()).containsExactly(4);
       assertThat(socket.getInputStream().readNBytes(512))
           .isEqualTo(Arrays.copyOfRange(onDisk, 1024, 1536));
+    }
+  }
+
+  @Test
+  void filesStayOpenForAMomentAndOnlyForThoseWhoTakeThat() throws IOException {
+    TestReplica other = cluster.write(LENGTH, 1).replicas().get(0);
+    ChunkRequestProto.Builder request =
+        request()
+            .setBlock(other.stored().id().toProto())
+            .setToken(protoOf(other.file().located().getBlockToken()))
+            .setLengthBytes(512);
+    ChunkRequestProto fresh = request.build();
+    ChunkRequestProto kept = request.setTakesOpenFiles(true).build();
+    try (Socket socket = connect();
+        FaultyDisk disk = new FaultyDisk(other.node())) {
+      disk.holdUpBackgroundReadsOf(other.data().toFile());
+      // A donor that opens the files reads the header too.
+      FunctionRaisingIOE<ChunkRequestProto, Integer> readsFor =
+          each -> {
+            disk.readsForClients.set(0);
+            assertThat(ask(socket, each).getStatus()).isEqualTo(ChunkStatusProto.CHUNK_OK);
+            assertThat(socket.getInputStream().readNBytes(512))
+                .isEqualTo(other.file().slice(0, 512));
+            return disk.readsForClients.get();
+          };
+      int whenOpening = readsFor.apply(kept);
+
+      TestCluster.eventually().until(() -> readsFor.apply(kept) < whenOpening);
+      assertThat(readsFor.apply(fresh)).isEqualTo(whenOpening);
+      readsFor.apply(kept);
+      TestCluster.eventually().until(() -> readsFor.apply(kept) == whenOpening);
     }
   }
 

@@ -103,11 +103,15 @@ class ReadRepairTest extends SharedCluster {
       int healthyReads = disk.readsForClients.getAndSet(0);
       replica.flipInByte(1000, 20_999);
       replica.flipChecksumBit(7, 0);
+      LongSupplier fetched = cluster.growthOf("BytesFetched");
       assertThat(replica.read(1000, 20_000)).isEqualTo(range);
-      assertThat(disk.readsForClients.getAndSet(0)).isGreaterThan(healthyReads);
+      assertThat(disk.readsForClients.getAndSet(0)).isEqualTo(healthyReads);
+      assertThat(fetched.getAsLong()).isGreaterThan(3 * 512);
 
+      LongSupplier fetchedAgain = cluster.growthOf("BytesFetched");
       assertThat(replica.read(1000, 20_000)).isEqualTo(range);
       assertThat(disk.readsForClients).hasValue(healthyReads);
+      assertThat(fetchedAgain.getAsLong()).isZero();
       assertThat(replica.isWholeOnDisk()).isFalse();
     }
     replica.awaitHealed();

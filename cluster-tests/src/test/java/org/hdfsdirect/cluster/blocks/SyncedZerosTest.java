@@ -66,7 +66,7 @@ class SyncedZerosTest {
     }
   }
 
-  private static boolean takesAttributes(java.nio.file.Path directory) {
+  static boolean takesAttributes(java.nio.file.Path directory) {
     try {
       Files.setAttribute(directory, NOTE, new byte[1]);
       return true;

@@ -62,22 +62,44 @@ public enum Crc {
    * @param stored four bytes a sector, likewise
    */
   public BitSet failedSectors(ByteBuffer data, ByteBuffer stored, int sectorBytes) {
+    long[] marks = marksFor(stored.limit() / BYTES);
+    markFailed(data, stored, sectorBytes, marks);
+    return BitSet.valueOf(marks);
+  }
+
+  /** Room for one bit a sector. */
+  public static long[] marksFor(int sectors) {
+    return new long[(sectors + Long.SIZE - 1) / Long.SIZE];
+  }
+
+  /**
+   * Like {@link #failedSectors}, with no branch on what it finds, or the JVM would throw its
+   * compiled code away at the first damage that it meets.
+   *
+   * @param marks gains a bit for each sector that fails, laid out as for {@link BitSet}
+   * @return zero if none fails
+   */
+  public int markFailed(ByteBuffer data, ByteBuffer stored, int sectorBytes, long[] marks) {
     int sectors = stored.limit() / BYTES;
-    long[] failed = new long[(sectors + Long.SIZE - 1) / Long.SIZE];
     Checksum checksum = newChecksum();
     ByteBuffer view = data.duplicate();
     int start = 0;
+    int anySyndrome = 0;
     for (int sector = 0; sector < sectors; sector++) {
       int end = start + Math.min(sectorBytes, data.limit() - start);
       checksum.reset();
       checksum.update(view.limit(end).position(start));
-      long syndrome =
-          Integer.toUnsignedLong((int) checksum.getValue() ^ stored.getInt(sector * BYTES));
-      // No branch, or the JVM would throw its compiled code away at the first damage that it meets.
-      failed[sector / Long.SIZE] |= (long) Long.signum(syndrome) << sector;
+      int syndrome = (int) checksum.getValue() ^ stored.getInt(sector * BYTES);
+      marks[sector / Long.SIZE] |= (long) Long.signum(Integer.toUnsignedLong(syndrome)) << sector;
+      anySyndrome |= syndrome;
       start = end;
     }
-    return BitSet.valueOf(failed);
+    return anySyndrome;
+  }
+
+  /** Whether this JVM computes it by table, at several times the cost of the processor's way. */
+  public boolean isByTable() {
+    return this == CRC32C && NEW_CRC32C == null;
   }
 
   /** How many bits a codeword has, which is how many candidates {@link #locateFlip} tries. */

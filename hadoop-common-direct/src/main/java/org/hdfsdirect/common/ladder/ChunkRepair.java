@@ -30,6 +30,7 @@ public final class ChunkRepair {
   private final Map<Integer, MendedSector> mended;
   private Rung donorRung = Rung.PEER;
   private boolean inPlace;
+  private boolean picked;
 
   /**
    * Starts with every damaged sector of the local copy pending.
@@ -52,9 +53,24 @@ public final class ChunkRepair {
     return repair;
   }
 
+  /**
+   * Likewise, for damaged sectors that were picked from among their neighbours. It settles only
+   * those on whose version all copies agree, since it takes the neighbours to rank versions. Finish
+   * it without guesses, which need the rest of the page.
+   */
+  public static ChunkRepair ofPicked(ChunkCopy local) {
+    ChunkRepair repair = inPlace(local, 0);
+    repair.picked = true;
+    return repair;
+  }
+
   /** The sectors that are damaged and not mended yet. */
   public BitSet pending() {
     return (BitSet) pending.clone();
+  }
+
+  public boolean isDone() {
+    return pending.isEmpty();
   }
 
   /** The sectors mended so far, by index. Before {@link #finish}, two replicas vouch for each. */
@@ -235,6 +251,10 @@ public final class ChunkRepair {
    * be the right one, and the donor wrong under its checksum.
    */
   private boolean sparesOurSector(int sector, MendedSector result) {
+    if (!local.absentChecksums().get(sector)
+        && local.crc().of(result.data()) == local.checksums()[sector]) {
+      return true;
+    }
     SectorCopy own = local.sector(sector);
     byte[] data = own.data();
     if (own.checksum() == null
@@ -255,8 +275,22 @@ public final class ChunkRepair {
     return copiesOf(sector).stream().filter(copy -> vouchesFor(copy, result)).count();
   }
 
+  /** No donor speaks against it, and one half of our own sector is kept. */
+  private boolean isUndisputed(int sector, MendedSector result) {
+    byte[] data = result.data();
+    if (local.crc().of(data) == local.checksums()[sector] && allShareLocalChecksum(sector)) {
+      return true;
+    }
+    List<SectorCopy> all = copiesOf(sector);
+    SectorCopy own = all.get(0);
+    return all.subList(1, all.size()).stream().noneMatch(donor -> donor.contradicts(data))
+        && (vouchesFor(own, result)
+            || (Arrays.equals(own.data(), data) && vouchersFor(sector, result) > 0));
+  }
+
   private void settle(int sector, MendedSector result) {
-    if (inPlace && !sparesOurSector(sector, result)) {
+    if ((inPlace && !sparesOurSector(sector, result))
+        || (picked && !isUndisputed(sector, result))) {
       return;
     }
     boolean copied = result.rung() == Rung.PEER;

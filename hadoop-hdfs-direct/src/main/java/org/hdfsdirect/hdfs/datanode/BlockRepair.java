@@ -153,7 +153,7 @@ final class BlockRepair {
     DamageReports reports = new DamageReports(replicas, nameNodes, ledger, metrics, lanes);
     workers = new VolumeWorkers(errands, reports, replicas.clock(), lanes);
     checkIns = new CheckIns(replicas, nameNodes, ledger, this::hasLoaded, lanes);
-    var packets = new VerifiedReads.PacketBuffers(buffers, settings.maxPacketBytes());
+    var packets = new VerifiedReads.PacketSupplies(buffers, settings.maxPacketBytes(), donors);
     reads = new VerifiedReads(replicas, inspector, shapes, mender, sweeper, damage, wear, packets);
     chunks = new ChunkServer(world.network(), replicas, inspector, buffers, ledger, damage);
   }

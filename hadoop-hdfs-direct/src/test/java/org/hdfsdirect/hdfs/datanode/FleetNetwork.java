@@ -32,6 +32,11 @@ record FleetNetwork(Fleet fleet) implements PeerNetwork {
   public void throttle(int bytesSent) {}
 
   @Override
+  public int keepAliveMillis() {
+    return 0;
+  }
+
+  @Override
   public Peer connect(DatanodeID id, ExtendedBlock block, Duration timeout) throws IOException {
     FleetNode node = fleet.nodes.get(id.getXferPort());
     if (!node.isUp()) {

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -16,12 +17,13 @@ import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.peer.ChunkReply;
-import org.hdfsdirect.hdfs.datanode.peer.ChunkRequest;
+import org.hdfsdirect.hdfs.datanode.peer.EarlyRequests;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
 import org.hdfsdirect.hdfs.datanode.peer.Question;
 import org.hdfsdirect.hdfs.datanode.peer.ReplicaExtent;
 import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
+import org.hdfsdirect.hdfs.support.threads.DaemonClock;
 
 /** Brings other DataNodes' copies to a repair, no more of them than it needs. */
 public final class ChunkDonors {
@@ -44,23 +46,50 @@ public final class ChunkDonors {
     this.peers = peers;
 
     this.damage = damage;
-    decoder = new StripeDecoder(peers, conf, mayGuess);
+    decoder = new StripeDecoder(conf, mayGuess);
+  }
+
+  public DonorLine lineFor(ReplicaId replica, DaemonClock clock) {
+    return new DonorLine(this, new EarlyRequests(peers), replica, clock);
   }
 
   /** Offers copies until nothing is pending or nobody is left to ask. */
   Round offerTo(ChunkRepair repair, ReplicaId replica, long offset, ChunkCopy local)
       throws IOException {
-    Round round = new Round(repair, replica, offset, local);
-    Optional<Placement> kept = locator.locate(replica);
-    if (kept.isPresent()) {
-      round.offerFrom(kept.get());
+    try (EarlyRequests early = new EarlyRequests(peers)) {
+      Round round = new Round(repair, replica, SectorPlaces.of(offset, local), local, early);
+      Optional<Placement> kept = locate(replica);
+      if (kept.isPresent()) {
+        round.offerFrom(kept.get());
+      }
+      Optional<Placement> fresh =
+          repair.isDone() ? Optional.empty() : locator.locateAfresh(replica);
+      if (fresh.isPresent() && !holdersOf(fresh).equals(holdersOf(kept))) {
+        round.offerFrom(fresh.get());
+      }
+      return round;
     }
-    Optional<Placement> fresh =
-        repair.pending().isEmpty() ? Optional.empty() : locator.locateAfresh(replica);
-    if (fresh.isPresent() && !holdersOf(fresh).equals(holdersOf(kept))) {
-      round.offerFrom(fresh.get());
+  }
+
+  Optional<Placement> locate(ReplicaId replica) {
+    return locator.locate(replica);
+  }
+
+  /** Asks those whom a round would ask first: so many replicas, or the sources of a decode. */
+  void askAhead(
+      ReplicaId replica,
+      Placement placement,
+      SectorPlaces places,
+      EarlyRequests early,
+      int replicas) {
+    List<PeerHolder> holders = donorsOf(replica, placement);
+    for (int at = 0; at < Math.min(replicas, holders.size()); at++) {
+      early.send(holders.get(at).node(), places.request(replica, places.all()));
     }
-    return round;
+    if (holders.isEmpty() && placement.striping() != null && placement.confirms(replica)) {
+      new StripeSources(early, placement, replica, places, places.all())
+          .askAhead(places.all(), false);
+    }
   }
 
   /** The .meta header that the block's other holders have. */
@@ -76,6 +105,14 @@ public final class ChunkDonors {
         .findFirst();
   }
 
+  /** In the order of asking. */
+  private List<PeerHolder> donorsOf(ReplicaId replica, Placement placement) {
+    return peers.promptFirst(
+        placement.striping() == null
+            ? placement.holders()
+            : placement.holdersOf(replica.blockId()));
+  }
+
   private static Optional<Set<PeerHolder>> holdersOf(Optional<Placement> placement) {
     return placement.map(known -> Set.copyOf(known.holders()));
   }
@@ -84,20 +121,31 @@ public final class ChunkDonors {
   final class Round {
     private final ChunkRepair repair;
     private final ReplicaId replica;
-    private final long offset;
+    private final SectorPlaces places;
     private final ChunkCopy local;
-    private final Set<DatanodeID> answered = new HashSet<>();
-    private final Map<PeerHolder, ChunkCopy> offered = new HashMap<>();
+    private final EarlyRequests early;
+    private final Set<DatanodeID> answered = new HashSet<>(4);
+    private final Map<PeerHolder, ChunkCopy> offered = new HashMap<>(4);
 
     private boolean holdersNamed;
     private int spareCopies;
     private int failedCopies;
 
-    private Round(ChunkRepair repair, ReplicaId replica, long offset, ChunkCopy local) {
+    Round(
+        ChunkRepair repair,
+        ReplicaId replica,
+        SectorPlaces places,
+        ChunkCopy local,
+        EarlyRequests early) {
       this.repair = repair;
       this.replica = replica;
-      this.offset = offset;
+      this.places = places;
       this.local = local;
+      this.early = early;
+    }
+
+    int replicasAsked() {
+      return answered.size();
     }
 
     /** Until then a copy that would settle the matter may exist, and no guess is due. */
@@ -116,39 +164,43 @@ public final class ChunkDonors {
     void reportOtherVersions() {
       for (Map.Entry<PeerHolder, ChunkCopy> donor : offered.entrySet()) {
         if (repair.isContradictedBy(donor.getValue())) {
-          damage.versionConflict(replica, donor.getKey().node(), offset);
+          damage.versionConflict(replica, donor.getKey().node(), places.offset());
         }
       }
     }
 
-    private void offerFrom(Placement placement) throws IOException {
+    void offerFrom(Placement placement) throws IOException {
       holdersNamed = true;
+      int live = 0;
+      for (PeerHolder holder : placement.holders()) {
+        live += holder.marked() ? 0 : 1;
+      }
       spareCopies =
           Math.max(
               0,
-              placement.liveHolders().size()
+              live
                   - (placement.striping() == null
                       ? 0
                       : placement.striping().getNumDataUnits() - 1));
       // Stock may have marked a replica because it is another file's, under the same id.
-      boolean trustsMarked = placement.ownMarked() && placement.liveHolders().isEmpty();
+      boolean trustsMarked = placement.ownMarked() && live == 0;
       boolean latest = placement.confirms(replica);
-      for (PeerHolder holder : peers.promptFirst(placement.holdersOf(replica.blockId()))) {
-        if (repair.pending().isEmpty() || answered.size() >= MAX_ASKED) {
+      for (PeerHolder holder : donorsOf(replica, placement)) {
+        if (repair.isDone() || answered.size() >= MAX_ASKED) {
           return;
         }
         if (!answered.contains(holder.node())
             && ask(holder, latest, trustsMarked || !holder.marked())) {
           answered.add(holder.node());
         }
-        failedCopies += repair.pending().isEmpty() ? 0 : 1;
+        failedCopies += repair.isDone() ? 0 : 1;
       }
-      if (!repair.pending().isEmpty() && placement.striping() != null && latest) {
+      if (!repair.isDone() && placement.striping() != null && latest) {
         StripeDecoder.Decode decode =
-            decoder.decode(placement, replica, offset, local, repair.pending());
+            decoder.decode(early, placement, replica, places, local, repair.pending());
         repair.offerDecoded(decode.copy());
         for (PeerHolder odd : decode.oddSources()) {
-          damage.versionConflict(placement.recordOf(odd.blockId()), odd.node(), offset);
+          damage.versionConflict(placement.recordOf(odd.blockId()), odd.node(), places.offset());
         }
       }
     }
@@ -162,7 +214,7 @@ public final class ChunkDonors {
         // A lost .meta file then costs a hundredth of the block.
         Optional<ChunkCopy> checksums = fetch(holder, new BitSet(), latest);
         checksums.ifPresent(repair::tryChecksumsOf);
-        if (checksums.isEmpty() || repair.pending().isEmpty()) {
+        if (checksums.isEmpty() || repair.isDone()) {
           return checksums.isPresent();
         }
       }
@@ -178,15 +230,15 @@ public final class ChunkDonors {
 
     private Optional<ChunkCopy> fetch(PeerHolder holder, BitSet wanted, boolean latest) {
       Optional<ChunkReply> reply =
-          peers.fetch(
-              holder.node(),
-              new ChunkRequest(replica, offset, local.data().length, local.sectorBytes(), wanted),
-              latest);
+          early.fetch(holder.node(), places.request(replica, wanted), latest);
       reply.map(ChunkReply::later).ifPresent(repair::tryLaterChecksums);
       return reply.map(ChunkReply::copy);
     }
 
     private boolean lacksOnlyChecksums() {
+      if (local.absentChecksums().isEmpty()) {
+        return false;
+      }
       BitSet withChecksums = repair.pending();
       withChecksums.andNot(local.absentChecksums());
       return withChecksums.isEmpty() && !repair.pending().intersects(local.absentData());

@@ -2,8 +2,10 @@ package org.hdfsdirect.hdfs.datanode.mend;
 
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalInt;
 import org.hdfsdirect.common.ladder.ChunkCopy;
@@ -15,11 +17,11 @@ import org.hdfsdirect.hdfs.datanode.damage.BadSector;
 import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 
-/** A chunk as read from disk, being overwritten sector by sector with what is proven. */
+/** Sectors as read from disk, being overwritten sector by sector with what is proven. */
 final class ChunkDraft {
   private static final int UNKNOWN_BITS = -1;
 
-  private final long offset;
+  private final long[] offsets;
   private final ChunkCopy copy;
   private final BitSet overlaid = new BitSet();
   private final BitSet mended = new BitSet();
@@ -27,13 +29,17 @@ final class ChunkDraft {
   private final List<BadSector> findings = new ArrayList<>();
   private int presumed;
 
-  ChunkDraft(long offset, ChunkCopy asRead) {
-    this.offset = offset;
+  ChunkDraft(SectorPlaces places, ChunkCopy asRead) {
+    offsets = places.offsets();
     this.copy = asRead;
   }
 
   long offset() {
-    return offset;
+    return offsets[0];
+  }
+
+  long offsetOf(int sector) {
+    return offsets[sector];
   }
 
   ChunkCopy copy() {
@@ -118,8 +124,11 @@ final class ChunkDraft {
 
   void overlay(List<SectorFix> queued) {
     for (SectorFix fix : queued) {
-      overwrite(sectorOf(fix), fix.data(), fix.checksum());
-      overlaid.set(sectorOf(fix));
+      int sector = sectorOf(fix);
+      if (sector >= 0) {
+        overwrite(sector, fix.data(), fix.checksum());
+        overlaid.set(sector);
+      }
     }
   }
 
@@ -138,8 +147,33 @@ final class ChunkDraft {
       byte[] data = Objects.requireNonNull(copy.sector(sector).data());
       SectorFix fix =
           new SectorFix(
-              offsetOf(sector), data, copy.checksums()[sector], Rung.REREAD, true, true, null);
-      note(fix, UNKNOWN_BITS, 0);
+              offsets[sector], data, copy.checksums()[sector], Rung.REREAD, true, true, null);
+      note(sector, fix, UNKNOWN_BITS, 0);
+    }
+  }
+
+  /** The sectors that start before an offset, less those that have a fix. */
+  BitSet unfixedBefore(long end, List<SectorFix> known) {
+    int atEnd = Arrays.binarySearch(offsets, end);
+    BitSet unfixed = new BitSet();
+    unfixed.set(0, atEnd < 0 ? -atEnd - 1 : atEnd);
+    for (SectorFix fix : known) {
+      int sector = sectorOf(fix);
+      if (sector >= 0) {
+        unfixed.clear(sector);
+      }
+    }
+    return unfixed;
+  }
+
+  /** Takes those of the open sectors that are proven, and leaves the others open. */
+  void takeAll(Map<Integer, MendedSector> proven, BitSet open) {
+    for (int sector = open.nextSetBit(0); sector >= 0; sector = open.nextSetBit(sector + 1)) {
+      MendedSector result = proven.get(sector);
+      if (result != null) {
+        take(sector, result);
+        open.clear(sector);
+      }
     }
   }
 
@@ -153,19 +187,26 @@ final class ChunkDraft {
             : Integer.bitCount(copy.checksums()[sector] ^ checksum);
     SectorFix fix =
         new SectorFix(
-            offsetOf(sector),
+            offsets[sector],
             data,
             checksum,
             proven.rung(),
             dataBits != 0,
             checksumBits != 0,
             proven.rung().isGuess() ? copy.sector(sector) : null);
-    note(fix, dataBits, checksumBits);
+    note(sector, fix, dataBits, checksumBits);
     overwrite(sector, data, checksum);
   }
 
-  private void note(SectorFix fix, int wrongDataBits, int wrongChecksumBits) {
-    mended.set(sectorOf(fix));
+  /** For a sector that is to be served, and is right on disk by now. */
+  SectorFix fixFor(int sector, MendedSector proven) {
+    byte[] data = proven.data();
+    return new SectorFix(
+        offsets[sector], data, copy.crc().of(data), proven.rung(), false, false, null);
+  }
+
+  private void note(int sector, SectorFix fix, int wrongDataBits, int wrongChecksumBits) {
+    mended.set(sector);
     fixes.add(fix);
     findings.add(
         new BadSector(
@@ -180,18 +221,23 @@ final class ChunkDraft {
     copy.putChecksum(sector, checksum);
   }
 
+  /** Negative if it has no such sector. */
   private int sectorOf(SectorFix fix) {
-    return (int) ((fix.offset() - offset) / copy.sectorBytes());
-  }
-
-  private long offsetOf(int sector) {
-    return offset + (long) sector * copy.sectorBytes();
+    return Arrays.binarySearch(offsets, fix.offset());
   }
 
   private int bitsApart(int sector, byte[] proven) {
-    BitSet differing =
-        BitSet.valueOf(ByteBuffer.wrap(copy.data(), sector * copy.sectorBytes(), proven.length));
-    differing.xor(BitSet.valueOf(proven));
-    return differing.cardinality();
+    ByteBuffer stored = ByteBuffer.wrap(copy.data());
+    ByteBuffer right = ByteBuffer.wrap(proven);
+    int start = sector * copy.sectorBytes();
+    int bits = 0;
+    int at = 0;
+    for (; at <= proven.length - Long.BYTES; at += Long.BYTES) {
+      bits += Long.bitCount(stored.getLong(start + at) ^ right.getLong(at));
+    }
+    for (; at < proven.length; at++) {
+      bits += Integer.bitCount((stored.get(start + at) ^ proven[at]) & 0xFF);
+    }
+    return bits;
   }
 }

@@ -14,7 +14,7 @@ import org.hdfsdirect.common.ladder.DecodedSector;
 import org.hdfsdirect.common.ladder.StripeCoder;
 import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
-import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
+import org.hdfsdirect.hdfs.datanode.peer.EarlyRequests;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.support.compat.HadoopStripeCoder;
 
@@ -23,15 +23,14 @@ import org.hdfsdirect.hdfs.support.compat.HadoopStripeCoder;
  * intact in that row, so a group may be damaged in every one of its blocks.
  */
 final class StripeDecoder {
-  private final PeerClient peers;
+
   private final Configuration conf;
   private final boolean mayGuess;
 
   /** Making one takes far longer than decoding a sector. */
   private final Map<ErasureCodingPolicy, HadoopStripeCoder> coders = new ConcurrentHashMap<>();
 
-  StripeDecoder(PeerClient peers, Configuration conf, boolean mayGuess) {
-    this.peers = peers;
+  StripeDecoder(Configuration conf, boolean mayGuess) {
     this.conf = conf;
     this.mayGuess = mayGuess;
   }
@@ -45,10 +44,16 @@ final class StripeDecoder {
    */
   record Decode(ChunkCopy copy, Set<PeerHolder> oddSources) {}
 
-  Decode decode(Placement group, ReplicaId replica, long offset, ChunkCopy local, BitSet wanted)
+  Decode decode(
+      EarlyRequests early,
+      Placement group,
+      ReplicaId replica,
+      SectorPlaces places,
+      ChunkCopy local,
+      BitSet wanted)
       throws IOException {
     ErasureCodingPolicy policy = Objects.requireNonNull(group.striping());
-    StripeSources sources = new StripeSources(peers, group, replica, offset, local, wanted);
+    StripeSources sources = new StripeSources(early, group, replica, places, wanted);
     ChunkCopy copy = ChunkCopy.absent(local.sectorBytes(), local.data().length, local.crc());
     Set<PeerHolder> odd = new HashSet<>();
     BitSet unproven = (BitSet) wanted.clone();

@@ -2,57 +2,48 @@ package org.hdfsdirect.hdfs.datanode.mend;
 
 import java.util.BitSet;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
-import java.util.function.Function;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
-import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.common.ladder.Ladder;
 import org.hdfsdirect.common.ladder.SectorCopy;
 import org.hdfsdirect.common.ladder.StripeRow;
 import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
-import org.hdfsdirect.hdfs.datanode.peer.ChunkRequest;
-import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
-import org.hdfsdirect.hdfs.datanode.peer.Question;
+import org.hdfsdirect.hdfs.datanode.peer.ChunkReply;
+import org.hdfsdirect.hdfs.datanode.peer.EarlyRequests;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 
 /** What the other internal blocks of a group hold in the rows that are to be decoded. */
 final class StripeSources {
-  private final PeerClient peers;
+  private final EarlyRequests early;
   private final Placement group;
-  private final long offset;
-  private final int sectorBytes;
+  private final SectorPlaces places;
+  private final long[] offsets;
+  private final ReplicaId[] blocks;
   private final int dataUnits;
-  private final int units;
   private final int ownUnit;
-  private final long rangeBytes;
   private final Map<Integer, Row> rows = new HashMap<>();
 
   StripeSources(
-      PeerClient peers,
-      Placement group,
-      ReplicaId replica,
-      long offset,
-      ChunkCopy local,
-      BitSet wanted) {
+      EarlyRequests early, Placement group, ReplicaId replica, SectorPlaces places, BitSet wanted) {
     ErasureCodingPolicy policy = Objects.requireNonNull(group.striping());
-    this.peers = peers;
+    this.early = early;
     this.group = group;
-    this.offset = offset;
-    sectorBytes = local.sectorBytes();
+    this.places = places;
+    offsets = places.offsets();
     dataUnits = policy.getNumDataUnits();
-    units = dataUnits + policy.getNumParityUnits();
     ownUnit = (int) (replica.blockId() - group.recorded().blockId());
-    rangeBytes = (long) local.sectors() * sectorBytes;
-    for (int sector : wanted.stream().toArray()) {
-      StripeRow row =
-          new StripeRow(policy.getNumDataUnits(), policy.getNumParityUnits(), sectorBytes);
-      for (int unit = 0; unit < units; unit++) {
-        if (unit != ownUnit && (long) sector * sectorBytes >= lengthOf(unit)) {
+    blocks = new ReplicaId[dataUnits + policy.getNumParityUnits()];
+    for (int unit = 0; unit < blocks.length; unit++) {
+      blocks[unit] = group.recordOf(group.recorded().blockId() + unit);
+    }
+    for (int sector = wanted.nextSetBit(0); sector >= 0; sector = wanted.nextSetBit(sector + 1)) {
+      StripeRow row = new StripeRow(dataUnits, policy.getNumParityUnits(), places.sectorBytes());
+      for (int unit = 0; unit < blocks.length; unit++) {
+        if (isPadding(unit, sector)) {
           row.pad(unit);
         }
       }
@@ -79,65 +70,65 @@ final class StripeSources {
    * @param all whether to go on past the fewest that a decode needs
    */
   void gather(BitSet sectors, boolean all, boolean mayGuess) {
-    Map<PeerHolder, ChunkRequest> wave = new LinkedHashMap<>();
-    // Those that are sure to be needed are asked together, and then one at a time.
-    int unitsLeftInWave = all ? units : dataUnits - paddedUnitsOf(sectors);
-    for (int unit = 0; unit < units && !sectors.isEmpty(); unit++) {
-      for (PeerHolder holder :
-          unit == ownUnit ? List.<PeerHolder>of() : group.holdersOf(blockOf(unit).blockId())) {
-        BitSet needed = neededFrom(unit, sectors, all);
-        if (!needed.isEmpty()) {
-          wave.put(
-              holder, new ChunkRequest(blockOf(unit), offset, lengthOf(unit), sectorBytes, needed));
-          if (--unitsLeftInWave <= 0) {
-            fetch(wave);
-          }
+    if (sectors.isEmpty()) {
+      return;
+    }
+    askAhead(sectors, all);
+    for (int unit = 0; unit < blocks.length; unit++) {
+      for (PeerHolder holder : group.holders()) {
+        if (unit != ownUnit && holder.blockId() == blocks[unit].blockId()) {
+          fetch(holder, unit, neededFrom(unit, sectors, all));
         }
       }
     }
-    fetch(wave);
-    sectors.stream().mapToObj(this::at).forEach(row -> row.fillUp(mayGuess));
+    for (int sector = sectors.nextSetBit(0); sector >= 0; sector = sectors.nextSetBit(sector + 1)) {
+      at(sector).fillUp(mayGuess);
+    }
+  }
+
+  /** Those that are sure to be needed are asked together. */
+  void askAhead(BitSet sectors, boolean all) {
+    int unitsLeft = all ? blocks.length : dataUnits;
+    for (int unit = 0; unit < blocks.length; unit++) {
+      // The first row has the least padding.
+      unitsLeft -= isPadding(unit, sectors.nextSetBit(0)) ? 1 : 0;
+    }
+    for (int unit = 0; unit < blocks.length && unitsLeft > 0; unit++) {
+      BitSet needed = neededFrom(unit, sectors, all);
+      for (PeerHolder holder : group.holders()) {
+        if (unit != ownUnit && holder.blockId() == blocks[unit].blockId() && !needed.isEmpty()) {
+          early.send(holder.node(), places.requestInGroup(blocks[unit], needed));
+          unitsLeft--;
+          break;
+        }
+      }
+    }
   }
 
   private BitSet neededFrom(int unit, BitSet sectors, boolean all) {
     BitSet needed = new BitSet();
-    sectors.stream()
-        .filter(sector -> !row(sector).has(unit) && (all || !row(sector).canDecode()))
-        .forEach(needed::set);
+    for (int sector = sectors.nextSetBit(0); sector >= 0; sector = sectors.nextSetBit(sector + 1)) {
+      needed.set(sector, !row(sector).has(unit) && (all || !row(sector).canDecode()));
+    }
     return needed;
   }
 
-  /** In the first of these rows, which has the fewest. */
-  private int paddedUnitsOf(BitSet sectors) {
-    long start = (long) sectors.nextSetBit(0) * sectorBytes;
-    int padded = 0;
-    for (int unit = 0; unit < units; unit++) {
-      padded += unit != ownUnit && start >= lengthOf(unit) ? 1 : 0;
+  private void fetch(PeerHolder holder, int unit, BitSet needed) {
+    if (needed.isEmpty()) {
+      return;
     }
-    return padded;
+    ChunkReply reply =
+        early.fetch(holder.node(), places.requestInGroup(blocks[unit], needed), true).orElse(null);
+    for (int sector = needed.nextSetBit(0);
+        reply != null && sector >= 0;
+        sector = needed.nextSetBit(sector + 1)) {
+      at(sector).add(holder, unit, reply.copy().sector(sector));
+    }
   }
 
-  /** Empties the wave. */
-  private void fetch(Map<PeerHolder, ChunkRequest> wave) {
-    Function<PeerHolder, ChunkRequest> asked = holder -> Objects.requireNonNull(wave.get(holder));
-    peers
-        .gather(wave.keySet(), holder -> Question.sectors(holder.node(), asked.apply(holder)))
-        .forEach(
-            (holder, copy) -> {
-              int unit = (int) (holder.blockId() - group.recorded().blockId());
-              asked.apply(holder).wanted().stream()
-                  .forEach(sector -> at(sector).add(holder, unit, copy.sector(sector)));
-            });
-    wave.clear();
-  }
-
-  private ReplicaId blockOf(int unit) {
-    return group.recordOf(group.recorded().blockId() + unit);
-  }
-
-  /** In the last stripe a block may end before ours, or go on past it. */
-  private int lengthOf(int unit) {
-    return (int) Math.max(0, Math.min(rangeBytes, blockOf(unit).lengthBytes() - offset));
+  /** In the last stripe a block may end before ours. */
+  private boolean isPadding(int unit, int sector) {
+    return unit != ownUnit && offsets[sector] >= blocks[unit].lengthBytes();
   }
 
   private Row at(int sector) {

@@ -2,7 +2,6 @@ package org.hdfsdirect.hdfs.datanode.peer;
 
 import java.nio.ByteBuffer;
 import java.util.BitSet;
-import java.util.Optional;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
@@ -25,6 +24,10 @@ public record ChunkReply(
     @Nullable ChunkCopy later,
     @Nullable ReplicaExtentProto extent,
     long receivedBytes) {
+  /**
+   * @param data of the sectors that have a place in the reply
+   * @param checksums of the whole range
+   */
   static ChunkReply of(
       ChunkRequest request,
       @Nullable MetaHeader header,
@@ -38,7 +41,10 @@ public record ChunkReply(
 
   /** Adds what only the chunk op tells. */
   ChunkReply with(ChunkRequest request, ChunkResponseProto response) {
-    ByteBuffer checksums = response.getLaterChecksums().asReadOnlyByteBuffer();
+    if (!response.hasLaterChecksums() && !response.hasExtent()) {
+      return this;
+    }
+    ByteBuffer checksums = ByteBuffer.wrap(response.getLaterChecksums().toByteArray());
     return new ChunkReply(
         header,
         copy,
@@ -59,16 +65,16 @@ public record ChunkReply(
       BitSet sent,
       ByteBuffer checksums) {
     BitSet absent = new BitSet();
-    absent.set(0, request.sectors());
-    absent.andNot(sent);
-    Optional<SectorLayout> comparable =
-        Optional.ofNullable(header)
-            .flatMap(MetaHeader::layout)
-            .filter(layout -> layout.sectorBytes() == request.sectorBytes());
+    BitSet placed = request.placed();
+    int place = 0;
+    for (int sector = placed.nextSetBit(0); sector >= 0; sector = placed.nextSetBit(sector + 1)) {
+      absent.set(place++, !sent.get(sector));
+    }
+    Crc crc = header == null || header.sectorBytes() != request.sectorBytes() ? null : header.crc();
     return OpenReplica.copyOf(
-        comparable.orElse(new SectorLayout(Crc.CRC32C, request.sectorBytes())),
+        new SectorLayout(crc == null ? Crc.CRC32C : crc, request.sectorBytes()),
         data,
         absent,
-        comparable.isPresent() ? checksums : ByteBuffer.allocate(0));
+        crc == null ? ByteBuffer.allocate(0) : request.pick(checksums, Crc.BYTES));
   }
 }

@@ -1,21 +1,23 @@
 package org.hdfsdirect.hdfs.datanode.peer;
 
 import java.net.ProtocolException;
+import java.nio.ByteBuffer;
 import java.util.BitSet;
-import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
-import org.apache.hadoop.security.token.Token;
 import org.apache.hadoop.thirdparty.protobuf.ByteString;
 import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.BlockTokenProto;
 import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.ChunkRequestProto;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Asks for part of a chunk, or of a stretch of them.
  *
  * @param length zero to ask only for the donor's .meta header
  * @param wanted the sectors whose bytes are wanted
+ * @param picked if not null, the reply holds only these sectors, side by side, of which the wanted
+ *     are some. Such a request is a reader's, and the donor may keep its files open for the next.
  * @param errand what else the donor is asked for
  * @param seed of a signature's weights
  */
@@ -25,6 +27,7 @@ public record ChunkRequest(
     int length,
     int sectorBytes,
     BitSet wanted,
+    @Nullable BitSet picked,
     Errand errand,
     long seed) {
   /** More than any disk holds, and little enough that no position in either file overflows. */
@@ -44,11 +47,15 @@ public record ChunkRequest(
   }
 
   public ChunkRequest(ReplicaId replica, long offset, int length, int sectorBytes, BitSet wanted) {
-    this(replica, offset, length, sectorBytes, wanted, Errand.NONE, 0);
+    this(replica, offset, length, sectorBytes, wanted, null, Errand.NONE, 0);
+  }
+
+  public ChunkRequest picking(BitSet sectors) {
+    return new ChunkRequest(replica, offset, length, sectorBytes, wanted, sectors, errand, seed);
   }
 
   static ChunkRequest forErrand(ReplicaId replica, Errand errand, long offset, long seed) {
-    return new ChunkRequest(replica, offset, 0, 1, new BitSet(), errand, seed);
+    return new ChunkRequest(replica, offset, 0, 1, new BitSet(), null, errand, seed);
   }
 
   /**
@@ -85,7 +92,14 @@ public record ChunkRequest(
       wanted.and(BitSet.valueOf(proto.getWantedSectors().asReadOnlyByteBuffer()));
     }
     return new ChunkRequest(
-        replica, offset, length, sectorBytes, wanted, errandOf(proto), proto.getSignatureSeed());
+        replica,
+        offset,
+        length,
+        sectorBytes,
+        wanted,
+        null,
+        errandOf(proto),
+        proto.getSignatureSeed());
   }
 
   private static Errand errandOf(ChunkRequestProto proto) {
@@ -102,21 +116,19 @@ public record ChunkRequest(
         "The range is longer than " + SectorLayout.STRETCH_BYTES + " bytes");
   }
 
-  ChunkRequestProto toProto(Token<BlockTokenIdentifier> token) {
+  ChunkRequestProto toProto(BlockTokenProto token) {
     ChunkRequestProto.Builder proto = ChunkRequestProto.newBuilder();
     if (errand == Errand.SIGNATURE) {
       proto.setSignatureSeed(seed);
     } else if (errand == Errand.QUICK_DIGEST) {
       proto.setTakesCrcDigest(true);
     }
+    if (picked != null) {
+      proto.setTakesOpenFiles(true);
+    }
     return proto
         .setBlock(replica.toProto())
-        .setToken(
-            BlockTokenProto.newBuilder()
-                .setIdentifier(ByteString.copyFrom(token.getIdentifier()))
-                .setPassword(ByteString.copyFrom(token.getPassword()))
-                .setKind(token.getKind().toString())
-                .setService(token.getService().toString()))
+        .setToken(token)
         .setOffsetBytes(offset)
         .setLengthBytes(length)
         .setSectorBytes(sectorBytes)
@@ -125,6 +137,54 @@ public record ChunkRequest(
         .setTakesEarlierGeneration(length > 0)
         .setWantedSectors(ByteString.copyFrom(wanted.toByteArray()))
         .build();
+  }
+
+  /** Whether the answer to this request holds all that the other wants, in the same places. */
+  boolean covers(ChunkRequest other) {
+    BitSet lacking = (BitSet) other.wanted.clone();
+    lacking.andNot(wanted);
+    return lacking.isEmpty()
+        && equals(
+            new ChunkRequest(
+                other.replica,
+                other.offset,
+                other.length,
+                other.sectorBytes,
+                wanted,
+                other.picked,
+                other.errand,
+                other.seed));
+  }
+
+  /** The sectors that have a place in the reply. */
+  BitSet placed() {
+    if (picked != null) {
+      return picked;
+    }
+    BitSet all = new BitSet();
+    all.set(0, sectors());
+    return all;
+  }
+
+  /** Takes what the reply holds from the bytes, or the checksums, of the whole range. */
+  ByteBuffer pick(ByteBuffer whole, int unitBytes) {
+    if (picked == null) {
+      return whole;
+    }
+    ByteBuffer kept = ByteBuffer.allocate(picked.cardinality() * unitBytes);
+    for (int sector = picked.nextSetBit(0);
+        sector >= 0 && sector * unitBytes < whole.limit();
+        sector = picked.nextSetBit(sector + 1)) {
+      int length = Math.min(unitBytes, whole.limit() - sector * unitBytes);
+      System.arraycopy(
+          whole.array(),
+          whole.arrayOffset() + sector * unitBytes,
+          kept.array(),
+          kept.position(),
+          length);
+      kept.position(kept.position() + length);
+    }
+    return kept.flip();
   }
 
   int sectors() {

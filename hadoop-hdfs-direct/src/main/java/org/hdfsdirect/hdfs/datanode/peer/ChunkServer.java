@@ -51,25 +51,21 @@ public record ChunkServer(
     DamageRecorder damage) {
   private static final Logger LOG = LoggerFactory.getLogger(ChunkServer.class);
 
-  /** Returns false, with nothing consumed, if the next op on the connection is one of stock's. */
+  /**
+   * Returns false, with nothing consumed, if the next op on the connection is one of stock's. After
+   * a reader's request it stays for the next, and fails as stock's wait for an op does.
+   */
   public boolean serveIfChunkOp(DataInputStream in, OutputStream out, Peer connection)
       throws IOException {
-    in.mark(Short.BYTES + Byte.BYTES);
-    if (in.readShort() != DataTransferProtocol.DATA_TRANSFER_VERSION
-        || in.readByte() != ChunkWire.OP_CODE) {
-      in.reset();
+    if (!takeOpCode(in)) {
       return false;
     }
-    try {
-      ChunkRequestProto proto =
-          ChunkRequestProto.parseFrom(ChunkWire.readMessage(in, ChunkWire.MAX_REQUEST_BYTES));
-      authorize(proto);
-      ChunkRequest request = ChunkRequest.of(proto);
-      byte[] answer = answer(request, proto.getTakesEarlierGeneration());
-      out.write(answer);
-      out.flush();
-      if (request.length() > 0) {
-        network.throttle(answer.length);
+    try (DonorFiles files = new DonorFiles(replicas)) {
+      while (serve(in, out, files) && network.keepAliveMillis() > 0) {
+        connection.setReadTimeout(network.keepAliveMillis());
+        if (!takeOpCode(in)) {
+          break;
+        }
       }
     } catch (SecretManager.InvalidToken refused) {
       refuse(out, connection, ChunkStatusProto.CHUNK_UNAUTHORIZED, refused);
@@ -77,6 +73,35 @@ public record ChunkServer(
       refuse(out, connection, ChunkStatusProto.CHUNK_REFUSED, malformed);
     }
     return true;
+  }
+
+  private static boolean takeOpCode(DataInputStream in) throws IOException {
+    in.mark(Short.BYTES + Byte.BYTES);
+    if (in.readShort() != DataTransferProtocol.DATA_TRANSFER_VERSION
+        || in.readByte() != ChunkWire.OP_CODE) {
+      in.reset();
+      return false;
+    }
+    return true;
+  }
+
+  /** Returns whether the files are worth keeping open. */
+  private boolean serve(DataInputStream in, OutputStream out, DonorFiles files) throws IOException {
+    ChunkRequestProto proto =
+        ChunkRequestProto.parseFrom(ChunkWire.readMessage(in, ChunkWire.MAX_REQUEST_BYTES));
+    authorize(proto);
+    ChunkRequest request = ChunkRequest.of(proto);
+    boolean keepsFiles = proto.getTakesOpenFiles() && request.length() > 0;
+    if (!keepsFiles) {
+      files.close();
+    }
+    byte[] answer = answer(request, proto.getTakesEarlierGeneration(), files);
+    out.write(answer);
+    out.flush();
+    if (request.length() > 0) {
+      network.throttle(answer.length);
+    }
+    return keepsFiles;
   }
 
   private void authorize(ChunkRequestProto request) throws IOException {
@@ -94,7 +119,8 @@ public record ChunkServer(
     }
   }
 
-  private byte[] answer(ChunkRequest request, boolean takesEarlier) throws IOException {
+  private byte[] answer(ChunkRequest request, boolean takesEarlier, DonorFiles files)
+      throws IOException {
     Optional<StoredReplica> held =
         replicas
             .find(request.replica().key())
@@ -108,10 +134,18 @@ public record ChunkServer(
     if (request.errand() == ChunkRequest.Errand.WARNING) {
       ledger.warn(held.get());
     }
-    try (ReplicaFile meta = ReplicaFile.openMeta(replicas, held.get());
-        ReplicaFile data = ReplicaFile.openData(replicas, held.get());
-        BufferPool.Lease scratch = buffers.lease(request.length())) {
-      return answer(request, held.get(), data, meta, scratch.buffer());
+    try (BufferPool.Lease scratch = buffers.lease(request.length())) {
+      DonorFiles.Opened opened = files.kept(held.get());
+      if (opened == null) {
+        opened = files.open(held.get(), meta -> shapeOf(held.get(), meta, request.replica()));
+      }
+      byte[] answer = answer(request, opened, scratch.buffer());
+      // A truncate and an append may have come between, and left other bytes that pass.
+      boolean changed =
+          held.get().id().generationStamp() == request.replica().generationStamp()
+              && held.get().stage() == StoredReplica.Stage.FINALIZED
+              && !replicas.isCurrent(held.get());
+      return changed ? answer(request, false, files) : answer;
     } catch (FileNotFoundException moved) {
       if (replicas.isCurrent(held.get()) && !held.get().dataFile().exists()) {
         damage.suspect(held.get());
@@ -120,21 +154,26 @@ public record ChunkServer(
     }
   }
 
-  private byte[] answer(
-      ChunkRequest request,
-      StoredReplica held,
-      ReplicaFile data,
-      ReplicaFile meta,
-      ByteBuffer scratch)
+  private MetaShape shapeOf(StoredReplica held, ReplicaFile meta, ReplicaId asked)
       throws IOException {
-    long generationsAhead = held.id().generationStamp() - request.replica().generationStamp();
     // Checksums are worth having even if the block file has lost the bytes that would prove the
     // header.
-    boolean cut = generationsAhead == 0 && held.sealed() && held.id().lengthBytes() == 0;
-    MetaShape shape =
-        held.stage() == StoredReplica.Stage.UNFINISHED
-            ? inspector.examineUnfinished(held, meta)
-            : inspector.glance(cut ? held.withLength(request.replica().lengthBytes()) : held, meta);
+    boolean cut =
+        held.id().generationStamp() == asked.generationStamp()
+            && held.sealed()
+            && held.id().lengthBytes() == 0;
+    return held.stage() == StoredReplica.Stage.UNFINISHED
+        ? inspector.examineUnfinished(held, meta)
+        : inspector.glance(cut ? held.withLength(asked.lengthBytes()) : held, meta);
+  }
+
+  private byte[] answer(ChunkRequest request, DonorFiles.Opened opened, ByteBuffer scratch)
+      throws IOException {
+    StoredReplica held = opened.held();
+    ReplicaFile data = opened.data();
+    ReplicaFile meta = opened.meta();
+    MetaShape shape = opened.shape();
+    long generationsAhead = held.id().generationStamp() - request.replica().generationStamp();
     Optional<SectorLayout> layout =
         shape.layout().filter(own -> own.sectorBytes() == request.sectorBytes());
     if (request.length() > SectorLayout.STRETCH_BYTES
@@ -178,12 +217,6 @@ public record ChunkServer(
           request,
           response.getExtentBuilder());
     }
-    // A truncate and an append may have come between, and left other bytes that pass.
-    if (generationsAhead == 0
-        && held.stage() == StoredReplica.Stage.FINALIZED
-        && !replicas.isCurrent(held)) {
-      return answer(request, false);
-    }
     // Another generation shares its bytes with this one unless it was truncated in between. So its
     // bytes are worth trying against the asker's checksums, but its own checksums do not prove
     // them.
@@ -197,8 +230,10 @@ public record ChunkServer(
         && request.replica().lengthBytes() == held.id().lengthBytes()
         && (!shape.isSound()
             || (layout.isPresent()
+                && !range.isIntact(readAs.crc(), List.of())
                 && !range.isIntact(
-                    readAs.crc(), waitingFixes(new HealTarget(held, readAs), request))))) {
+                    readAs.crc(), waitingFixes(new HealTarget(held, readAs), request))))
+        && replicas.isCurrent(held)) {
       damage.suspect(held);
     }
     return range.frame(response);

@@ -106,6 +106,9 @@ record DonorRange(ChunkRequest request, ByteBuffer data, ByteBuffer checksums, B
     long settledBytes = Math.min(request.length(), held.id().lengthBytes() - request.offset());
     int settled =
         held.sealed() ? request.sectors() : (int) Math.max(0, settledBytes / request.sectorBytes());
+    if (settled == request.sectors()) {
+      return ByteString.copyFrom(checksums.duplicate().clear());
+    }
     byte[] known = new byte[checksums.capacity()];
     checksums.get(0, known, 0, settled * Crc.BYTES);
     return ByteString.copyFrom(known);
@@ -118,11 +121,16 @@ record DonorRange(ChunkRequest request, ByteBuffer data, ByteBuffer checksums, B
     response.setSentSectors(ByteString.copyFrom(sent.toByteArray()));
     int dataBytes = request.lengthOf(sent);
     byte[] frame = ChunkWire.encode(response.build(), dataBytes);
-    int at = frame.length - dataBytes;
-    for (int sector = sent.nextSetBit(0); sector >= 0; sector = sent.nextSetBit(sector + 1)) {
-      data.get(sector * request.sectorBytes(), frame, at, request.lengthOf(sector));
+    copy(sent, frame, frame.length - dataBytes);
+    return frame;
+  }
+
+  private void copy(BitSet sectors, byte[] into, int start) {
+    ByteBuffer view = data.duplicate();
+    int at = start;
+    for (int sector = sectors.nextSetBit(0); sector >= 0; sector = sectors.nextSetBit(sector + 1)) {
+      view.position(sector * request.sectorBytes()).get(into, at, request.lengthOf(sector));
       at += request.lengthOf(sector);
     }
-    return frame;
   }
 }

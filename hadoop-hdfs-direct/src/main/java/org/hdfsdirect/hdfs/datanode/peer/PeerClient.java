@@ -54,7 +54,7 @@ public final class PeerClient implements Closeable {
 
   /** Keeps the order, except that peers which were slow of late go last. */
   public List<PeerHolder> promptFirst(List<PeerHolder> holders) {
-    List<PeerHolder> prompt = new ArrayList<>();
+    List<PeerHolder> prompt = new ArrayList<>(holders.size());
     List<PeerHolder> slow = new ArrayList<>();
     for (PeerHolder holder : holders) {
       (stateOf(holder.node()).isSlow() ? slow : prompt).add(holder);
@@ -71,7 +71,15 @@ public final class PeerClient implements Closeable {
    */
   public Optional<ChunkReply> fetch(
       DatanodeID node, ChunkRequest request, boolean latestGeneration) {
-    Optional<ChunkReply> reply = ask(new Question<>(node, request, Optional::of));
+    return fetch(node, request, latestGeneration, Optional.empty());
+  }
+
+  Optional<ChunkReply> fetch(
+      DatanodeID node,
+      ChunkRequest request,
+      boolean latestGeneration,
+      Optional<PeerConnection> askedOn) {
+    Optional<ChunkReply> reply = answerTo(new Question<>(node, request, Optional::of), askedOn);
     if (!latestGeneration && stateOf(node).isStock()) {
       reply.map(ChunkReply::copy).ifPresent(raw -> raw.absentChecksums().set(0, raw.sectors()));
     }
@@ -127,7 +135,7 @@ public final class PeerClient implements Closeable {
   }
 
   /** Empty if the request has yet to be sent in the ordinary way. */
-  private Optional<PeerConnection> sendAhead(DatanodeID node, ChunkRequest request) {
+  Optional<PeerConnection> sendAhead(DatanodeID node, ChunkRequest request) {
     PeerState peer = stateOf(node);
     return peer.isStock() || peer.isDownFor(request.replica().blockId())
         ? Optional.empty()

@@ -17,7 +17,7 @@ import org.hdfsdirect.hdfs.support.threads.DaemonClock;
 
 /** One connection to a peer, past SASL, on which each answer has a deadline. */
 final class PeerConnection implements Closeable {
-  private static final int IN_BUFFER_BYTES = 64 * 1024;
+  private static final int IN_BUFFER_BYTES = 32 * 1024;
   private static final int OUT_BUFFER_BYTES = 1024;
 
   private final Peer peer;

@@ -28,6 +28,9 @@ public interface PeerNetwork {
   /** Waits for as long as a reader of so many bytes would. */
   void throttle(int bytesSent);
 
+  /** How long a connection may lie idle between two ops; zero if it serves only one. */
+  int keepAliveMillis();
+
   /** A real DataNode's. */
   record Sockets(DataNode datanode) implements PeerNetwork {
     @Override
@@ -63,6 +66,11 @@ public interface PeerNetwork {
         IOUtils.closeSocket(socket);
         throw failure;
       }
+    }
+
+    @Override
+    public int keepAliveMillis() {
+      return DirectDataNode.keepAliveMillis(datanode);
     }
 
     @Override

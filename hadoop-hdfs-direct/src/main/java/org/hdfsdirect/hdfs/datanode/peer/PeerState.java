@@ -14,7 +14,7 @@ final class PeerState {
   /** A peer is passed over for this many times as long as it made us wait. */
   private static final int PENALTY_FACTOR = 10;
 
-  private static final int MAX_IDLE_CONNECTIONS = 8;
+  private static final int MAX_IDLE_CONNECTIONS = 32;
   private static final Duration STOCK_REMEMBERED = Duration.ofMinutes(5);
 
   /** Under the 4 s after which a DataNode closes an idle connection. */

@@ -75,7 +75,10 @@ public final class ReadBlockExchange implements Exchange {
     sent.set(0, request.sectors());
     // Stock also says "no checksums" when its .meta file is missing or its header has a flip.
     MetaHeader believed = header.crc() == null || header.sectorBytes() <= 0 ? null : header;
-    return Optional.of(ChunkReply.of(request, believed, data.array(), sent, checksums.flip()));
+    ByteBuffer placed = request.pick(data.flip(), request.sectorBytes());
+    byte[] bytes = new byte[placed.limit()];
+    placed.get(bytes);
+    return Optional.of(ChunkReply.of(request, believed, bytes, sent, checksums.flip()));
   }
 
   private static void receive(DataInputStream in, ByteBuffer data, ByteBuffer checksums)

@@ -1,27 +1,20 @@
 package org.hdfsdirect.hdfs.datanode.read;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.Closeable;
-import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
-import java.util.BitSet;
 import java.util.OptionalInt;
-import java.util.concurrent.TimeoutException;
 import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.hdfs.server.datanode.ChunkChecksum;
-import org.apache.hadoop.hdfs.server.datanode.DiskFileCorruptException;
 import org.apache.hadoop.hdfs.util.DataTransferThrottler;
 import org.apache.hadoop.util.DataChecksum;
 import org.hdfsdirect.common.crc.Crc;
-import org.hdfsdirect.common.ladder.ChunkCopy;
-import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
-import org.hdfsdirect.hdfs.datanode.mend.MendRequest;
-import org.hdfsdirect.hdfs.datanode.mend.MendedChunk;
-import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
@@ -36,9 +29,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One BlockSender's packets. Every sector is checked in the very buffer that is sent. A sector
- * beyond repair goes out as it is on disk, so that the client sees the checksum error that it would
- * see on stock, and in a packet of its own, so that it takes no good bytes with it.
+ * One BlockSender's packets. Every sector is checked in the very buffer that is sent. From the
+ * first that fails, a {@link MendingRead} fills them.
  */
 public final class VerifiedRead implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(VerifiedRead.class);
@@ -53,6 +45,10 @@ public final class VerifiedRead implements Closeable {
   /** From then on packets double as the stream does, up to the limit. */
   private static final int PACKETS_PER_DOUBLING = 16;
 
+  private static final BlindFork FILL =
+      new BlindFork(VerifiedRead::fillHealthy, VerifiedRead::fillMending);
+  private static final BlindFork AFTER_LOAD = new BlindFork(read -> {}, VerifiedRead::meetDamage);
+
   private final VerifiedReads reads;
   private final StoredReplica stored;
   private final SectorLayout layout;
@@ -64,8 +60,21 @@ public final class VerifiedRead implements Closeable {
   private BufferPool.@Nullable Lease lease;
   private long leasedForBytes;
   private long bytesSent;
-  private boolean metDamage;
   private boolean closingSent;
+  private @Nullable MendingRead mending;
+
+  /** One once there is a mending read. A number, since a boolean would take a branch. */
+  private int metDamage;
+
+  /** Of the packet that is being sent. */
+  private @Nullable Order order;
+
+  private record Order(
+      long offset,
+      long endOffset,
+      long startNanos,
+      @Nullable ChunkChecksum lastChecksum,
+      boolean takesDirect) {}
 
   /**
    * @param writersChecksum for a replica that is being written, that of its last partial sector at
@@ -137,10 +146,22 @@ public final class VerifiedRead implements Closeable {
       return 0;
     }
     long startNanos = reads.nanos();
-    Packet next = packetFor(out, endOffset - offset);
-    next.clear();
+    Packet next;
     if (offset < endOffset) {
-      fill(next, replicaOver(dataIn), offset, endOffset, startNanos, lastChecksum);
+      if (endOffset > stored.id().lengthBytes()) {
+        throw new IOException(stored.id() + " changed while it was being opened");
+      }
+      if (replica == null) {
+        replica = new OpenReplica(stored, layout, reads.dataFile(stored, dataIn), meta);
+      }
+      order =
+          new Order(
+              offset, endOffset, startNanos, lastChecksum, PacketSink.takesDirectBuffers(out));
+      FILL.take(metDamage, this);
+      next = requireNonNull(packet);
+    } else {
+      next = packetFor(PacketSink.takesDirectBuffers(out), 0, 0);
+      next.clear();
     }
     int dataBytes = next.dataBytes();
     closingSent = offset + dataBytes >= endOffset;
@@ -158,6 +179,9 @@ public final class VerifiedRead implements Closeable {
 
   @Override
   public void close() throws IOException {
+    if (mending != null) {
+      mending.close();
+    }
     if (lease != null) {
       lease.close();
     }
@@ -165,128 +189,58 @@ public final class VerifiedRead implements Closeable {
     (replica == null ? meta : replica).close();
   }
 
-  private void fill(
-      Packet next,
-      OpenReplica from,
-      long offset,
-      long endOffset,
-      long readNanos,
-      @Nullable ChunkChecksum lastChecksum)
-      throws IOException {
-    if (endOffset > stored.id().lengthBytes()) {
-      throw new IOException(stored.id() + " changed while it was being opened");
-    }
-    long sectors = Math.min(next.maxSectors(), Math.max(1, packetBytes() / layout.sectorBytes()));
-    BitSet failed =
-        next.load(from, offset, (int) Math.min(endOffset - offset, sectors * layout.sectorBytes()));
-    int last = ChunkCopy.sectorsIn(next.dataBytes(), layout.sectorBytes()) - 1;
-    if (failed.get(last)
-        && offset + next.dataBytes() > stored.settledBytes(layout)
-        && writersChecksum.isPresent()
-        && next.adoptLastChecksum(writersChecksum.getAsInt())) {
-      failed.clear(last);
-    }
-    // A bad sector beside the packet can fail its read, and the next reader's too.
-    if (failed.isEmpty() && (metDamage || !(from.data().hasFailed() || meta.hasFailed()))) {
-      return;
-    }
-    reads.sawDamage(stored);
-    metDamage = true;
-    for (SectorFix fix :
-        reads.mender().queuedFixes(from, new ByteRange(offset, offset + next.dataBytes()))) {
-      int fixed = (int) ((fix.offset() - offset) / layout.sectorBytes());
-      next.replace(fixed, fix);
-      failed.clear(fixed);
-    }
-    int sector = failed.nextSetBit(0);
-    while (sector >= 0) {
-      long sectorOffset = offset + (long) sector * layout.sectorBytes();
-      long chunkOffset = sectorOffset - sectorOffset % layout.chunkBytes();
-      // The packet's sector s is sector s + shift of what is mended.
-      int shift = (int) ((offset - chunkOffset) / layout.sectorBytes());
-      BitSet suspects = new BitSet();
-      for (int each = sector; each >= 0; each = failed.nextSetBit(each + 1)) {
-        suspects.set(each + shift);
-      }
-      MendedChunk mended = mend(from, chunkOffset, suspects, readNanos, lastChecksum);
-      int end = mended.copy().sectors() - shift;
-      for (; sector >= 0 && sector < end; sector = failed.nextSetBit(sector + 1)) {
-        next.replace(sector, mended.copy(), sector + shift);
-        boolean unreadable = mended.copy().absentData().get(sector + shift);
-        if (mended.lost().get(sector + shift) && (sendChecksums || unreadable)) {
-          stopAtLoss(next, sector, mended, sector + shift);
-          return;
-        }
-      }
-    }
-  }
-
-  private long packetBytes() {
+  private void fillHealthy() throws IOException {
+    Order wanted = requireNonNull(order);
+    OpenReplica from = requireNonNull(replica);
     long earnedBytes =
         bytesSent < BYTES_AT_STOCK_SIZE
             ? STOCK_PACKET_BYTES
             : Long.highestOneBit(bytesSent) / PACKETS_PER_DOUBLING;
-    // More damage is likely, and a stretch of it takes no more round trips than a chunk.
-    long leastBytes = metDamage ? SectorLayout.STRETCH_BYTES : 0;
-    return Math.min(Math.max(earnedBytes, leastBytes), reads.maxPacketBytes());
+    long packetBytes = Math.min(earnedBytes, reads.maxPacketBytes());
+    int failed =
+        packetFor(wanted.takesDirect(), wanted.endOffset() - wanted.offset(), packetBytes)
+            .load(from, wanted.offset(), wanted.endOffset(), packetBytes);
+    // A bad sector beside the packet can fail its read, and the next reader's too.
+    AFTER_LOAD.take(from.data().hasFailed() || meta.hasFailed() ? 1 : failed, this);
   }
 
-  private MendedChunk mend(
-      OpenReplica from,
-      long chunkOffset,
-      BitSet suspects,
-      long readNanos,
-      @Nullable ChunkChecksum lastChecksum)
-      throws IOException {
-    MendRequest request =
-        new MendRequest(
-            from,
-            chunkOffset,
-            suspects,
-            readNanos,
+  private void meetDamage() throws IOException {
+    Order wanted = requireNonNull(order);
+    ChunkChecksum last = wanted.lastChecksum();
+    MendingRead stream =
+        new MendingRead(
+            reads,
+            requireNonNull(replica),
+            sendChecksums,
             stored.sealed()
-                ? Replicas.checksumIn(lastChecksum == null ? null : lastChecksum.getChecksum())
-                : writersChecksum,
-            MendRequest.Caller.READER);
-    try {
-      return reads.mender().mend(request);
-    } catch (TimeoutException crowdedOut) {
-      LOG.warn("Repair of {} did not start in time; sending what is on disk", stored.id());
-    } catch (RuntimeException bug) {
-      LOG.error("Repair of {} failed; sending what is on disk", stored.id(), bug);
+                ? Replicas.checksumIn(last == null ? null : last.getChecksum())
+                : writersChecksum);
+    if (stream.begin(requireNonNull(packet), wanted.startNanos())) {
+      mending = stream;
+      metDamage = 1;
     }
-    return request.unmended();
   }
 
-  private void stopAtLoss(Packet next, int sector, MendedChunk mended, int sectorOfChunk)
-      throws IOException {
-    if (sector == 0 && mended.copy().absentData().get(sectorOfChunk)) {
-      String problem =
-          "Cannot read " + stored.id() + " at offset " + mended.rangeOf(sectorOfChunk).start();
-      // Makes stock look into the replica, which a truncate or a delete gives no reason for.
-      throw reads.isCurrent(stored)
-          ? new DiskFileCorruptException(problem)
-          : new EOFException(problem);
+  private void fillMending() throws IOException {
+    Order wanted = requireNonNull(order);
+    MendingRead stream = requireNonNull(mending);
+    if (!stream.hasRoom()) {
+      stream.buildIn(
+          packetFor(
+              wanted.takesDirect(), wanted.endOffset() - wanted.offset(), stream.packetBytes()));
     }
-    next.keepFirst(Math.max(1, sector));
+    packet = stream.fill(wanted.offset(), wanted.endOffset());
   }
 
-  private OpenReplica replicaOver(InputStream dataIn) throws IOException {
-    if (replica == null) {
-      replica = new OpenReplica(stored, layout, reads.dataFile(stored, dataIn), meta);
-    }
-    return replica;
-  }
-
-  private Packet packetFor(OutputStream out, long rangeBytes) {
-    long wantedBytes = Math.min(rangeBytes, packetBytes());
+  private Packet packetFor(boolean takesDirect, long rangeBytes, long packetBytes) {
+    long wantedBytes = Math.min(rangeBytes, packetBytes);
     if (packet == null || (lease != null && wantedBytes > leasedForBytes)) {
       leasedForBytes = wantedBytes;
       if (lease != null) {
         lease.close();
       }
       int sectorRoom = (int) Math.max(1, Math.min(layout.sectorBytes(), stored.id().lengthBytes()));
-      if (PacketSink.takesDirectBuffers(out)) {
+      if (takesDirect) {
         lease = reads.lease(Math.max(wantedBytes, sectorRoom));
       }
       ByteBuffer buffer;

@@ -10,6 +10,7 @@ import org.apache.hadoop.hdfs.server.datanode.DirectDataNode;
 import org.apache.hadoop.hdfs.server.datanode.DiskFileCorruptException;
 import org.apache.hadoop.hdfs.server.datanode.Replica;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
+import org.hdfsdirect.hdfs.datanode.mend.ChunkDonors;
 import org.hdfsdirect.hdfs.datanode.mend.MendGate;
 import org.hdfsdirect.hdfs.datanode.mend.ShapeRepair;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
@@ -32,10 +33,10 @@ public record VerifiedReads(
     Sweeper sweeper,
     DamageRecorder damage,
     WearLedger wear,
-    PacketBuffers packets) {
+    PacketSupplies packets) {
 
-  /** Where packets are built, and how large they may grow. */
-  public record PacketBuffers(BufferPool pool, int maxPacketBytes) {}
+  /** Where packets are built, how large they may grow, and who has their failed sectors. */
+  public record PacketSupplies(BufferPool pool, int maxPacketBytes, ChunkDonors donors) {}
 
   /**
    * Empty where the read is left to stock: the replica has no checksums, or has lost its block file

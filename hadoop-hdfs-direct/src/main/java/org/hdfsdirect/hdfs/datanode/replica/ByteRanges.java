@@ -22,11 +22,13 @@ public final class ByteRanges {
   }
 
   public boolean overlaps(ByteRange range) {
-    return ranges.intersects(rangeOf(range));
+    return !ranges.isEmpty() && ranges.intersects(rangeOf(range));
   }
 
   public void remove(ByteRange range) {
-    ranges.remove(rangeOf(range));
+    if (!ranges.isEmpty()) {
+      ranges.remove(rangeOf(range));
+    }
   }
 
   public boolean isEmpty() {
@@ -34,9 +36,11 @@ public final class ByteRanges {
   }
 
   public List<ByteRange> toList() {
-    return ranges.asRanges().stream()
-        .map(range -> new ByteRange(range.lowerEndpoint(), range.upperEndpoint()))
-        .toList();
+    return ranges.isEmpty()
+        ? List.of()
+        : ranges.asRanges().stream()
+            .map(range -> new ByteRange(range.lowerEndpoint(), range.upperEndpoint()))
+            .toList();
   }
 
   private static Range<Long> rangeOf(ByteRange range) {

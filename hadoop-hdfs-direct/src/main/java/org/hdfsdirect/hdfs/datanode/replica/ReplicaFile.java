@@ -211,6 +211,34 @@ public final class ReplicaFile implements Closeable {
     }
   }
 
+  /**
+   * Like {@link #read}, from the page cache. It shares no branch with heals and sweeps, whose first
+   * run would otherwise cost every reader its compiled code.
+   */
+  public void readForPacket(ByteBuffer into, long position) throws IOException {
+    FileChannel open = channel;
+    if (open == null || !into.isDirect() || hasFailed() || isShunned()) {
+      read(into, position);
+      return;
+    }
+    long startNanos = failures.nowNanos();
+    int length = into.remaining();
+    int count;
+    try {
+      count =
+          fileIo.positional(
+              volume, OPERATION.READ, file, position, length, () -> open.read(into, position));
+    } catch (ClosedChannelException interrupted) {
+      throw interrupted;
+    } catch (IOException unreadable) {
+      noteFailure(position, length, startNanos);
+      throw unreadable;
+    }
+    if (count > 0 && count < length) {
+      read(into, position + count);
+    }
+  }
+
   /** One system call. Returns false at the end of the file. */
   private boolean readOnce(ByteBuffer into, long position) throws IOException {
     if (failures.isPresumedBad(file, new ByteRange(position, position + into.remaining()))) {
@@ -236,14 +264,18 @@ public final class ReplicaFile implements Closeable {
     } catch (ClosedChannelException interrupted) {
       throw interrupted;
     } catch (IOException unreadable) {
-      long tookNanos = failures.nowNanos() - startNanos;
-      failureNanosLeft -= tookNanos;
-      if (eitherWay != null && window == null) {
-        eitherWay.distrustCache();
-      }
-      failures.failed(file, new ByteRange(position, position + length), tookNanos);
+      noteFailure(position, length, startNanos);
       throw unreadable;
     }
+  }
+
+  private void noteFailure(long position, int length, long startNanos) {
+    long tookNanos = failures.nowNanos() - startNanos;
+    failureNanosLeft -= tookNanos;
+    if (eitherWay != null && window == null) {
+      eitherWay.distrustCache();
+    }
+    failures.failed(file, new ByteRange(position, position + length), tookNanos);
   }
 
   /** Larger reads fail at once, since their callers then go page by page. */

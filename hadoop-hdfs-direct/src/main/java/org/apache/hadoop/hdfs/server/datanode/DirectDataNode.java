@@ -120,6 +120,10 @@ public final class DirectDataNode {
     return Duration.ofMillis(datanode.getDnConf().heartBeatInterval);
   }
 
+  public static int keepAliveMillis(DataNode datanode) {
+    return datanode.getDnConf().socketKeepaliveTimeout;
+  }
+
   /** What limits clients' reads. Empty if nothing does; Hadoop 3.3 has no such setting. */
   public static Optional<DataTransferThrottler> readThrottle(DataNode datanode) {
     try {
