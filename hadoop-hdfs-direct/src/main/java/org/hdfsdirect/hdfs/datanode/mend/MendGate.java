@@ -75,7 +75,7 @@ public final class MendGate {
         claimed++;
       }
       MendedChunk mended = mendInSlots(request, claimed);
-      own.complete(request.replica().isShunned() ? Optional.empty() : Optional.of(mended));
+      own.complete(Optional.of(mended).filter(request::mayShare));
       return mended;
     } catch (InterruptedException | ExecutionException stopped) {
       Thread.currentThread().interrupt();
