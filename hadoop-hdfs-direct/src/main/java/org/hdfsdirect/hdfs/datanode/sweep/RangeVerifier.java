@@ -15,6 +15,7 @@ import org.hdfsdirect.hdfs.datanode.replica.ByteRanges;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
+import org.hdfsdirect.hdfs.datanode.replica.SectorCheck;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
@@ -177,7 +178,7 @@ public record RangeVerifier(
       ByteBuffer stored = buffer.slice(length, checksumBytes);
       BitSet failed = source.data().salvage(data, offset, layout.sectorBytes());
       failed.or(source.meta().salvage(stored, layout.checksumPosition(offset), Crc.BYTES));
-      failed.or(layout.crc().failedSectors(data, stored, layout.sectorBytes()));
+      failed.or(SectorCheck.failedSectors(layout, data, stored));
       return failed;
     }
 
