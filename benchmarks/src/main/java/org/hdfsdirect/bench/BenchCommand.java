@@ -39,7 +39,8 @@ public final class BenchCommand implements Callable<Integer> {
       paramLabel = "EXPERIMENT",
       description = {
         "Any of healthy, sweep, pages, cold, peer, crowd, growth, replicas, survival, onepage,",
-        "new-jvms, network, file-checksum, erasure, worn, scrub, lookups and micro. Default: all."
+        "new-jvms, counts, network, file-checksum, erasure, worn, scrub, lookups and micro.",
+        "Default: all."
       })
   List<String> names = new ArrayList<>();
 
@@ -82,6 +83,7 @@ public final class BenchCommand implements Callable<Integer> {
         new Survival(),
         new FileChecksums(),
         new NewJvms(),
+        new RepairCost(),
         new Network(),
         new OnePage(),
         new Erasure(),
@@ -144,7 +146,7 @@ public final class BenchCommand implements Callable<Integer> {
     try {
       Samples samples = lab.run(experiment);
       repeats.add(samples);
-      page.results().save(experiment, new SavedResults.Run(repeats, conditions()));
+      page.results().save(experiment, new SavedResults.Run(repeats, conditions(experiment)));
       page.write();
       experiment
           .tables(samples)
@@ -158,13 +160,13 @@ public final class BenchCommand implements Callable<Integer> {
     }
   }
 
-  private String conditions() throws IOException {
+  private String conditions(Experiment experiment) throws IOException {
     String tuned =
         settings.entrySet().stream().map(entry -> ", `" + entry + "`").collect(joining());
     return "%s: %s%s%s. %s"
         .formatted(
             LocalDate.now(ZoneOffset.UTC),
-            sizes,
+            experiment.describe(sizes),
             tuned,
             profileDirectory == null ? "" : ", under JFR",
             Machine.describe(workDirectory));

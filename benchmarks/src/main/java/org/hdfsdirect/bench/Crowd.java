@@ -10,7 +10,6 @@ import java.util.List;
 import java.util.concurrent.Phaser;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.hdfsdirect.bench.Samples.Series;
-import org.hdfsdirect.faults.cluster.RepairCounts;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.faults.inject.Injection;
 import org.hdfsdirect.faults.report.TextTable;
@@ -54,11 +53,15 @@ final class Crowd implements Experiment {
         Fault fault = Fault.flips(contender == DIRECT ? UBER : 0);
         Injection damage = lab.injector().inject(fault, testbed.replicaFiles());
         PageCache.flush(damage.files());
+        lab.awaitQuiet();
         Series series = samples.of(CASE, contender);
         series.add(BenchMetric.BITS_FLIPPED, damage.bitsFlipped());
         MemoryWatch.during(testbed.cluster(), series, () -> read(files, lab.sizes().crowd, series));
-        RepairCounts.awaitHeals(testbed.cluster(), Testbed.HEAL_LIMIT);
-        testbed.restore(damage);
+        if (contender == DIRECT) {
+          // New files come sooner than the end of healing, which must not run in stock's turn.
+          testbed.discard();
+          testbed.files(shape);
+        }
       }
     }
   }
@@ -103,20 +106,18 @@ final class Crowd implements Experiment {
             "%s readers, %s failures, %s extra"
                 .formatted(
                     number(ours.median(BenchMetric.READERS)), number(failed), bytes(extraBytes)),
-            failed == 0 && ours.sum(BenchMetric.WRONG_BYTES) == 0 && extraBytes <= CAP_BYTES));
+            failed == 0 && ours.sum(BenchMetric.WRONG_BYTES) == 0 && extraBytes <= CAP_BYTES),
+        TargetVerdict.atLeast("their speed", 0.6, "undamaged stock", speed(samples)));
   }
 
   @Override
   public List<Headline> headlines(Samples samples) {
     double extraBytes = extraBytes(samples);
-    double speed =
-        samples.of(CASE, DIRECT).median(BenchMetric.MB_PER_SECOND)
-            / samples.of(CASE, STOCK).median(BenchMetric.MB_PER_SECOND);
     return List.of(
         Headline.ratio(
             Headline.Topic.DAMAGED_DATA,
-            "many readers at once at UBER 1e-5",
-            speed,
+            "first read of 3 replicas at UBER 1e-5 by many readers at once, in warm JVMs",
+            speed(samples),
             "the speed of undamaged stock"),
         Headline.of(
             Headline.Topic.DAMAGED_DATA,
@@ -147,6 +148,11 @@ final class Crowd implements Experiment {
         .add(BenchMetric.READERS_FAILED, tally.failures())
         .add(BenchMetric.WRONG_BYTES, tally.wrongBytes())
         .add(BenchMetric.MB_PER_SECOND, tally.deliveredMegabytes() / seconds);
+  }
+
+  private static double speed(Samples samples) {
+    return samples.of(CASE, DIRECT).median(BenchMetric.MB_PER_SECOND)
+        / samples.of(CASE, STOCK).median(BenchMetric.MB_PER_SECOND);
   }
 
   private static double extraBytes(Samples samples) {

@@ -22,6 +22,8 @@ interface DamageExperiment extends Experiment {
       Series stock = samples.of(trial.name(), STOCK);
       for (int round = 1; round <= trial.rounds(); round++) {
         lab.say(trial.name() + ", round " + round + " of " + trial.rounds());
+        // First, so that our last files are gone, and cost stock no processor time.
+        onOurs.testbed().files(trial.shape());
         if (trial.onStock()) {
           onStock.runUndamaged(trial, stock);
         }

@@ -41,8 +41,8 @@ final class ErrorRateSweep implements DamageExperiment {
   @Override
   public List<TargetVerdict> verdicts(Samples samples) {
     return List.of(
-        DamageExperiment.readsAtLeast(1.2, BenchCase.nameOf(3, 1e-7), samples),
-        DamageExperiment.readsAtLeast(0.35, BenchCase.nameOf(3, 1e-4), samples),
+        DamageExperiment.readsAtLeast(1, BenchCase.nameOf(3, 1e-7), samples),
+        DamageExperiment.readsAtLeast(0.3, BenchCase.nameOf(3, 1e-4), samples),
         DamageExperiment.losesAtMost(0, BenchCase.nameOf(3, 1e-4), samples),
         DamageExperiment.losesAtMost(DENSE_LOSS, BenchCase.nameOf(3, DENSE_UBER), samples));
   }

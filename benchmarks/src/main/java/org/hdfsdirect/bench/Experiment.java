@@ -14,6 +14,11 @@ interface Experiment {
   /** What it does, as a paragraph of Markdown. */
   String method();
 
+  /** The sizes that it goes by, for the line under its tables. */
+  default String describe(BenchSizes sizes) {
+    return sizes.toString();
+  }
+
   void measure(Lab lab, Samples samples) throws IOException;
 
   List<TextTable> tables(Samples samples);

@@ -6,10 +6,15 @@ import org.hdfsdirect.faults.cluster.RepairCounts;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.faults.inject.Injection;
 
-/** One trial: damage every replica, read, wait until healing ends, and read again. */
+/**
+ * One trial: damage every replica and read. The first of a case then waits until healing ends, and
+ * reads again; that takes far longer than writing new files for the next.
+ */
 record FirstRead(Lab lab, Testbed testbed) {
   static final double DENSE_UBER = 1e-4;
   private static final double SPARSE_UBER = 1e-6;
+
+  private static final int SPARSE_READS_PER_PASS = 6;
 
   /** One read lasts a fraction of a second, and every ratio divides by this figure. */
   private static final int UNDAMAGED_READS = 3;
@@ -34,25 +39,27 @@ record FirstRead(Lab lab, Testbed testbed) {
     Parallel.repeatFor(lab.sizes().warmUpNanos(), pass -> files.readWhole(lab.sizes().readers));
   }
 
-  private void warmUpRepair(ClusterShape shape) throws IOException {
+  void warmUpRepair(ClusterShape shape) throws IOException {
     // An erasure-coded group does not survive the dense rate.
     Fault dense = Fault.flips(shape.isStriped() ? DENSE_UBER / 10 : DENSE_UBER);
     Parallel.repeatFor(
         6 * lab.sizes().warmUpNanos(),
         pass -> {
           DataSet files = testbed.files(shape);
+          // What runs once a request is compiled only after thousands of them.
+          for (int read = 0; read < SPARSE_READS_PER_PASS; read++) {
+            lab.injector().inject(Fault.flips(SPARSE_UBER), testbed.replicaFiles());
+            files.readWhole(lab.sizes().readers);
+          }
           lab.injector().inject(dense, testbed.replicaFiles());
-          files.readWhole(lab.sizes().readers);
-          // Most of the damage is still there, on the other replicas.
-          files.readWhole(lab.sizes().readers);
           files.readWhole(lab.sizes().readers);
           testbed.discard();
         });
-    run(BenchCase.flips(shape, SPARSE_UBER, 1), new Samples().of("warm-up", Contender.DIRECT));
   }
 
   void runUndamaged(BenchCase trial, Series series) throws IOException {
     DataSet files = testbed.files(trial.shape());
+    lab.awaitQuiet();
     for (int read = 0; read < UNDAMAGED_READS; read++) {
       evictIfCold(trial);
       series.add(BenchMetric.UNDAMAGED_MB_PER_SECOND, files.readWhole(lab.sizes().readers));
@@ -60,6 +67,7 @@ record FirstRead(Lab lab, Testbed testbed) {
   }
 
   void run(BenchCase trial, Series series) throws IOException {
+    boolean awaitsHeals = !series.has(BenchMetric.FILES);
     DataSet files = testbed.files(trial.shape());
     Injection damage = lab.injector().inject(trial.fault(), testbed.replicaFiles());
     PageCache.flush(damage.files());
@@ -72,8 +80,8 @@ record FirstRead(Lab lab, Testbed testbed) {
         .add(BenchMetric.BITS_FLIPPED, damage.bitsFlipped());
     boolean intact;
     try (DataSet.Streams streams = files.openAll()) {
-      intact = readFirst(files, streams, series);
-      if (intact && !healsSlowly(series)) {
+      intact = readFirst(files, streams, awaitsHeals, series);
+      if (intact && awaitsHeals && !healsSlowly(series)) {
         evictIfCold(trial);
         ReadTally again = files.newTally();
         double seconds = streams.readAll(lab.sizes().readers, again);
@@ -83,24 +91,25 @@ record FirstRead(Lab lab, Testbed testbed) {
             .add(BenchMetric.WRONG_BYTES, again.wrongBytes());
       }
     }
-    if (intact) {
+    if (intact && awaitsHeals) {
       testbed.restore(damage);
     } else {
       testbed.discard();
     }
   }
 
-  private boolean readFirst(DataSet files, DataSet.Streams streams, Series series)
+  private boolean readFirst(DataSet files, DataSet.Streams streams, boolean awaited, Series series)
       throws IOException {
     long mendedBefore = RepairCounts.of(testbed.cluster()).mended();
     long receivedBefore = testbed.bytesReceived();
+    lab.awaitQuiet();
     double cpuBefore = testbed.dataNodeCpuSeconds();
     ReadTally tally = files.newTally();
     double seconds = streams.readAll(lab.sizes().readers, tally);
     double cpuSeconds = testbed.dataNodeCpuSeconds() - cpuBefore;
 
     long readEndNanos = System.nanoTime();
-    boolean awaited = !healsSlowly(series);
+
     if (awaited) {
       RepairCounts.awaitHeals(testbed.cluster(), Testbed.HEAL_LIMIT);
     }
@@ -122,7 +131,6 @@ record FirstRead(Lab lab, Testbed testbed) {
     return tally.failures() == 0 && tally.wrongBytes() == 0;
   }
 
-  /** Once healing has outlasted the limit, later rounds of the case do not wait for it. */
   private static boolean healsSlowly(Series series) {
     return series.max(BenchMetric.SECONDS_UNTIL_HEALED) >= Testbed.HEAL_LIMIT.toSeconds();
   }

@@ -2,15 +2,16 @@ package org.hdfsdirect.bench;
 
 import static org.hdfsdirect.faults.report.Figures.number;
 
+import java.util.Arrays;
 import java.util.List;
-import java.util.stream.Stream;
 
 /**
  * A figure for the short page. It is a ratio or a share, so that the full tables do not repeat it.
  *
  * @param ratio NaN for a figure of another kind
+ * @param reference what a ratio is of
  */
-record Headline(Topic topic, List<String> cells, double ratio) {
+record Headline(Topic topic, List<String> cells, double ratio, String reference) {
   enum Topic {
     /** The damage, what stock lost, and what we lost. */
     FILES_LOST,
@@ -21,14 +22,13 @@ record Headline(Topic topic, List<String> cells, double ratio) {
   }
 
   static Headline ratio(Topic topic, String work, double ratio, String reference) {
-    return new Headline(
-        topic, of(topic, work, ratio, number(ratio) + " × " + reference).cells(), ratio);
+    return new Headline(topic, List.of(work, "not measured"), ratio, reference);
   }
 
   /** The figure is NaN where its case did not run. */
   static Headline of(Topic topic, String work, double figure, String text) {
     return new Headline(
-        topic, List.of(work, Double.isNaN(figure) ? "not measured" : text), Double.NaN);
+        topic, List.of(work, Double.isNaN(figure) ? "not measured" : text), Double.NaN, "");
   }
 
   static Headline losses(String name, Samples samples) {
@@ -38,23 +38,53 @@ record Headline(Topic topic, List<String> cells, double ratio) {
             name,
             lostShare(samples.of(name, Contender.STOCK)),
             lostShare(samples.of(name, Contender.DIRECT))),
-        Double.NaN);
+        Double.NaN,
+        "");
   }
 
   /** The speed of our first read of the damage, over stock's where there is none. */
   static Headline firstRead(String name, Samples samples) {
+    return firstRead(name, ", in warm JVMs", samples);
+  }
+
+  static Headline firstRead(String name, String remark, Samples samples) {
     return ratio(
         Topic.DAMAGED_DATA,
-        "first read of " + name,
+        "first read of " + name + remark,
         DamageExperiment.firstReadRatio(name, samples),
         "the speed of undamaged stock");
   }
 
-  /** The cells, and the range for a rerun, given this headline's ratio in each separate run. */
-  List<String> cellsWithRange(List<Double> ratios) {
-    boolean known = ratios.size() > 1 && ratios.stream().allMatch(each -> each > 0);
-    return Stream.concat(cells.stream(), Stream.of(known ? RerunRange.of(ratios).toString() : "-"))
-        .toList();
+  /**
+   * The work, the median of its runs, and their range.
+   *
+   * @param ratios this headline's in each separate run; NaN where a run left it out
+   * @param remark on the runs, if they are of older code
+   */
+  List<String> cellsOver(List<Double> ratios, String remark) {
+    double[] known =
+        ratios.stream()
+            .mapToDouble(each -> each)
+            .filter(each -> !Double.isNaN(each))
+            .sorted()
+            .toArray();
+    if (known.length == 0) {
+      return List.of(cells.get(0), cells.get(1), remark.isEmpty() ? "-" : "one run" + remark);
+    }
+    String range =
+        known.length == 1
+            ? "one run"
+            : "%s to %s in %d runs"
+                .formatted(rounded(known[0]), rounded(known[known.length - 1]), known.length);
+    return List.of(
+        cells.get(0),
+        rounded(Samples.medianOf(Arrays.stream(known))) + " × " + reference,
+        range + remark);
+  }
+
+  /** A third decimal would be noise. */
+  private static String rounded(double ratio) {
+    return number(ratio < 0.1 ? ratio : Math.round(100 * ratio) / 100.0);
   }
 
   private static String lostShare(Samples.Series series) {

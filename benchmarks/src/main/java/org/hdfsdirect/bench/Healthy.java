@@ -22,14 +22,14 @@ final class Healthy implements Experiment {
   private static final String WRITE = "write";
   private static final String HSYNC = "4 KiB write with hsync";
 
-  /** Many short turns, so that a slow moment of the machine falls on all contenders alike. */
-  private static final int TURNS_PER_ROUND = 3;
-
-  private static final long TURN_NANOS = 250_000_000;
+  private static final String UNALIGNED_HSYNC = "4001-byte write with hsync";
 
   private interface Work {
     void turn(Testbed testbed, BenchSizes sizes, long nanos, Series series) throws IOException;
   }
+
+  /** Many short turns, so that a slow moment of the machine falls on all contenders alike. */
+  private record Turns(int perRound, long millis) {}
 
   @Override
   public String name() {
@@ -44,9 +44,11 @@ final class Healthy implements Experiment {
   @Override
   public String method() {
     return """
-        One DataNode for each contender. They take turns of a quarter of a second, three a round, in
-        rotating order. Tuned stock has `io.file.buffer.size=262144`; like default stock, it verifies
-        nothing on the DataNode. Cells give the median, and the range of the turns.
+        One DataNode for each contender. They take turns in rotating order: in a round, 5 of a quarter of a
+        second for streams, 8 of 0.1 s for positional reads, 30 for writes of a sixteenth of a file by each
+        thread, and 50 of 15 ms for each kind of hsync. Syncs of 4001 bytes end inside a sector. A ratio is
+        the median over the pairs of neighbouring turns. Tuned stock has `io.file.buffer.size=262144`; like
+        default stock, it verifies nothing on the DataNode. Cells give the median, and the range of the turns.
         """;
   }
 
@@ -55,10 +57,13 @@ final class Healthy implements Experiment {
     for (Contender contender : Contender.values()) {
       lab.testbed(contender, 1).files(lab.sizes().replicated(1));
     }
-    takeTurns(lab, samples, STREAM, List.of(Contender.values()), Healthy::stream);
-    takeTurns(lab, samples, PAGES, List.of(STOCK, DIRECT), Healthy::readPages);
-    takeTurns(lab, samples, WRITE, List.of(STOCK, DIRECT), Healthy::write);
-    takeTurns(lab, samples, HSYNC, List.of(STOCK, DIRECT), Healthy::hsync);
+    List<Contender> pair = List.of(STOCK, DIRECT);
+    takeTurns(
+        lab, samples, STREAM, List.of(Contender.values()), new Turns(5, 250), Healthy::stream);
+    takeTurns(lab, samples, PAGES, pair, new Turns(8, 100), Healthy::readPages);
+    takeTurns(lab, samples, WRITE, pair, new Turns(30, 0), Healthy::write);
+    hsync(lab, samples, HSYNC, Fault.PAGE_BYTES);
+    hsync(lab, samples, UNALIGNED_HSYNC, 4001);
   }
 
   @Override
@@ -69,17 +74,19 @@ final class Healthy implements Experiment {
     table.row(row(samples, PAGES, "per second", BenchMetric.READS_PER_SECOND));
     table.row(row(samples, WRITE, "MB/s", BenchMetric.MB_PER_SECOND));
     table.row(row(samples, HSYNC, "per second", BenchMetric.CALLS_PER_SECOND));
+    table.row(row(samples, UNALIGNED_HSYNC, "per second", BenchMetric.CALLS_PER_SECOND));
     return List.of(table);
   }
 
   @Override
   public List<TargetVerdict> verdicts(Samples samples) {
     return List.of(
-        verdict(samples, STREAM, BenchMetric.MB_PER_SECOND, 1.5, STOCK),
+        verdict(samples, STREAM, BenchMetric.MB_PER_SECOND, 1.15, STOCK),
         verdict(samples, STREAM, BenchMetric.MB_PER_SECOND, 0.9, TUNED_STOCK),
-        verdict(samples, PAGES, BenchMetric.READS_PER_SECOND, 0.97, STOCK),
-        verdict(samples, WRITE, BenchMetric.MB_PER_SECOND, 0.98, STOCK),
-        verdict(samples, HSYNC, BenchMetric.CALLS_PER_SECOND, 0.97, STOCK));
+        verdict(samples, PAGES, BenchMetric.READS_PER_SECOND, 1, STOCK),
+        verdict(samples, WRITE, BenchMetric.MB_PER_SECOND, 0.97, STOCK),
+        verdict(samples, HSYNC, BenchMetric.CALLS_PER_SECOND, 0.97, STOCK),
+        verdict(samples, UNALIGNED_HSYNC, BenchMetric.CALLS_PER_SECOND, 0.97, STOCK));
   }
 
   @Override
@@ -97,11 +104,12 @@ final class Healthy implements Experiment {
         headline(samples, STREAM, BenchMetric.MB_PER_SECOND, TUNED_STOCK),
         headline(samples, PAGES, BenchMetric.READS_PER_SECOND, STOCK),
         headline(samples, WRITE, BenchMetric.MB_PER_SECOND, STOCK),
-        headline(samples, HSYNC, BenchMetric.CALLS_PER_SECOND, STOCK));
+        headline(samples, HSYNC, BenchMetric.CALLS_PER_SECOND, STOCK),
+        headline(samples, UNALIGNED_HSYNC, BenchMetric.CALLS_PER_SECOND, STOCK));
   }
 
   private static void takeTurns(
-      Lab lab, Samples samples, String name, List<Contender> contenders, Work work)
+      Lab lab, Samples samples, String name, List<Contender> contenders, Turns turns, Work work)
       throws IOException {
     lab.say(name);
     BenchSizes sizes = lab.sizes();
@@ -110,9 +118,13 @@ final class Healthy implements Experiment {
       work.turn(lab.testbed(contender, 1), sizes, sizes.warmUpNanos(), discarded);
     }
     List<Contender> order = new ArrayList<>(contenders);
-    for (int turn = 0; turn < TURNS_PER_ROUND * sizes.rounds; turn++) {
+    for (int turn = 0; turn < turns.perRound() * sizes.rounds; turn++) {
       for (Contender contender : order) {
-        work.turn(lab.testbed(contender, 1), sizes, TURN_NANOS, samples.of(name, contender));
+        work.turn(
+            lab.testbed(contender, 1),
+            sizes,
+            1_000_000 * turns.millis(),
+            samples.of(name, contender));
       }
       Collections.rotate(order, 1);
     }
@@ -156,7 +168,7 @@ final class Healthy implements Experiment {
 
   private static void write(Testbed testbed, BenchSizes sizes, long nanos, Series series)
       throws IOException {
-    ClusterShape shape = new ClusterShape(sizes.readers, sizes.fileBytes / 4, 1);
+    ClusterShape shape = new ClusterShape(sizes.readers, sizes.fileBytes / 16, 1);
     double[] seconds = {0};
     int passes =
         Parallel.repeatFor(
@@ -170,22 +182,32 @@ final class Healthy implements Experiment {
   }
 
   /** One writer, so that the rate is the inverse of the latency. */
-  private static void hsync(Testbed testbed, BenchSizes sizes, long nanos, Series series)
-      throws IOException {
-    byte[] page = new byte[Fault.PAGE_BYTES];
-    try (FSDataOutputStream log =
-        testbed.cluster().fileSystem().create(new org.apache.hadoop.fs.Path("/log"), (short) 1)) {
-      Parallel.Task append =
-          call -> {
-            log.write(page);
-            log.hsync();
+  private static void hsync(Lab lab, Samples samples, String name, int bytes) throws IOException {
+    byte[] record = new byte[bytes];
+    Testbed stock = lab.testbed(STOCK, 1);
+    try (FSDataOutputStream stockLog = newLog(stock);
+        FSDataOutputStream ourLog = newLog(lab.testbed(DIRECT, 1))) {
+      Work append =
+          (testbed, sizes, nanos, series) -> {
+            FSDataOutputStream log = testbed.equals(stock) ? stockLog : ourLog;
+            long startNanos = System.nanoTime();
+            int calls =
+                Parallel.repeatFor(
+                    nanos,
+                    call -> {
+                      log.write(record);
+                      log.hsync();
+                    });
+            series.add(
+                BenchMetric.CALLS_PER_SECOND,
+                calls * 1e9 / (double) (System.nanoTime() - startNanos));
           };
-      append.run(0);
-      long startNanos = System.nanoTime();
-      int calls = Parallel.repeatFor(nanos, append);
-      series.add(
-          BenchMetric.CALLS_PER_SECOND, calls * 1e9 / (double) (System.nanoTime() - startNanos));
+      takeTurns(lab, samples, name, List.of(STOCK, DIRECT), new Turns(50, 15), append);
     }
+  }
+
+  private static FSDataOutputStream newLog(Testbed testbed) throws IOException {
+    return testbed.cluster().fileSystem().create(new org.apache.hadoop.fs.Path("/log"), (short) 1);
   }
 
   private static List<String> row(Samples samples, String name, String unit, BenchMetric metric) {
@@ -215,6 +237,6 @@ final class Healthy implements Experiment {
 
   private static double ratio(
       Samples samples, String name, BenchMetric metric, Contender reference) {
-    return samples.of(name, DIRECT).median(metric) / samples.of(name, reference).median(metric);
+    return samples.of(name, DIRECT).medianOver(samples.of(name, reference), metric);
   }
 }

@@ -3,6 +3,7 @@ package org.hdfsdirect.bench;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
@@ -12,6 +13,7 @@ import org.apache.commons.io.FileUtils;
 import org.hdfsdirect.faults.cluster.ClusterBuilder;
 import org.hdfsdirect.faults.cluster.Jar;
 import org.hdfsdirect.faults.cluster.LocalCluster;
+import org.hdfsdirect.faults.cluster.Poll;
 import org.hdfsdirect.faults.cluster.ScratchDirectory;
 import org.hdfsdirect.faults.inject.Injector;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +22,10 @@ import org.jspecify.annotations.Nullable;
 final class Lab implements Closeable {
   /** Fixed, so that neither contender can buy speed with memory. */
   static final List<String> HEAP = List.of("-Xms512m", "-Xmx512m");
+
+  private static final Duration LONGEST_SETTLING = Duration.ofSeconds(5);
+  private static final Duration QUIET_SPELL = Duration.ofMillis(200);
+  private static final double QUIET_SHARE_OF_A_CORE = 0.5;
 
   private final BenchSizes sizes;
   private final Tuning tuning;
@@ -81,6 +87,22 @@ final class Lab implements Closeable {
     Testbed testbed = new Testbed(plan.start(), sizes.readers);
     running.put(contender, testbed);
     return testbed;
+  }
+
+  /** Lets the DataNodes finish what earlier work has left them to compile or delete. */
+  void awaitQuiet() throws IOException {
+    Poll.within(
+        LONGEST_SETTLING,
+        () -> {
+          double before = dataNodeCpuSeconds();
+          Poll.pause(QUIET_SPELL);
+          return dataNodeCpuSeconds() - before
+              < QUIET_SHARE_OF_A_CORE * QUIET_SPELL.toMillis() / 1e3;
+        });
+  }
+
+  private double dataNodeCpuSeconds() {
+    return running.values().stream().mapToDouble(Testbed::dataNodeCpuSeconds).sum();
   }
 
   @Override

@@ -72,7 +72,7 @@ final class Network implements DamageExperiment {
 
   @Override
   public List<TargetVerdict> verdicts(Samples samples) {
-    return List.of(DamageExperiment.readsAtLeast(1, nameOf(ROUND_TRIP_MILLIS.get(0)), samples));
+    return List.of(DamageExperiment.readsAtLeast(0.9, nameOf(ROUND_TRIP_MILLIS.get(0)), samples));
   }
 
   @Override

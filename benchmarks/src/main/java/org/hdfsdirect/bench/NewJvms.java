@@ -57,8 +57,8 @@ final class NewJvms implements DamageExperiment {
   @Override
   public List<Headline> headlines(Samples samples) {
     return List.of(
-        Headline.firstRead(nameOf(SPARSE_UBER), samples),
-        Headline.firstRead(nameOf(FirstRead.DENSE_UBER), samples));
+        Headline.firstRead(nameOf(SPARSE_UBER), "", samples),
+        Headline.firstRead(nameOf(FirstRead.DENSE_UBER), "", samples));
   }
 
   private static String nameOf(double uber) {

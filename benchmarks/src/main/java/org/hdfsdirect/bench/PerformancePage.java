@@ -10,6 +10,8 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -22,6 +24,9 @@ import org.hdfsdirect.faults.report.TextTable;
 record PerformancePage(Path docs, List<Experiment> experiments) {
   private static final String ASSETS = "performance/";
   private static final String TABLES = "blocks.md";
+
+  /** Added to a saved run's conditions by whoever changes the code and does not run it again. */
+  private static final Pattern OLDER_CODE = Pattern.compile("on older code \\(commit \\w+\\)");
 
   SavedResults results() {
     return new SavedResults(docs.resolve(ASSETS));
@@ -65,7 +70,9 @@ record PerformancePage(Path docs, List<Experiment> experiments) {
             .row(
                 headline.topic() == Headline.Topic.FILES_LOST
                     ? headline.cells()
-                    : headline.cellsWithRange(ratiosOf(experiment, run, row)));
+                    : headline.cellsOver(
+                        ratiosOf(experiment, run, row),
+                        run.map(PerformancePage::remarkOn).orElse("")));
       }
       sections.append("\n## ").append(experiment.title()).append("\n\n");
       sections.append(experiment.method()).append('\n');
@@ -89,7 +96,12 @@ record PerformancePage(Path docs, List<Experiment> experiments) {
   private static TextTable tableOf(Headline.Topic topic) {
     return topic == Headline.Topic.FILES_LOST
         ? new TextTable("Damage", "Files that stock lost", "Files that we lost")
-        : new TextTable("Work", "HDFS-DIRECT", "Expect on a rerun");
+        : new TextTable("Work", "HDFS-DIRECT, median", "Range");
+  }
+
+  private static String remarkOn(SavedResults.Run run) {
+    Matcher older = OLDER_CODE.matcher(run.conditions());
+    return older.find() ? ", " + older.group() : "";
   }
 
   /** One headline's ratio in each separate run. */

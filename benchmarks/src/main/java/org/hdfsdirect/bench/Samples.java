@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 import org.HdrHistogram.Histogram;
 
 /** All that one experiment measured: a value for each case, contender, metric and round. */
@@ -58,6 +59,15 @@ final class Samples {
 
     double median(BenchMetric metric) {
       return medianOf(values(keyOf(metric)));
+    }
+
+    /** The median of its values over the other's, each paired with the one of the same turn. */
+    double medianOver(Series other, BenchMetric metric) {
+      double[] own = values(keyOf(metric)).toArray();
+      double[] theirs = other.values(keyOf(metric)).toArray();
+      return medianOf(
+          IntStream.range(0, Math.min(own.length, theirs.length))
+              .mapToDouble(turn -> own[turn] / theirs[turn]));
     }
 
     double sum(BenchMetric metric) {
@@ -136,7 +146,7 @@ final class Samples {
     return "latency_micros_p" + percentile;
   }
 
-  private static double medianOf(DoubleStream values) {
+  static double medianOf(DoubleStream values) {
     double[] sorted = values.toArray();
     Arrays.sort(sorted);
     int count = sorted.length;

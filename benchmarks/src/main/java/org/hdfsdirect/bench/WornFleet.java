@@ -36,6 +36,12 @@ final class WornFleet implements Experiment {
   }
 
   @Override
+  public String describe(BenchSizes sizes) {
+    return "%s replicas, %d readers, seed %d"
+        .formatted(number(sizes.wornReplicas), sizes.readers, sizes.seed);
+  }
+
+  @Override
   public void measure(Lab lab, Samples samples) throws IOException {
     lab.stopClusters();
     for (Contender contender : List.of(DIRECT, STOCK)) {

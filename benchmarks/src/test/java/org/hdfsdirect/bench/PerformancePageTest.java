@@ -25,11 +25,24 @@ class PerformancePageTest {
   @Test
   void aRatioIsOfMediansAndIsJudgedAgainstItsTarget() {
     firstReads(samples, 1e-7, 1000, 10, 1200, 5000);
-    firstReads(samples, 1e-4, 1000, 349, 349, 5000);
+    firstReads(samples, 1e-4, 1000, 299, 299, 5000);
 
     assertThat(new ErrorRateSweep().verdicts(samples).subList(0, 2))
         .extracting(TargetVerdict::measured, TargetVerdict::result)
-        .containsExactly(tuple("1.2 ×", MET), tuple("0.349 ×", MISSED));
+        .containsExactly(tuple("1.2 ×", MET), tuple("0.299 ×", MISSED));
+  }
+
+  @Test
+  void aHealthyRatioPairsNeighbouringTurnsSoThatASlowSpellCancelsOut() {
+    double[][] stockAndOurs = {{100, 99}, {50, 49.5}, {100, 50}};
+    for (double[] turn : stockAndOurs) {
+      samples.of("write", STOCK).add(BenchMetric.MB_PER_SECOND, turn[0]);
+      samples.of("write", DIRECT).add(BenchMetric.MB_PER_SECOND, turn[1]);
+    }
+
+    assertThat(new Healthy().verdicts(samples))
+        .extracting(TargetVerdict::work, TargetVerdict::measured)
+        .contains(tuple("healthy write", "0.99 ×"));
   }
 
   @Test
@@ -94,15 +107,20 @@ class PerformancePageTest {
     page.results().save(new ErrorRateSweep(), new SavedResults.Run(runs, "thrice"));
     page.write();
 
-    // The logarithms have a mean of -0.003 and a deviation of 0.1004, and Student's t is 2.92.
     assertThat(page.file())
         .content()
-        .contains("| 1 × the speed of undamaged stock | 0.71 to 1.4 |");
+        .contains("| 1 × the speed of undamaged stock | 0.9 to 1.1 in 3 runs |");
 
-    page.results().save(new ErrorRateSweep(), new SavedResults.Run(runs.get(0), "once"));
+    page.results()
+        .save(
+            new ErrorRateSweep(),
+            new SavedResults.Run(runs.get(0), "once, on older code (commit abc1234)"));
     page.write();
 
-    assertThat(page.file()).content().contains("| 0.9 × the speed of undamaged stock | - |");
+    assertThat(page.file())
+        .content()
+        .contains(
+            "| 0.9 × the speed of undamaged stock | one run, on older code (commit abc1234) |");
   }
 
   @Test
