@@ -45,10 +45,10 @@ groups:
           summary: "The scrub leaves out a DataNode or a disk. hdfs direct scrub --watch names it."
 
       - alert: HdfsDirectDataBeyondRepair
-        expr: increase(direct_repair_sectors_beyond_repair[1h]) > 0
+        expr: increase(direct_volume_sectors_beyond_repair[1h]) > 0
         labels: {severity: critical}
         annotations:
-          summary: "{{ $labels.instance }} found data that it cannot mend. direct status names the files."
+          summary: "{{ $labels.instance }} found data on {{ $labels.volume }} that it cannot mend. direct status names the files."
 
       # Not increase(): damage is mostly found at start-up, before the first scrape.
       - alert: HdfsDirectMetadataBeyondRepair
@@ -68,18 +68,18 @@ groups:
           summary: "{{ $labels.instance }} has mended metadata since it started. Check the disk."
 
       - alert: HdfsDirectDiskOverLimit
-        expr: max by (job) (max_over_time(direct_cluster_volumes_to_retire[15m])) > 0
+        expr: max by (job, datanode, volume) (max_over_time(direct_disk_to_retire[15m])) > 0
         labels: {severity: warning}
         annotations:
-          summary: "{{ $value }} disks should be retired. hdfs direct status names them."
+          summary: "Retire {{ $labels.volume }} on {{ $labels.datanode }}. hdfs direct status gives the figures."
 
       - alert: HdfsDirectDamageRising
         expr: >
-          increase(direct_repair_sectors_damaged[1d]) > 100
-          and rate(direct_repair_sectors_damaged[1d]) > 10 * rate(direct_repair_sectors_damaged[7d] offset 1d)
+          increase(direct_volume_sectors_damaged[1d]) > 100
+          and rate(direct_volume_sectors_damaged[1d]) > 10 * rate(direct_volume_sectors_damaged[7d] offset 1d)
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.instance }} finds ten times as much damage as in the week before."
+          summary: "{{ $labels.volume }} on {{ $labels.instance }} has ten times as much damage as in the week before."
 
       - alert: HdfsDirectReplicaWornOut
         expr: increase(direct_repair_replicas_worn_out[1h]) > 0

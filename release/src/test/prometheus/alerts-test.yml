@@ -6,7 +6,7 @@ tests:
     input_series:
       - {series: 'direct_cluster_lost_files{job="hdfs"}', values: 0x120}
       - {series: 'direct_cluster_disagreeing_blocks{job="hdfs"}', values: 0x120}
-      - {series: 'direct_cluster_volumes_to_retire{job="hdfs"}', values: 0x120}
+      - {series: 'direct_disk_to_retire{job="hdfs",datanode="a:9866",volume="/data/1"}', values: 0x120}
       - {series: 'direct_cluster_scrub_problems{job="hdfs"}', values: 0x120}
       - {series: 'direct_cluster_silent_data_nodes{job="hdfs"}', values: 0x100 1x10 0x10}
       - {series: 'direct_cluster_losses_left_out{job="hdfs"}', values: 0x120}
@@ -41,12 +41,12 @@ tests:
   - name: disks, scrubs, metadata and heals
     interval: 1m
     input_series:
-      - {series: 'direct_cluster_volumes_to_retire{job="hdfs"}', values: 1x180}
+      - {series: 'direct_disk_to_retire{job="hdfs",datanode="a:9866",volume="/data/1"}', values: 1x180}
       - {series: 'direct_cluster_scrub_problems{job="hdfs"}', values: 1x180}
       - {series: 'direct_cluster_silent_data_nodes{job="hdfs"}', values: 1x180}
       - {series: 'direct_cluster_losses_left_out{job="hdfs"}', values: 1x180}
       - {series: 'direct_cluster_oldest_verification_seconds{job="hdfs"}', values: 4000000x180}
-      - {series: 'direct_repair_sectors_beyond_repair{instance="a"}', values: 0+1x180}
+      - {series: 'direct_volume_sectors_beyond_repair{instance="a",volume="/data/1"}', values: 0+1x180}
       - {series: 'direct_repair_replicas_worn_out{instance="a"}', values: 0+1x180}
       - {series: 'direct_repair_heals_pending{instance="a"}', values: 5x180}
       - {series: 'direct_repair_sectors_healed{instance="a"}', values: 7x180}
@@ -70,11 +70,17 @@ tests:
           - {labels: '{alertname="HdfsDirectHealsStuck"}', value: 1}
           - {labels: '{alertname="HdfsDirectMetadataBeyondRepair"}', value: 1}
           - {labels: '{alertname="HdfsDirectMetadataMended"}', value: 1}
+    alert_rule_test:
+      - alertname: HdfsDirectDiskOverLimit
+        eval_time: 3h
+        exp_alerts:
+          - exp_labels: {severity: warning, job: hdfs, datanode: 'a:9866', volume: /data/1}
+            exp_annotations: {summary: 'Retire /data/1 on a:9866. hdfs direct status gives the figures.'}
 
   - name: damage that rises tenfold
     interval: 1h
     input_series:
-      - {series: 'direct_repair_sectors_damaged{instance="a"}', values: 0+1x24 25+50x24}
+      - {series: 'direct_volume_sectors_damaged{instance="a",volume="/data/1"}', values: 0+1x24 25+50x24}
     promql_expr_test:
       - {expr: ALERTS, eval_time: 24h, exp_samples: []}
       - expr: count by (alertname) (ALERTS{alertstate="firing"})

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -16,6 +17,7 @@ import java.util.Random;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.conf.ReconfigurationException;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.StorageType;
@@ -57,6 +59,31 @@ record Site(MiniDFSCluster mini, Configuration conf) implements AutoCloseable {
 
   AdminRun direct(String... arguments) {
     return AdminRun.direct(conf, arguments);
+  }
+
+  /** What {@code direct events --json} lists. */
+  List<JsonNode> events(String... arguments) throws IOException {
+    String lines =
+        direct(
+                Stream.concat(Stream.of("events", "--json"), Stream.of(arguments))
+                    .toArray(String[]::new))
+            .exits(0)
+            .out();
+    return new ObjectMapper().readerFor(JsonNode.class).<JsonNode>readValues(lines).readAll();
+  }
+
+  /** As {@code dfsadmin -reconfig} does for each key that has changed. */
+  void reconfigure(String key, String value) throws ReconfigurationException {
+    mini.getNameNode(0).reconfigureProperty(key, value);
+    for (DataNode node : mini.getDataNodes()) {
+      node.reconfigureProperty(key, value);
+    }
+  }
+
+  byte[] read(String path) throws IOException {
+    try (FileSystem fs = fs()) {
+      return DFSTestUtil.readFileAsBytes(fs, new Path(path));
+    }
   }
 
   JsonNode status() throws IOException {

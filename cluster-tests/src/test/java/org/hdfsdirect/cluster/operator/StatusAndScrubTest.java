@@ -111,6 +111,15 @@ class StatusAndScrubTest {
     site.forge(site.replicas("/two versions", 0, 0).get(0), 512, 512);
     site.direct("scrub", "--start").exits(0);
     site.direct("scrub", "--watch").exits(2);
+    // Listing writes the last events out, and the next reports bring them to the page.
+    assertThat(site.events()).isNotEmpty();
+    Site.eventually()
+        .until(
+            () ->
+                site.mini().getNameNode().directStatus.recentEvents().stream()
+                        .filter(event -> ODD_NAME.equals(event.path()))
+                        .count()
+                    >= 3);
     JsonNode worst = site.status().at("/dataNodes/0/volumes/0");
 
     String dom =
@@ -135,6 +144,8 @@ class StatusAndScrubTest {
             "<rect class=\"lost\"")
         .contains(
             "<td class=\"path\">/&lt;img src=x onerror=\"document.title='owned'\"&gt; é &amp; 'q'");
+    assertThat(dom.split("<table id=\"events\">")[1].split("</table>")[0])
+        .contains(">heal<", ">/worn [", ">peer<", ">loss<", ">/&lt;img src=x");
     // The commands name the file system. Nothing else on the page is an address.
     assertThat(dom.replace(site.mini().getURI().toString(), ""))
         .doesNotContain("<img", "<script", "url(", "@import", "//");

@@ -158,8 +158,7 @@ class SimulatorTest {
     assertThat(afterCut.join().violations()).map(Violation::rule).contains(Rule.LOST_BYTES);
   }
 
-  private static Map<String, Scenario> schedules(String directory, String... names)
-      throws IOException {
+  static Map<String, Scenario> schedules(String directory, String... names) throws IOException {
     Map<String, Scenario> scenarios = new LinkedHashMap<>();
     for (String name : names) {
       URL text = Resources.getResource(SimulatorTest.class, directory + name + ".txt");

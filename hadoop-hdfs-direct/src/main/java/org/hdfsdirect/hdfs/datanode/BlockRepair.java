@@ -15,8 +15,11 @@ import org.hdfsdirect.hdfs.datanode.compare.Witnessing;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
 import org.hdfsdirect.hdfs.datanode.damage.LedgerStore;
+import org.hdfsdirect.hdfs.datanode.damage.TrialFindings;
+import org.hdfsdirect.hdfs.datanode.damage.UndoneGuesses;
 import org.hdfsdirect.hdfs.datanode.fingerprint.FingerprintKeeper;
 import org.hdfsdirect.hdfs.datanode.heal.ReplicaDoor;
+import org.hdfsdirect.hdfs.datanode.heal.ReplicaEvents;
 import org.hdfsdirect.hdfs.datanode.lookup.NameNodes;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.mend.ChunkDonors;
@@ -38,10 +41,14 @@ import org.hdfsdirect.hdfs.datanode.sweep.Errands;
 import org.hdfsdirect.hdfs.datanode.sweep.Healer;
 import org.hdfsdirect.hdfs.datanode.sweep.RangeVerifier;
 import org.hdfsdirect.hdfs.datanode.sweep.Sweeper;
+import org.hdfsdirect.hdfs.datanode.sweep.Trials;
 import org.hdfsdirect.hdfs.datanode.sweep.VolumeWorkers;
 import org.hdfsdirect.hdfs.datanode.wear.WearLedger;
+import org.hdfsdirect.hdfs.history.EventHistories;
 import org.hdfsdirect.hdfs.support.memory.BufferPool;
 import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
+import org.hdfsdirect.hdfs.support.settings.LiveSettings;
+import org.hdfsdirect.hdfs.support.settings.RepairMode;
 import org.hdfsdirect.hdfs.support.settings.RepairSettings;
 import org.hdfsdirect.hdfs.support.threads.Budget;
 import org.hdfsdirect.hdfs.support.threads.FailureLog;
@@ -57,6 +64,7 @@ final class BlockRepair {
   private static final Duration REVIEW_PAUSE = Duration.ofMillis(200);
 
   private static final Duration IDLE_PAUSE = Duration.ofSeconds(2);
+  private static final Duration DRY_RUN_REMEMBERED = Duration.ofMinutes(1);
 
   final RepairMetrics metrics = new RepairMetrics();
   final Replicas replicas;
@@ -81,15 +89,26 @@ final class BlockRepair {
   final VerifiedReads reads;
   final ChunkServer chunks;
   private final GroupExchange exchange;
+  final LiveSettings live;
+  final ReplicaEvents events;
+  final UndoneGuesses undone;
+  final Trials trials;
   private final LedgerStore store;
   private final BufferPool buffers;
   private final Lanes lanes;
+  private volatile long dryRunUntilNanos;
 
   /**
    * @param lookups runs the calls that ask a NameNode for a block's holders
    */
   record World(
-      Replicas replicas, PeerNetwork network, NameNodes nameNodes, Lanes lanes, Executor lookups) {}
+      Replicas replicas,
+      PeerNetwork network,
+      NameNodes nameNodes,
+      Lanes lanes,
+      Executor lookups,
+      LiveSettings live,
+      EventHistories histories) {}
 
   BlockRepair(
       World world,
@@ -109,17 +128,19 @@ final class BlockRepair {
     wear = new WearLedger(replicas, metrics);
     wear.keepIn(saves);
     disagreements = new Disagreements(replicas, saves);
-    damage = new DamageRecorder(ledger, metrics, wear);
+    live = world.live();
+    events = new ReplicaEvents(world.histories());
+    saves.add(events, Duration.ZERO);
+    undone = new UndoneGuesses(replicas, saves);
+    TrialFindings findings = new TrialFindings(replicas, saves);
+    damage = new DamageRecorder(ledger, metrics, wear, events, () -> false);
     locator = new ReplicaLocator(replicas, nameNodes, world.lookups(), settings.peerTimeout());
     peers = new PeerClient(world.network(), replicas.clock(), settings.peerTimeout(), metrics);
-    door = new ReplicaDoor(replicas, inspector, buffers);
-    ChunkDonors donors = new ChunkDonors(locator, peers, damage, conf, settings.mayGuess());
-    Healer healer = new Healer(settings.maxHealsPerPage(), replicas, door, ledger, damage, metrics);
-    MendGate mender =
-        new MendGate(
-            new StretchMender(settings.mayGuess(), replicas, donors, ledger, damage, metrics),
-            conf.getTrimmedStrings(DFSConfigKeys.DFS_DATANODE_DATA_DIR_KEY).length,
-            settings.peerTimeout());
+    door = new ReplicaDoor(replicas, inspector, buffers, live, events);
+    ChunkDonors donors = new ChunkDonors(locator, peers, damage, conf, false);
+    Healer healer =
+        new Healer(settings.maxHealsPerPage(), replicas, door, ledger, damage, undone, metrics);
+    MendGate mender = gateOver(donors, conf, settings);
     WindowSigner signer = new WindowSigner(replicas, buffers);
     witnessing = new Witnessing(replicas, peers, door);
     comparison =
@@ -135,27 +156,52 @@ final class BlockRepair {
     RangeVerifier verifier = new RangeVerifier(replicas, mender, healer, buffers, wear);
     sweeper =
         new Sweeper(
-            replicas, inspector, shapes, verifier, comparison, judge, readmission, ledger, metrics);
+            replicas,
+            inspector,
+            shapes,
+            verifier,
+            comparison,
+            judge,
+            readmission,
+            ledger,
+            findings,
+            metrics);
     fingerprints =
         new FingerprintKeeper(
             replicas,
             exchange::consider,
             new TimedSweep(sweeper, RewriteGuards.WHOLE_SWEEP_BUDGET)::makesWhole);
+    trials = new Trials(replicas, inspector, locator, verifier, findings, events, live);
     Errands errands =
         new Errands(
             ledger,
             healer,
             sweeper,
+            trials,
             nameNodes,
-            new Budget(settings.healBytesPerSecond()),
-            new Budget(settings.sweepBytesPerSecond()),
+            new Budget(() -> live.now().healBytesPerSecond()),
+            new Budget(() -> live.now().sweepBytesPerSecond()),
             new FailureLog(LoggerFactory.getLogger(Errands.class)));
-    DamageReports reports = new DamageReports(replicas, nameNodes, ledger, metrics, lanes);
+    DamageReports reports = new DamageReports(replicas, nameNodes, ledger, metrics, events, lanes);
     workers = new VolumeWorkers(errands, reports, replicas.clock(), lanes);
-    checkIns = new CheckIns(replicas, nameNodes, ledger, this::hasLoaded, lanes);
+    checkIns = new CheckIns(replicas, nameNodes, ledger, this::hasLoaded, live, lanes);
     var packets = new VerifiedReads.PacketSupplies(buffers, settings.maxPacketBytes(), donors);
     reads = new VerifiedReads(replicas, inspector, shapes, mender, sweeper, damage, wear, packets);
-    chunks = new ChunkServer(world.network(), replicas, inspector, buffers, ledger, damage);
+    DamageRecorder hearsay =
+        new DamageRecorder(ledger, metrics, wear, events, this::mayServeTrials);
+    chunks = new ChunkServer(world.network(), replicas, inspector, buffers, ledger, hearsay);
+  }
+
+  private MendGate gateOver(ChunkDonors donors, Configuration conf, RepairSettings settings) {
+    ChunkDonors guessing = new ChunkDonors(locator, peers, damage, conf, true);
+    return new MendGate(
+        guesses ->
+            new StretchMender(
+                guesses, replicas, guesses ? guessing : donors, ledger, damage, metrics),
+        live,
+        undone,
+        conf.getTrimmedStrings(DFSConfigKeys.DFS_DATANODE_DATA_DIR_KEY).length,
+        settings.peerTimeout());
   }
 
   /** It goes on until the lanes are closed. */
@@ -173,6 +219,34 @@ final class BlockRepair {
         });
     lanes.repeat(IDLE_PAUSE, peers::closeIdleConnections);
     lanes.repeat(IDLE_PAUSE, buffers::shrink);
+    lanes.repeat(IDLE_PAUSE, () -> lanes.start("observed damage", this, this::healWhatWasObserved));
+  }
+
+  /** Holds for a minute. */
+  void expectDryRun() {
+    dryRunUntilNanos = replicas.clock().nanos() + DRY_RUN_REMEMBERED.toNanos();
+  }
+
+  /** The damage that a peer's trial shows us must set off no heal here, nor another trial. */
+  private boolean mayServeTrials() {
+    return live.observes() || replicas.clock().nanos() < dryRunUntilNanos;
+  }
+
+  /**
+   * As if ordered and reported, so that a NameNode which has marked the replica hears of the heal.
+   */
+  private void healWhatWasObserved() throws IOException {
+    if (live.heals()) {
+      trials
+          .findings()
+          .takeObserved(
+              replica -> {
+                damage.suspect(replica);
+                ledger.order(replica);
+                ledger.tell(
+                    replica.id().key(), (record, now) -> record.reportedAs(RepairMode.OBSERVE));
+              });
+    }
   }
 
   /** Whether all that was known of the pool before the last start is known again. */

@@ -24,7 +24,11 @@ import org.hdfsdirect.hdfs.datanode.compare.CopyComparison;
 import org.hdfsdirect.hdfs.datanode.compare.Disagreements;
 import org.hdfsdirect.hdfs.datanode.compare.Resolution;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
+import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
+import org.hdfsdirect.hdfs.datanode.damage.UndoneGuesses;
 import org.hdfsdirect.hdfs.datanode.fingerprint.FingerprintKeeper;
+import org.hdfsdirect.hdfs.datanode.heal.ReplicaDoor;
+import org.hdfsdirect.hdfs.datanode.heal.ReplicaEvents;
 import org.hdfsdirect.hdfs.datanode.lookup.NameNodeLinks;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.peer.PeerNetwork;
@@ -42,6 +46,7 @@ import org.hdfsdirect.hdfs.datanode.stored.FileChecksumGuard;
 import org.hdfsdirect.hdfs.datanode.stored.ShortCircuitGuard;
 import org.hdfsdirect.hdfs.datanode.sweep.CheckIns;
 import org.hdfsdirect.hdfs.datanode.sweep.Sweeper;
+import org.hdfsdirect.hdfs.datanode.sweep.Trials;
 import org.hdfsdirect.hdfs.datanode.sweep.VolumeWorkers;
 import org.hdfsdirect.hdfs.datanode.wear.WearLedger;
 import org.hdfsdirect.hdfs.support.memory.BufferPool;
@@ -96,7 +101,13 @@ public final class DataNodeRepair implements Closeable {
             settings.readBufferBytes());
     var world =
         new BlockRepair.World(
-            replicas, new PeerNetwork.Sockets(datanode), nameNodes, lanes, lookups);
+            replicas,
+            new PeerNetwork.Sockets(datanode),
+            nameNodes,
+            lanes,
+            lookups,
+            DirectDataNode.liveSettings(datanode),
+            DirectDataNode.histories(datanode));
     blocks = new BlockRepair(world, conf, settings, buffers, DamageLedger.MAX_RECORDS);
     MetaInspector inspector = blocks.inspector;
     ReplicaLocator locator = blocks.locator;
@@ -109,19 +120,25 @@ public final class DataNodeRepair implements Closeable {
             blocks.peers,
             blocks.door,
             blocks.witnessing,
+            blocks.events,
             blocks.metrics);
     fileChecksums =
         settings.verifyFileChecksums()
             ? new FileChecksumGuard(
                 replicas, inspector, locator, blocks.peers, blocks.sweeper, blocks.ledger)
             : null;
-    shortCircuits = new ShortCircuitGuard(replicas, blocks.ledger, blocks.sweeper);
+    shortCircuits = new ShortCircuitGuard(replicas, blocks.ledger, blocks.sweeper, blocks.live);
     TailRecovery tails =
         new TailRecovery(
-            replicas, inspector, blocks.peers, blocks.damage, blocks.door, settings.mayGuess());
+            replicas,
+            inspector,
+            blocks.peers,
+            blocks.damage,
+            blocks.door,
+            () -> blocks.live.now().mayGuess());
     openFiles = new OpenFileGuards(datanode, replicas, locator, tails, blocks.door);
     guards = new RewriteGuards(blocks, openFiles);
-    strays = new StrayFiles(datanode, replicas, locator, lanes);
+    strays = new StrayFiles(datanode, replicas, locator, blocks.live, lanes);
     metricsName = RepairMetrics.NAME + "-" + datanode.getDisplayName().replace(':', '-');
     registerMetrics(buffers);
 
@@ -174,7 +191,7 @@ public final class DataNodeRepair implements Closeable {
       boolean sendChecksums,
       CachingStrategy caching)
       throws IOException {
-    if (ReadBlockExchange.asksForRawBytes(caching)) {
+    if (!heals() || ReadBlockExchange.asksForRawBytes(caching)) {
       return null;
     }
     blocks.judge.beforeServing(block.getBlockPoolId(), replica);
@@ -197,9 +214,38 @@ public final class DataNodeRepair implements Closeable {
   }
 
   public void beforeChecksum(ExtendedBlock block) throws IOException {
-    if (fileChecksums != null) {
+    if (fileChecksums != null && heals()) {
       fileChecksums.prove(block);
     }
+  }
+
+  /** False in observe mode, in which every hook leaves things to stock. */
+  public boolean heals() {
+    return blocks.live.heals();
+  }
+
+  public void expectDryRun() {
+    blocks.expectDryRun();
+  }
+
+  public Trials trials() {
+    return blocks.trials;
+  }
+
+  public ReplicaDoor door() {
+    return blocks.door;
+  }
+
+  public ReplicaEvents events() {
+    return blocks.events;
+  }
+
+  public UndoneGuesses undone() {
+    return blocks.undone;
+  }
+
+  public DamageRecorder damage() {
+    return blocks.damage;
   }
 
   public ShortCircuitGuard shortCircuits() {

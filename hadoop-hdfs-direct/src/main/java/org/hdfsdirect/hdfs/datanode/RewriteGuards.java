@@ -17,6 +17,7 @@ import org.hdfsdirect.common.triplicate.DurableFiles;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
 import org.hdfsdirect.hdfs.datanode.damage.ReplicaRecord;
+import org.hdfsdirect.hdfs.datanode.damage.TrialFindings;
 import org.hdfsdirect.hdfs.datanode.fingerprint.FingerprintKeeper;
 import org.hdfsdirect.hdfs.datanode.heal.ReplicaDoor;
 import org.hdfsdirect.hdfs.datanode.mend.ShapeRepair;
@@ -37,7 +38,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Hooks ahead of the stock code that copies a replica unseen, or computes a checksum from what is
- * on disk. Each mends what that code is about to read.
+ * on disk. Each mends what that code is about to read. In observe mode they only take the replica's
+ * lock, which a change that began before may still hold.
  */
 public final class RewriteGuards {
   private static final Logger LOG = LoggerFactory.getLogger(RewriteGuards.class);
@@ -54,6 +56,7 @@ public final class RewriteGuards {
   private final DamageRecorder damage;
   private final ReplicaDoor door;
   private final FingerprintKeeper fingerprints;
+  private final TrialFindings findings;
   private final OpenFileGuards openFiles;
 
   RewriteGuards(BlockRepair repair, OpenFileGuards openFiles) {
@@ -66,6 +69,7 @@ public final class RewriteGuards {
     damage = repair.damage;
     door = repair.door;
     fingerprints = repair.fingerprints;
+    findings = repair.trials.findings();
   }
 
   /**
@@ -75,6 +79,15 @@ public final class RewriteGuards {
   public ReplicaHandler aroundAppend(
       ExtendedBlock block, long expectedLength, CallableRaisingIOE<ReplicaHandler> reopen)
       throws IOException {
+    ExtendedBlockId key = ExtendedBlockId.fromExtendedBlock(block);
+    if (!door.isOpen()) {
+      return door.locked(key, reopen);
+    }
+    prepareAppend(block, expectedLength);
+    return door.locked(key, () -> fingerprints.carryThrough(block, block.getBlockId(), reopen));
+  }
+
+  private void prepareAppend(ExtendedBlock block, long expectedLength) {
     mendBeforeWrite(block, ByteRange.byteAt(Math.max(0, expectedLength - 1)));
     try {
       StoredReplica replica =
@@ -91,9 +104,6 @@ public final class RewriteGuards {
     } catch (IOException | RuntimeException failure) {
       failures.failed("Cannot check the .meta file of " + block + " before an append", failure);
     }
-    return door.locked(
-        ExtendedBlockId.fromExtendedBlock(block),
-        () -> fingerprints.carryThrough(block, block.getBlockId(), reopen));
   }
 
   /**
@@ -103,7 +113,7 @@ public final class RewriteGuards {
       RecoveringBlock recovering, CallableRaisingIOE<ReplicaRecoveryInfo> join) throws IOException {
     Block truncated = recovering.getNewBlock();
     ExtendedBlock block = recovering.getBlock();
-    if (truncated != null) {
+    if (truncated != null && door.isOpen()) {
       long length = truncated.getNumBytes();
       boolean copies = truncated.getBlockId() != block.getBlockId();
       mendBeforeWrite(block, new ByteRange(copies ? 0 : Math.max(0, length - 1), length));
@@ -123,7 +133,7 @@ public final class RewriteGuards {
         ExtendedBlockId.fromExtendedBlock(block),
         () -> {
           openFiles.beforeUpdate(block, recoveryId);
-          return aroundCut(block, newBlockId, newLength, update);
+          return door.isOpen() ? aroundCut(block, newBlockId, newLength, update) : update.apply();
         });
   }
 
@@ -194,12 +204,14 @@ public final class RewriteGuards {
       ExtendedBlockId key = new ExtendedBlockId(block.getBlockId(), poolId);
       Replica held = replicas.inMemory(key);
       long stamp = held == null ? Long.MAX_VALUE : held.getGenerationStamp();
-      if (stamp != HdfsConstants.GRANDFATHER_GENERATION_STAMP
+      if (door.isOpen()
+          && stamp != HdfsConstants.GRANDFATHER_GENERATION_STAMP
           && stamp < block.getGenerationStamp()) {
         block.setGenerationStamp(stamp);
       }
       if (stamp == block.getGenerationStamp()) {
         ledger.forget(key);
+        find(new ExtendedBlock(poolId, block)).ifPresent(findings::forget);
       }
     }
   }
@@ -211,7 +223,9 @@ public final class RewriteGuards {
 
   /** What cannot be mended is copied with its stored checksums, as on stock. */
   public void beforeMove(ExtendedBlock block) {
-    mend(block, ByteRange.ALL);
+    if (door.isOpen()) {
+      mend(block, ByteRange.ALL);
+    }
   }
 
   /** Judged by the sector itself: whatever else ails the replica, a good checksum must stay. */

@@ -8,7 +8,7 @@
  * {@code sweep} takes all background work, and {@code heal} writes it back. {@code wear} keeps the
  * counts. All of them reach the files through {@code replica}.
  *
- * <p>It may use {@code protocol} and {@code support}.
+ * <p>It may use {@code history}, {@code protocol} and {@code support}.
  */
 @Internal
 package org.hdfsdirect.hdfs.datanode;

@@ -44,7 +44,7 @@ final class MarkedReplicas {
   private final OrderBook orders;
   private final SuspectReplicas suspects;
   private final NameNodeRepairMetrics metrics;
-  private final Duration mendTimeout;
+  private final Supplier<Duration> mendTimeout;
   private final Map<Long, BlockCase> cases = new HashMap<>();
   private final ReviewSchedule schedule;
   private final LongSupplier clockMillis;
@@ -55,7 +55,7 @@ final class MarkedReplicas {
       OrderBook orders,
       SuspectReplicas suspects,
       NameNodeRepairMetrics metrics,
-      Duration mendTimeout,
+      Supplier<Duration> mendTimeout,
       LongSupplier clockMillis) {
     this.clockMillis = clockMillis;
     schedule = new ReviewSchedule(clockMillis);
@@ -96,7 +96,7 @@ final class MarkedReplicas {
                   mendable,
                   reason == CorruptReplicasMap.Reason.SIZE_MISMATCH
                       && reported.getNumBytes() > expected.getNumBytes()),
-              clockMillis.getAsLong() + mendTimeout.toMillis(),
+              clockMillis.getAsLong() + mendTimeout.get().toMillis(),
               reason == CorruptReplicasMap.Reason.GENSTAMP_MISMATCH
                       || reported.getGenerationStamp() == HdfsConstants.GRANDFATHER_GENERATION_STAMP
                   ? OptionalLong.of(reported.getGenerationStamp())
@@ -126,7 +126,7 @@ final class MarkedReplicas {
         mendable
             && stored.isComplete()
             && orders.mayTakeOrders(holding.node())
-            && !mendTimeout.isZero();
+            && !mendTimeout.get().isZero();
     return waits ? BlockCase.Stage.MENDING : BlockCase.Stage.RELEASED;
   }
 

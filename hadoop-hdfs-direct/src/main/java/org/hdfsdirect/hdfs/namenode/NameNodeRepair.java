@@ -11,6 +11,7 @@ import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
 import org.apache.hadoop.hdfs.server.blockmanagement.CorruptReplicasMap;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
+import org.apache.hadoop.hdfs.server.namenode.DirectSuperuser;
 import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
 import org.apache.hadoop.ipc.RPC;
 import org.apache.hadoop.thirdparty.protobuf.BlockingService;
@@ -23,12 +24,16 @@ import org.hdfsdirect.hdfs.support.compat.HadoopRelease;
 import org.hdfsdirect.hdfs.support.compat.Unlock;
 import org.hdfsdirect.hdfs.support.metrics.MetricsRegistration;
 import org.hdfsdirect.hdfs.support.metrics.NameNodeRepairMetrics;
+import org.hdfsdirect.hdfs.support.settings.LiveSettings;
 import org.hdfsdirect.hdfs.support.settings.RepairSettings;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Where the NameNode's patches enter. A failure in here leaves things to stock. */
+/**
+ * Where the NameNode's patches enter. A failure in here leaves things to stock. So does observe
+ * mode, in which DataNodes are still told of their marked replicas, and nothing waits for them.
+ */
 public final class NameNodeRepair {
   private static final Logger LOG = LoggerFactory.getLogger(NameNodeRepair.class);
 
@@ -43,10 +48,13 @@ public final class NameNodeRepair {
   private final SuspectReplicas suspects;
   private final MarkedReplicas marks;
   private final HeldSurplus surplus;
+  private final LiveSettings live;
+  private final LastHolders lastHolders = new LastHolders(LastHolders.MAX_BLOCKS);
   private volatile @Nullable ScrubOrderProto scrubOrder;
 
   private NameNodeRepair(FSNamesystem namesystem, RepairSettings settings) {
     this.namesystem = namesystem;
+    live = DirectSuperuser.liveSettings(namesystem);
     long heartbeatSeconds =
         Math.max(1, namesystem.getBlockManager().getDatanodeManager().getHeartbeatInterval());
     orders =
@@ -61,7 +69,7 @@ public final class NameNodeRepair {
             orders,
             suspects,
             metrics,
-            settings.mendTimeout(),
+            () -> live.heals() ? settings.mendTimeout() : Duration.ZERO,
             Time::monotonicNow);
   }
 
@@ -87,7 +95,7 @@ public final class NameNodeRepair {
                 repair.marks,
                 repair.metrics,
                 () -> Optional.ofNullable(repair.scrubOrder),
-                settings.lookupsPerSecond()));
+                () -> repair.live.now().lookupsPerSecond()));
     ServedCalls.serve(conf, ReplicaRepairProtocol.class, service, clientServer);
     if (serviceServer != null) {
       ServedCalls.serve(conf, ReplicaRepairProtocol.class, service, serviceServer);
@@ -109,29 +117,43 @@ public final class NameNodeRepair {
 
   /** Called under the write lock, about a block that was just committed. */
   public boolean completesWithMarks(BlockInfo stored) {
-    return orStock(() -> marks.completesWithMarks(stored));
+    return orStock(() -> live.heals() && marks.completesWithMarks(stored));
   }
 
   /** Called under the write lock, about a block that stock is about to copy. */
   public boolean awaitsMends(BlockInfo stored, int missingReplicas) {
-    return orStock(() -> marks.awaitsMends(stored, missingReplicas));
+    return orStock(() -> live.heals() && marks.awaitsMends(stored, missingReplicas));
   }
 
   /** Called under the write lock, about a marked replica that stock is about to delete. */
   public boolean mustKeep(BlockInfo stored, DatanodeDescriptor node) {
-    return orStock(() -> marks.mustKeep(stored, node.getDatanodeUuid()));
+    return orStock(() -> live.heals() && marks.mustKeep(stored, node.getDatanodeUuid()));
   }
 
   /** Called under the write lock, about a block of which stock is about to delete the surplus. */
   public boolean holdsSurplus(
       BlockInfo stored, @Nullable DatanodeDescriptor added, @Nullable DatanodeDescriptor toDelete) {
-    return orStock(() -> surplus.hold(stored, added, toDelete));
+    return orStock(() -> live.heals() && surplus.hold(stored, added, toDelete));
+  }
+
+  /** Called under the write lock, when a DataNode has ceased to hold a block. */
+  public void removed(BlockInfo stored, DatanodeDescriptor node) {
+    if (!stored.isDeleted()
+        && (!node.isAlive() || stored.numNodes() < LastHolders.replicasNeeded(stored))) {
+      lastHolders.add(node.getDatanodeUuid(), node.isAlive(), stored.getBlockId());
+    }
+  }
+
+  public LastHolders lastHolders() {
+    return lastHolders;
   }
 
   /** Called under the write lock, before a pipeline is made of the block's replicas. */
   public void beforeAppend(BlockInfo stored) {
     try {
-      marks.beforeAppend(stored);
+      if (live.heals()) {
+        marks.beforeAppend(stored);
+      }
     } catch (IOException | RuntimeException failure) {
       LOG.error("Cannot let go of the marked replicas of {}", stored, failure);
     }

@@ -3,6 +3,7 @@ package org.hdfsdirect.hdfs.namenode;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntSupplier;
 import java.util.function.Supplier;
 import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
@@ -43,6 +44,7 @@ final class ReplicaRepairServer implements ReplicaRepairProtocol {
   private final SuspectReplicas suspects;
   private final MarkedReplicas marks;
   private final NameNodeRepairMetrics metrics;
+  private final IntSupplier lookupsPerSecond;
   private final RateLimiter lookups;
   private final RateLimiter scrubLookups;
   private final Supplier<Optional<ScrubOrderProto>> scrubOrder;
@@ -55,16 +57,17 @@ final class ReplicaRepairServer implements ReplicaRepairProtocol {
       MarkedReplicas marks,
       NameNodeRepairMetrics metrics,
       Supplier<Optional<ScrubOrderProto>> scrubOrder,
-      int lookupsPerSecond) {
+      IntSupplier lookupsPerSecond) {
+    this.lookupsPerSecond = lookupsPerSecond;
     this.scrubOrder = scrubOrder;
-    scrubLookups = RateLimiter.create(lookupsPerSecond);
+    scrubLookups = RateLimiter.create(lookupsPerSecond.getAsInt());
     this.namesystem = namesystem;
     this.callers = callers;
     this.orders = orders;
     this.suspects = suspects;
     this.marks = marks;
     this.metrics = metrics;
-    lookups = RateLimiter.create(lookupsPerSecond);
+    lookups = RateLimiter.create(lookupsPerSecond.getAsInt());
   }
 
   @Override
@@ -76,7 +79,11 @@ final class ReplicaRepairServer implements ReplicaRepairProtocol {
       throw new ServiceException(refused);
     }
     // Before the lock, so that a flood of lookups costs clients nothing but these few steps.
-    if (!(request.getForScrub() ? scrubLookups : lookups).tryAcquire()) {
+    RateLimiter limit = request.getForScrub() ? scrubLookups : lookups;
+    if (Math.round(limit.getRate()) != lookupsPerSecond.getAsInt()) {
+      limit.setRate(lookupsPerSecond.getAsInt());
+    }
+    if (!limit.tryAcquire()) {
       metrics.lookupRefused();
       return LocateResponseProto.newBuilder().setBusy(true).build();
     }

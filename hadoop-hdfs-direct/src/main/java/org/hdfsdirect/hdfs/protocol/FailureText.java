@@ -5,7 +5,9 @@ import java.nio.file.NoSuchFileException;
 import java.util.Objects;
 import javax.security.sasl.SaslException;
 import org.apache.hadoop.ipc.RemoteException;
+import org.apache.hadoop.ipc.RpcNoSuchMethodException;
 import org.apache.hadoop.ipc.RpcNoSuchProtocolException;
+import org.apache.hadoop.security.AccessControlException;
 import org.apache.hadoop.thirdparty.com.google.common.base.Throwables;
 
 /** Puts Hadoop's failures into one line. */
@@ -22,6 +24,24 @@ public final class FailureText {
     return RpcNoSuchProtocolException.class.getName().equals(remote.getClassName())
         || message.contains("Unknown protocol")
         || message.contains("is not known");
+  }
+
+  /** Whether the daemon knows our protocol, but not this call of it. */
+  public static boolean meansEarlierRelease(Throwable failure) {
+    return failure instanceof RemoteException remote
+        && RpcNoSuchMethodException.class.getName().equals(remote.getClassName());
+  }
+
+  public static boolean meansDenied(Throwable failure) {
+    return failure instanceof RemoteException remote
+        && remote.unwrapRemoteException() instanceof AccessControlException;
+  }
+
+  /** For a call that not every release has. */
+  public static String ofNewCall(Throwable failure) {
+    return meansEarlierRelease(failure) || meansStock(failure)
+        ? "it runs stock HDFS or an earlier release"
+        : describe(failure);
   }
 
   /** Hadoop logs each such failure with its stack trace, so callers wait before they try again. */

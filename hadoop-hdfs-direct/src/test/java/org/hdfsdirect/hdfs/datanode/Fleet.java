@@ -12,7 +12,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Random;
+import org.apache.hadoop.conf.Configuration;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
+import org.hdfsdirect.hdfs.support.settings.DailyHours;
+import org.hdfsdirect.hdfs.support.settings.LiveSettings;
+import org.hdfsdirect.hdfs.support.settings.LiveValues;
+import org.hdfsdirect.hdfs.support.settings.RepairMode;
 import org.hdfsdirect.hdfs.support.settings.RepairSettings;
 
 /** Simulated DataNodes and their NameNode, with the promises that hold whatever befalls them. */
@@ -30,6 +35,7 @@ final class Fleet {
   final FleetLoop loop;
   final Random random;
   final RepairSettings settings;
+  final LiveSettings live = new LiveSettings(new Configuration(false));
   final int maxRecords;
   final List<FleetNode> nodes = new ArrayList<>();
   final FleetNameNode nameNode = new FleetNameNode(this);
@@ -46,21 +52,27 @@ final class Fleet {
         new RepairSettings(
             true,
             true,
-            true,
             0,
             64 << 10,
             Duration.ofMillis(200),
             healQueueBytes,
-            bytesPerSecond,
             1000,
-            bytesPerSecond,
             DEADLINE,
             DEADLINE,
-            1,
             Duration.ZERO,
-            1,
             DEADLINE,
             0);
+    live.set(
+        new LiveValues(
+            RepairMode.HEAL,
+            true,
+            bytesPerSecond,
+            bytesPerSecond,
+            1,
+            DailyHours.ALL_DAY,
+            1,
+            1,
+            live.now().readers()));
     for (int index = 0; index < 3; index++) {
       nodes.add(new FleetNode(this, "node" + index, directory));
       nodes.get(index).start();

@@ -35,6 +35,7 @@ import org.hdfsdirect.hdfs.datanode.read.VerifiedRead;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.history.EventHistories;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.support.memory.BufferPool;
 
@@ -105,7 +106,13 @@ final class FleetNode extends Replicas {
                                     || key == repair.workers.of(disk.volume))));
     var world =
         new BlockRepair.World(
-            this, new FleetNetwork(fleet), fleet.nameNode.seenFrom(this), process, Runnable::run);
+            this,
+            new FleetNetwork(fleet),
+            fleet.nameNode.seenFrom(this),
+            process,
+            Runnable::run,
+            fleet.live,
+            new EventHistories(System::currentTimeMillis));
     repair = new BlockRepair(world, CONF, fleet.settings, BUFFERS, fleet.maxRecords);
     repair.start(Duration.ofSeconds(1));
   }

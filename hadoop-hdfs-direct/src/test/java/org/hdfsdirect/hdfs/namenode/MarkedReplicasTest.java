@@ -137,7 +137,7 @@ class MarkedReplicasTest {
               orders,
               new SuspectReplicas(orders::takesOrders),
               new NameNodeRepairMetrics(),
-              MEND_TIMEOUT,
+              () -> MEND_TIMEOUT,
               () -> nowMillis);
       while (holders.size() < block.getReplication() + surplus) {
         holders.add(new Holder(blocks.addHolder(++nodes)));

@@ -38,6 +38,8 @@ class ArchitectureTest {
         .definedBy(HDFS + "namenode..")
         .layer("metadata")
         .definedBy(HDFS + "metadata..")
+        .layer("history")
+        .definedBy(HDFS + "history")
         .layer("protocol")
         .definedBy(
             HDFS + "protocol..", HDFS + "proto", HDFS + "lookup", HDFS + "scrub", HDFS + "status")
@@ -51,6 +53,8 @@ class ArchitectureTest {
         .mayOnlyBeAccessedByLayers("operator")
         .whereLayer("metadata")
         .mayOnlyBeAccessedByLayers("operator")
+        .whereLayer("history")
+        .mayOnlyBeAccessedByLayers("operator", "datanode", "metadata")
         .whereLayer("support")
         .mayNotAccessAnyLayer()
         .ensureAllClassesAreContainedInArchitectureIgnoring(resideOutsideOfPackage(HDFS + "."))

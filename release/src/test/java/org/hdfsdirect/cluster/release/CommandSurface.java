@@ -22,7 +22,17 @@ final class CommandSurface {
   /** Their help is written apart from their parsers, so it proves nothing by itself. */
   private static final Set<String> WRITTEN_HELP =
       Set.of(
-          "status", "scrub", "inspect", "resolve", "salvage", "metadata", "install", "uninstall");
+          "status",
+          "scrub",
+          "events",
+          "undo",
+          "clear",
+          "inspect",
+          "resolve",
+          "salvage",
+          "metadata",
+          "install",
+          "uninstall");
 
   private final SortedSet<String> lines = new TreeSet<>();
   private final Tarball release;

@@ -26,6 +26,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class OneDoorTest {
   private static final String DATANODE = "org.hdfsdirect.hdfs.datanode.";
   private static final String DOOR = DATANODE + "heal.ReplicaDoor";
+  private static final String DOORS_FILE = DATANODE + "heal.WritableFile";
 
   /** All that runs in a DataNode and could know where a replica lies. */
   private static final JavaClasses CODE =
@@ -34,7 +35,9 @@ class OneDoorTest {
               location -> !location.contains("/org/apache/") || location.contains("/Direct"))
           .importPackages(
               "org.hdfsdirect.hdfs.datanode",
+              "org.hdfsdirect.hdfs.history",
               "org.hdfsdirect.hdfs.operator.agent",
+              "org.hdfsdirect.hdfs.operator.byhand",
               "org.hdfsdirect.hdfs.operator.scrub",
               "org.hdfsdirect.hdfs.support",
               "org.apache.hadoop.hdfs.server.datanode");
@@ -47,21 +50,21 @@ class OneDoorTest {
               + "|java\\.nio\\.file\\.StandardOpenOption\\.(?!READ).*"
               + "|(java\\.nio\\.file\\.Files|.*FilesBackport|.*DurableFiles|.*FileUtils?)"
               + "\\.(write.*|move|copy.*|create.*|delete.*|replace.*|newOutputStream|newBufferedWriter)"
-              + "|.*\\.TriplicateFile\\.write"
+              + "|.*\\.(TriplicateFile|LastPage)\\.write"
               + "|.*\\.FileIoProvider\\.(get(RandomAccessFile|FileOutputStream)|create.*|delete.*|fullyDelete|move.*|rename|replaceFile|nativeCopy.*)"
               + "|org\\.apache\\.hadoop\\.hdfs\\..*\\.(bumpReplicaGS|truncateBlock|breakHardLinksIfNeeded|delete(BlockData|Metadata)|rename(Data|Meta)|get(Data|Metadata)OutputStream|invalidate)");
 
   /** They write our own files at the root of a volume, and are never told of a replica's. */
   private static final DescribedPredicate<JavaClass> OWN_RECORDS =
       within(
-          DATANODE + "replica.RollingLog",
+          "org.hdfsdirect.hdfs.history.RollingLog",
           DATANODE + "replica.VolumeRecord",
           DATANODE + "damage.LedgerFile",
           DATANODE + "wear.WearFile");
 
   private static final ArchRule ONE_DOOR =
       noClasses()
-          .that(DescribedPredicate.not(within(DOOR).or(OWN_RECORDS)))
+          .that(DescribedPredicate.not(within(DOOR, DOORS_FILE).or(OWN_RECORDS)))
           .should()
           .accessTargetWhere(
               DescribedPredicate.describe("can change a file", OneDoorTest::canChangeAFile));
@@ -69,6 +72,11 @@ class OneDoorTest {
   @Test
   void noOtherClassWritesCutsRenamesOrDeletesAFile() {
     ONE_DOOR.check(CODE);
+    noClasses()
+        .that(DescribedPredicate.not(within(DOOR, DOORS_FILE)))
+        .should()
+        .dependOnClassesThat(within(DOORS_FILE))
+        .check(CODE);
 
     noClasses()
         .that(OWN_RECORDS)
@@ -87,17 +95,18 @@ class OneDoorTest {
 
   @ParameterizedTest
   @CsvSource({
-    "Mended, sweep.Healer",
-    "Header, mend.ShapeRepair",
-    "Readmitted, compare.Readmission",
-    "Tail, recovery.TailRecovery",
-    "Chosen, compare.Resolution",
-"Fingerprinted, compare.Correction"
+    "Fingerprinted, datanode.compare.Correction",
+    "Mended, datanode.sweep.Healer",
+    "Header, datanode.mend.ShapeRepair",
+    "Readmitted, datanode.compare.Readmission",
+    "Tail, datanode.recovery.TailRecovery",
+    "Chosen, datanode.compare.Resolution",
+    "Undone, operator.byhand.Undoing"
   })
   void eachProofHasOneMaker(String proof, String maker) {
     assertThat(CODE.get(DATANODE + "heal.Proof$" + proof).getConstructorCallsToSelf())
         .isNotEmpty()
-        .allMatch(call -> within(DATANODE + maker).test(call.getOriginOwner()));
+        .allMatch(call -> within("org.hdfsdirect.hdfs." + maker).test(call.getOriginOwner()));
   }
 
   private static boolean canChangeAFile(JavaAccess<?> access) {

@@ -11,6 +11,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -22,8 +23,13 @@ public final class WatchedVolume implements Closeable {
   private static final Set<WatchedVolume> WATCHED = ConcurrentHashMap.newKeySet();
   private static final Pattern REPLICA_FILE = Pattern.compile("/blk_(-?\\d+)(_\\d+\\.meta)?$");
 
+  private static final Pattern METADATA_FILE =
+      Pattern.compile(
+          "/(VERSION|seen_txid|fsimage_\\d+(\\.md5)?|edits_[^/]+|replicas|dfsUsed|scanner\\.cursor)$");
+
   private final String prefix;
   private final Listener listener;
+  private final Consumer<String> metadataListener;
   private final ReentrantLock changing = new ReentrantLock();
   private volatile Stall stall;
 
@@ -35,7 +41,11 @@ public final class WatchedVolume implements Closeable {
 
   private record Stall(AtomicInteger readsLeft, Duration length, Runnable onStall) {}
 
-  public WatchedVolume(Path volume, Listener listener) {
+  /**
+   * @param metadataListener hears of each change to one of stock's other files, by its name
+   */
+  public WatchedVolume(Path volume, Listener listener, Consumer<String> metadataListener) {
+    this.metadataListener = metadataListener;
     FailingPages.loadTrap();
     prefix = volume + "/";
     this.listener = listener;
@@ -91,6 +101,9 @@ public final class WatchedVolume implements Closeable {
   /** Null for any other file, and for a call inside one that is watched already. */
   static Runnable beforeChange(String file) throws IOException {
     WatchedVolume volume = holding(file);
+    if (volume != null && METADATA_FILE.matcher(file).find()) {
+      volume.metadataListener.accept(file);
+    }
     Matcher name = REPLICA_FILE.matcher(file);
     if (volume == null || !name.find() || volume.changing.isHeldByCurrentThread()) {
       return null;

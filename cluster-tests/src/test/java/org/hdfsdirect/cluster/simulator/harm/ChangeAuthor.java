@@ -52,6 +52,21 @@ record ChangeAuthor(Party party, String where) {
             .collect(Collectors.joining(" < ")));
   }
 
+  /**
+   * False where our code only wraps a write of stock's, or passes on the image that stock saves.
+   */
+  static boolean isTheProductItself(Predicate<String> isProduct) {
+    return StackWalker.getInstance()
+        .walk(
+            all ->
+                all.map(StackFrame::getClassName)
+                    .filter(name -> !name.contains(".SummingImageOutput"))
+                    .filter(isProduct.or(name -> name.startsWith("org.apache.hadoop.hdfs.")))
+                    .findFirst())
+        .filter(isProduct)
+        .isPresent();
+  }
+
   /** Stock gives the replica its new stamp, while we only hold its lock. */
   private static boolean appends(StackFrame frame) {
     return frame.getMethodName().equals("append") && frame.getClassName().endsWith("FsDatasetImpl");

@@ -38,6 +38,7 @@ public final class HarmCheck implements Closeable {
   private final Set<Place> reshaped = ConcurrentHashMap.newKeySet();
   private final List<Violation> found = new ArrayList<>();
   private volatile Exception breakdown;
+  private volatile boolean forbidsWrites;
 
   private record Place(int node, long blockId) {}
 
@@ -57,8 +58,21 @@ public final class HarmCheck implements Closeable {
     this.isProduct = isProduct;
     for (Path volume : volumes) {
       int node = watched.size();
-      watched.add(new WatchedVolume(volume, blockId -> beforeChange(new Place(node, blockId))));
+      watched.add(
+          new WatchedVolume(
+              volume,
+              blockId -> beforeChange(new Place(node, blockId)),
+              this::beforeMetadataChange));
     }
+  }
+
+  public void watchMetadataIn(Path directory) {
+    watched.add(new WatchedVolume(directory, blockId -> NOTHING, this::beforeMetadataChange));
+  }
+
+  /** While they are forbidden, any change of ours to a replica or to stock's metadata is a harm. */
+  public void forbidWrites(boolean forbidden) {
+    forbidsWrites = forbidden;
   }
 
   public WatchedVolume volume(int node) {
@@ -111,9 +125,27 @@ public final class HarmCheck implements Closeable {
     watched.forEach(WatchedVolume::close);
   }
 
+  private void beforeMetadataChange(String file) {
+    if (forbidsWrites) {
+      tally.accept("changes to metadata while ours were forbidden");
+      if (ChangeAuthor.isTheProductItself(isProduct)) {
+        report(
+            Rule.FORBIDDEN_WRITE,
+            Violation.CLUSTER,
+            file + " by " + ChangeAuthor.ofThisThread(isProduct).where());
+      }
+    }
+  }
+
   private Runnable beforeChange(Place place) {
     BlockTruth truth = truthOf(place.blockId());
     ChangeAuthor author = ChangeAuthor.ofThisThread(isProduct);
+    if (forbidsWrites && author.party() == ChangeAuthor.Party.PRODUCT) {
+      report(
+          Rule.FORBIDDEN_WRITE,
+          truth == null ? Violation.CLUSTER : truth.file(),
+          "blk_" + place.blockId() + " by " + author.where());
+    }
     if (truth == null) {
       return NOTHING;
     } else if (author.party() == ChangeAuthor.Party.OTHER) {

@@ -16,6 +16,7 @@ public record Violation(Rule rule, int file, String detail) {
     DESTROYED_ROLLBACK,
     FALSE_CHECKSUM,
     CUT_BELOW_STOCK,
+    FORBIDDEN_WRITE,
     REVIVED_FORGERY,
     SHOWN_BYTES_GONE,
     SHORT_READ,

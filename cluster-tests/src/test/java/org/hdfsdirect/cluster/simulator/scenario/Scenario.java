@@ -14,6 +14,11 @@ import org.hdfsdirect.cluster.simulator.stage.SimulationStage;
 /** A cluster, its files, and what happens to them. */
 public record Scenario(ClusterPlan cluster, List<FilePlan> files, List<ScenarioStep> steps) {
   public PlayOutcome playOn(SimulationStage stage) throws IOException {
+    for (ScenarioStep step : steps) {
+      if (step instanceof ScenarioStep.ForbidWrites forbid) {
+        stage.forbidWrites(forbid.observe());
+      }
+    }
     stage.setUp(files);
     if (cutsPower()) {
       stage.cluster.watchSyncs();
@@ -41,7 +46,9 @@ public record Scenario(ClusterPlan cluster, List<FilePlan> files, List<ScenarioS
     return steps.stream()
         .anyMatch(
             step ->
-                step instanceof ScenarioStep.Scrub
+                step instanceof ScenarioStep.ForbidWrites
+                    || step instanceof ScenarioStep.DryRun
+                    || step instanceof ScenarioStep.Scrub
                     || step instanceof ScenarioStep.Tear
                     || step instanceof ScenarioStep.KillWriter
                     || step instanceof ScenarioStep.RestoreNameNode);

@@ -216,6 +216,34 @@ public sealed interface ScenarioStep {
     }
   }
 
+  /**
+   * Any write of ours is a harm, from the cluster's start to its end.
+   *
+   * @param observe false to let the daemons heal all the same, which the check must see
+   */
+  record ForbidWrites(boolean observe) implements ScenarioStep {
+    @Override
+    public void play(SimulationStage stage) {
+      // It has taken effect before the daemons started.
+    }
+  }
+
+  /** Any write of ours is a harm, until the cluster has come to rest after it. */
+  record DryRun() implements ScenarioStep {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.scrubs.dryRun();
+    }
+  }
+
+  /** Flips a bit in the daemons' metadata under them. Stock may not start from that. */
+  record RotMetadata() implements ScenarioStep {
+    @Override
+    public void play(SimulationStage stage) throws IOException {
+      stage.rotMetadata();
+    }
+  }
+
   /** One read of a replica's file on this node hangs, after some have gone through. */
   record Stall(int node, int afterReads, int millis) implements ScenarioStep {
     @Override

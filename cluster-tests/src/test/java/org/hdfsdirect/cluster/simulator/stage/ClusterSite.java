@@ -27,6 +27,7 @@ final class ClusterSite implements Closeable {
 
   private final ClusterPlan shape;
   private final Path root;
+  private final Map<String, String> extraSettings = new HashMap<>();
 
   /** Bound but not listening: a daemon can take the port, and nobody else while it is down. */
   private final List<Socket> ports = new ArrayList<>();
@@ -75,6 +76,11 @@ final class ClusterSite implements Closeable {
     Files.writeString(excludeFile(), address(dataNode) + "\n", StandardOpenOption.APPEND);
   }
 
+  /** For the daemons that start from now on. */
+  void set(String key, String value) {
+    extraSettings.put(key, value);
+  }
+
   Map<String, String> nameNodeSettings(int nameNode) throws IOException {
     Map<String, String> settings = daemonSettings();
     settings.put("dfs.namenode.name.dir", nameDirectory(nameNode).toUri().toString());
@@ -119,6 +125,7 @@ final class ClusterSite implements Closeable {
 
   private Map<String, String> daemonSettings() throws IOException {
     Map<String, String> settings = clientSettings(0);
+    settings.putAll(extraSettings);
     if (shape.nameNodes() > 1) {
       settings.put("fs.defaultFS", "hdfs://simulated");
       settings.put("dfs.nameservices", "simulated");

@@ -68,6 +68,18 @@ public final class ScrubOperator {
     stage.tally().count(forged ? "scrubs" : "scrubs without a forgery");
   }
 
+  public void dryRun() throws IOException {
+    stage.harmCheck.forbidWrites(true);
+    String summary = run(code -> code != COULD_NOT_RUN, "scrub", "--dry-run", "--json");
+    stage
+        .tally()
+        .count(
+            "replicas that a dry run would mend",
+            new ObjectMapper().readTree(summary).required("replicasMendable").asLong());
+    stage.settle();
+    stage.harmCheck.forbidWrites(false);
+  }
+
   /**
    * The files whose copies disagree according to the status, after awaited scrubs.
    *

@@ -3,6 +3,7 @@ package org.hdfsdirect.cluster.simulator.stage;
 import com.google.common.collect.Maps;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -26,6 +27,8 @@ import org.hdfsdirect.cluster.simulator.oracle.FileOutcome;
 import org.hdfsdirect.cluster.simulator.oracle.FileOutcome.BlockOutcome;
 import org.hdfsdirect.cluster.simulator.oracle.PlayOutcome;
 import org.hdfsdirect.faults.cluster.Poll;
+import org.hdfsdirect.faults.inject.Fault;
+import org.hdfsdirect.faults.inject.Injector;
 
 /** One cluster with its files, on which the steps of a scenario are played once. */
 public final class SimulationStage implements Closeable {
@@ -64,6 +67,10 @@ public final class SimulationStage implements Closeable {
         new HarmCheck(
             IntStream.range(0, shape.dataNodes()).mapToObj(site::volume).toList(),
             side.tally()::count);
+    IntStream.range(0, shape.nameNodes())
+        .mapToObj(site::nameDirectory)
+        .forEach(harmCheck::watchMetadataIn);
+    harmCheck.watchMetadataIn(site.sharedEdits());
     cluster = new SimulatedCluster(shape, site, side, log, harmCheck);
     client = new SteeredClient(shape, site, cluster);
     history = new ClusterHistory(this, shape, side.daemons());
@@ -81,6 +88,32 @@ public final class SimulationStage implements Closeable {
   }
 
   /** Names what happens next, in the log and in the outcome. */
+  /** Call before {@link #setUp}. */
+  public void forbidWrites(boolean observe) {
+    site.set("dfs.direct.mode", observe ? "observe" : "heal");
+    site.set("dfs.direct.metadata.check.interval", "500ms");
+    harmCheck.forbidWrites(true);
+  }
+
+  /** Gives the periodic checks time to meet the damage. */
+  public void rotMetadata() throws IOException {
+    List<Path> files = new ArrayList<>(List.of(site.volume(0).resolve("current/VERSION")));
+    try (Stream<Path> all = Files.list(site.nameDirectory(0).resolve("current"))) {
+      all.filter(
+              file ->
+                  file.getFileName().toString().matches("seen_txid|fsimage_\\d+|edits_\\d+-\\d+"))
+          .forEach(files::add);
+    }
+    for (Path file : files) {
+      long bit = 8 * (Files.size(file) - 2);
+      tally()
+          .count(
+              "metadata files damaged",
+              new Injector(1).inject(Fault.bits(bit), file).files().size());
+    }
+    Poll.pause(ClusterSite.LONGEST_SILENCE);
+  }
+
   public void begin(String name) {
     begin(name, false);
   }

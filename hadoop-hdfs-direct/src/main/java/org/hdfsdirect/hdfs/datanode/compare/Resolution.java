@@ -1,6 +1,7 @@
 package org.hdfsdirect.hdfs.datanode.compare;
 
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -13,16 +14,21 @@ import org.hdfsdirect.common.ladder.ChunkCopy;
 import org.hdfsdirect.common.ladder.Rung;
 import org.hdfsdirect.hdfs.datanode.heal.Proof;
 import org.hdfsdirect.hdfs.datanode.heal.ReplicaDoor;
+import org.hdfsdirect.hdfs.datanode.heal.ReplicaEvents;
 import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
+import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
+import org.hdfsdirect.hdfs.datanode.replica.ByteRanges;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.MetaShape;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.history.EventKind;
+import org.hdfsdirect.hdfs.proto.EventProtos.EventProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ResolveRequestProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ResolveResponseProto;
 import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
@@ -38,11 +44,13 @@ public record Resolution(
     PeerClient peers,
     ReplicaDoor door,
     Witnessing witnessing,
+    ReplicaEvents events,
     RepairMetrics metrics) {
   private static final Logger LOG = LoggerFactory.getLogger(Resolution.class);
 
   /** Reads everything once before it writes, so that a choice which cannot work changes nothing. */
   public ResolveResponseProto apply(ResolveRequestProto order, String user) throws IOException {
+    door.requireOpen();
     StoredReplica replica =
         replicas
             .findFinalized(new ExtendedBlockId(order.getBlockId(), order.getPoolId()))
@@ -62,18 +70,29 @@ public record Resolution(
     try (OpenReplica own = OpenReplica.open(replicas, replica, layout);
         ChosenBytes chosen = ChosenBytes.of(conf, peers, own, placement, order)) {
       long bytes = 0;
-      Proof.Batches trial = differences(own, chosen);
+      long sectors = 0;
+      ByteRanges changed = new ByteRanges();
+      Proof.Batches trial = differences(own, chosen::inPlaceOf);
       for (List<SectorFix> batch = trial.next(); !batch.isEmpty(); batch = trial.next()) {
         bytes += batch.stream().mapToLong(fix -> fix.data().length).sum();
+        sectors += batch.size();
+        changed.add(SectorFix.spanOf(batch));
       }
       ResolveResponseProto.Builder response =
           ResolveResponseProto.newBuilder().setBytesReplaced(bytes);
+      EventProto.Builder event =
+          EventKind.RESOLVE.event().setUser(user).setSectors(sectors).addProofs("operator");
       Optional<Path> kept =
           order.getDryRun()
               ? Optional.empty()
-              : replace(replica, new Proof.Chosen(layout, differences(own, chosen)));
+              : replace(replica, new Proof.Chosen(layout, differences(own, chosen::inPlaceOf)));
       if (kept.isPresent()) {
         metrics.corrected();
+        events.add(
+            replica,
+            changed.span().orElse(ByteRange.ALL),
+            event.setLocalFile(kept.get().toString()).setOutcome(outcomeOf(replica, layout)));
+        events.on(replica.volume()).saveQuietly();
         LOG.warn(
             "{} has had {} bytes of {} replaced. It is kept as {}",
             user,
@@ -87,7 +106,7 @@ public record Resolution(
   }
 
   /** Under one lock, or a sweep could put back what the replica's fingerprint stands for. */
-  private Optional<Path> replace(StoredReplica replica, Proof.Chosen proof) throws IOException {
+  public Optional<Path> replace(StoredReplica replica, Proof.Replacement proof) throws IOException {
     return door.locked(
         replica.id().key(),
         () -> {
@@ -99,7 +118,20 @@ public record Resolution(
         });
   }
 
-  private static Proof.Batches differences(OpenReplica own, ChosenBytes chosen) {
+  /** A digest of the replica's checksums, by which an undo knows that it has not changed since. */
+  public long outcomeOf(StoredReplica replica, SectorLayout layout) throws IOException {
+    try (OpenReplica now = OpenReplica.open(replicas, replica, layout)) {
+      return ByteBuffer.wrap(now.digestOfChecksums()).getLong();
+    }
+  }
+
+  /** Other bytes for a replica. */
+  public interface Wanted {
+    byte[] inPlaceOf(long offset, byte[] ours) throws IOException;
+  }
+
+  /** The sectors in which a replica differs from what is wanted. It must pass its own checksums. */
+  public static Proof.Batches differences(OpenReplica own, Wanted chosen) {
     SectorLayout layout = own.layout();
     AtomicLong next = new AtomicLong();
     return () -> {

@@ -114,6 +114,7 @@ public record Witnessing(Replicas replicas, PeerClient peers, ReplicaDoor door) 
 
   /** Likewise, and also those that other members of the group now fail. */
   void acceptAll(OpenReplica own, Placement placement) throws IOException {
+    door.requireOpen();
     accept(own);
     FingerprintSurvey survey = FingerprintSurvey.of(peers, own, placement);
     update(
@@ -168,7 +169,7 @@ public record Witnessing(Replicas replicas, PeerClient peers, ReplicaDoor door) 
             }
           }
           HeldFingerprints held = change.apply(known);
-          if (!held.equals(known)) {
+          if (!held.equals(known) && door.isOpen()) {
             held.storeOn(own.stored());
           }
           return held;

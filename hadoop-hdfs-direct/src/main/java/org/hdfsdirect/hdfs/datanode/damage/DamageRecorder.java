@@ -3,8 +3,10 @@ package org.hdfsdirect.hdfs.datanode.damage;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.BooleanSupplier;
 import org.apache.hadoop.hdfs.protocol.DatanodeID;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.RateLimiter;
+import org.hdfsdirect.hdfs.datanode.heal.ReplicaEvents;
 import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRanges;
@@ -13,6 +15,7 @@ import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.datanode.wear.MediumErrors;
 import org.hdfsdirect.hdfs.datanode.wear.VolumeWear;
 import org.hdfsdirect.hdfs.datanode.wear.WearLedger;
+import org.hdfsdirect.hdfs.history.EventKind;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
 import org.slf4j.Logger;
@@ -26,9 +29,21 @@ public final class DamageRecorder {
   private final DamageLedger ledger;
   private final RepairMetrics metrics;
   private final WearLedger wear;
+  private final ReplicaEvents events;
+  private final BooleanSupplier isDeaf;
   private final RateLimiter logLines = RateLimiter.create(LOG_LINES_PER_SECOND);
 
-  public DamageRecorder(DamageLedger ledger, RepairMetrics metrics, WearLedger wear) {
+  /**
+   * @param isDeaf whether to ignore mere suspicions for now
+   */
+  public DamageRecorder(
+      DamageLedger ledger,
+      RepairMetrics metrics,
+      WearLedger wear,
+      ReplicaEvents events,
+      BooleanSupplier isDeaf) {
+    this.events = events;
+    this.isDeaf = isDeaf;
     this.ledger = ledger;
     this.metrics = metrics;
     this.wear = wear;
@@ -42,7 +57,9 @@ public final class DamageRecorder {
 
   /** Notes damage that nobody is mending. */
   public void suspect(StoredReplica replica) {
-    ledger.note(replica, ReplicaRecord::needsSweep);
+    if (!isDeaf.getAsBoolean()) {
+      ledger.note(replica, ReplicaRecord::needsSweep);
+    }
   }
 
   /** Like {@link #suspect}, for damage that stock is reporting itself. */
@@ -86,6 +103,12 @@ public final class DamageRecorder {
     MediumErrors errors = new MediumErrors(open.layout());
     runs.toList().forEach(errors::addLost);
     blameMedium(open, errors);
+    if (first) {
+      events.add(
+          replica,
+          new ByteRange(sectors.get(0).start(), sectors.get(sectors.size() - 1).end()),
+          EventKind.LOSS.event().setSectors(sectors.size()));
+    }
     if (first && logLines.tryAcquire()) {
       LOG.error(
           "{} on volume {} is damaged at offset {}, beyond repair from the copies in reach",
@@ -96,6 +119,7 @@ public final class DamageRecorder {
   }
 
   public void fileRestored(StoredReplica replica, String what) {
+    events.add(replica, EventKind.RESTORE.event().addProofs("checksums").setDetail(what));
     metrics.fileRestored();
     ledger.note(replica, ReplicaRecord::reshaped);
     if (logLines.tryAcquire()) {

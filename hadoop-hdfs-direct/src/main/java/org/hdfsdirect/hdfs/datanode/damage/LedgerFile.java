@@ -25,7 +25,7 @@ import org.hdfsdirect.common.triplicate.Reading;
 import org.hdfsdirect.common.triplicate.Triplicate;
 import org.hdfsdirect.common.triplicate.TriplicateFile;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
-import org.hdfsdirect.hdfs.datanode.replica.RollingLog;
+import org.hdfsdirect.hdfs.history.RollingLog;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;

@@ -6,6 +6,7 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import org.apache.hadoop.hdfs.protocol.HdfsConstants;
@@ -358,7 +359,15 @@ public final class ReplicaRecord {
 
   /** Whether the NameNode must hear that it is corrupt. */
   public boolean isOwed(long now) {
-    return isHeld && LedgerRule.of(new LedgerRule.Facts(damage(now), age(now), hasWriter)).reports;
+    return isHeld && rule(now).reports;
+  }
+
+  public String verdict(long now) {
+    return rule(now).name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+
+  private LedgerRule rule(long now) {
+    return LedgerRule.of(new LedgerRule.Facts(damage(now), age(now), hasWriter));
   }
 
   private LedgerRule.Damage damage(long now) {

@@ -2,6 +2,7 @@ package org.hdfsdirect.hdfs.datanode.heal;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 
@@ -11,8 +12,13 @@ import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
  * wrong bytes.
  */
 public sealed interface Proof {
-  /** Sectors that fail on disk, with bytes that pass a stored checksum. Some may be guesses. */
-  record Mended(SectorLayout layout, List<SectorFix> fixes) implements Proof {
+  /**
+   * Sectors that fail on disk, with bytes that pass a stored checksum. Some may be guesses.
+   *
+   * @param supplier the user who brought the bytes from outside the cluster
+   */
+  record Mended(SectorLayout layout, List<SectorFix> fixes, Optional<String> supplier)
+      implements Proof {
     public Mended {
       for (SectorFix fix : fixes) {
         if (layout.crc().of(fix.data()) != fix.checksum()) {
@@ -46,6 +52,11 @@ public sealed interface Proof {
 
   /** Bytes that the operator has chosen over ones that pass their checksums. */
   record Chosen(SectorLayout layout, Batches sectors) implements Replacement {}
+
+  /**
+   * What a guess or a choice displaced, which the operator wants back. It may fail its checksums.
+   */
+  record Undone(SectorLayout layout, Batches sectors) implements Replacement {}
 
   /** Bytes with which the whole replica matches a fingerprint that it now fails. */
   record Fingerprinted(SectorLayout layout, Batches sectors) implements Replacement {}

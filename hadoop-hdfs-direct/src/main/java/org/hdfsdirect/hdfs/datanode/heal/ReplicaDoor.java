@@ -4,16 +4,12 @@ import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardCopyOption.COPY_ATTRIBUTES;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 
-import java.io.Closeable;
 import java.io.EOFException;
 import java.io.File;
 import java.io.FileNotFoundException;
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -31,16 +27,18 @@ import org.apache.hadoop.util.functional.CallableRaisingIOE;
 import org.apache.hadoop.util.functional.ConsumerRaisingIOE;
 import org.hdfsdirect.common.ladder.Rung;
 import org.hdfsdirect.common.triplicate.DurableFiles;
+import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.CutLog;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
-import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.datanode.replica.SyncNotes;
+import org.hdfsdirect.hdfs.history.EventKind;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.support.memory.BufferPool;
+import org.hdfsdirect.hdfs.support.settings.LiveSettings;
 
 /**
  * The only class that writes, cuts, creates or renames a replica's files, and it does so only on a
@@ -53,6 +51,8 @@ import org.hdfsdirect.hdfs.support.memory.BufferPool;
  *
  * <p>An upgrade keeps its rollback as hard links. Only bytes that fail their checksums are written
  * through those. Before any other change the replica gets files of its own.
+ *
+ * <p>In observe mode the door is shut, also to work that began before.
  */
 public final class ReplicaDoor {
 
@@ -60,12 +60,32 @@ public final class ReplicaDoor {
   private final HealChecks checks;
   private final GuessLog guesses = new GuessLog();
   private final CutLog cuts;
+  private final LiveSettings live;
+  private final ReplicaEvents events;
   private final Interner<ExtendedBlockId> locks = Interners.newWeakInterner();
 
-  public ReplicaDoor(Replicas replicas, MetaInspector inspector, BufferPool buffers) {
+  public ReplicaDoor(
+      Replicas replicas,
+      MetaInspector inspector,
+      BufferPool buffers,
+      LiveSettings live,
+      ReplicaEvents events) {
+    this.live = live;
+    this.events = events;
     this.replicas = replicas;
     checks = new HealChecks(replicas, inspector, buffers);
     cuts = new CutLog(replicas);
+  }
+
+  public boolean isOpen() {
+    return live.heals();
+  }
+
+  /** For a command that would change a replica. */
+  public void requireOpen() throws IOException {
+    if (!isOpen()) {
+      throw new IOException("it only observes; set dfs.direct.mode to heal first");
+    }
   }
 
   /** Runs a step while no change of ours, and no other such step, can touch the replica. */
@@ -82,15 +102,21 @@ public final class ReplicaDoor {
         replica,
         HealOutcome.OVERTAKEN,
         () -> {
+          long beganMillis = System.currentTimeMillis();
           List<SectorFix> fixes = checks.stillNeeded(replica, proof);
           if (fixes.stream().anyMatch(fix -> fix.rung().isGuess())) {
             guesses.record(replica, fixes);
             unshare(replica);
           }
-          HealOutcome first = writeSectors(replica, proof.layout(), fixes, onBytesWritten);
-          return first == HealOutcome.NOT_KEPT_BY_DISK
-              ? writeSectors(replica, proof.layout(), fixes, onBytesWritten)
-              : first;
+          HealOutcome outcome = writeSectors(replica, proof.layout(), fixes, onBytesWritten);
+          if (outcome == HealOutcome.NOT_KEPT_BY_DISK) {
+            outcome = writeSectors(replica, proof.layout(), fixes, onBytesWritten);
+          }
+          // Otherwise a sweep comes back for what is left.
+          if (outcome == HealOutcome.HEALED) {
+            events.healed(replica, fixes, proof.supplier(), beganMillis);
+          }
+          return outcome;
         });
   }
 
@@ -108,6 +134,9 @@ public final class ReplicaDoor {
           for (; !batch.isEmpty(); batch = proof.sectors().next()) {
             if (writeSectors(replica, proof.layout(), batch, bytes -> {}) != HealOutcome.HEALED) {
               throw new IOException("Cannot rewrite " + replica.id() + "; it is kept as " + kept);
+            }
+            if (proof instanceof Proof.Fingerprinted) {
+              events.corrected(replica, batch, kept);
             }
           }
           replicas.changeIfCurrent(replica, held -> Replicas.keepLastChecksum(held, null));
@@ -161,7 +190,7 @@ public final class ReplicaDoor {
           if (replicas.inMemory(id.key()) instanceof ReplicaUnderRecovery) {
             return false;
           }
-          resize(verified, proof.layout(), id.lengthBytes());
+          resize(verified, proof.layout(), id.lengthBytes(), "namenode");
           File named =
               new File(
                   DatanodeUtil.getMetaName(verified.dataFile().getPath(), id.generationStamp()));
@@ -189,22 +218,24 @@ public final class ReplicaDoor {
           List<SectorFix> first = proof.sectors().next();
           boolean hasHeader = checks.startsWith(replica, proof.layout().header());
           long sectors = first.isEmpty() && hasHeader ? 0 : writeTail(replica, proof, first);
-          resize(replica, proof.layout(), proof.lengthBytes());
+          resize(replica, proof.layout(), proof.lengthBytes(), "recovery");
           replicas.listAs(replica, replica.id().withLength(proof.lengthBytes()));
           return sectors;
         });
   }
 
-  /** Makes the cut that stock makes at start-up, and that we put off until the recovery. */
+  /**
+   * Makes the cut that stock makes at start-up, and that we put off until the recovery. It is due
+   * even if the door has been shut since.
+   */
   public void cutToListedLength(StoredReplica replica) throws IOException {
-    ifCurrent(
-        replica,
-        false,
+    locked(
+        replica.id().key(),
         () -> {
           long length = replica.listed().lengthBytes();
-          if (replica.dataFile().length() > length) {
-            cuts.keepBeyond(replica, length);
-            try (Writable data = new Writable(replica, replica.dataFile())) {
+          if (replicas.isCurrent(replica) && replica.dataFile().length() > length) {
+            keepBeyond(replica, length, "stock-rule");
+            try (WritableFile data = new WritableFile(replicas, replica, replica.dataFile())) {
               data.setLength(length);
             }
           }
@@ -221,7 +252,7 @@ public final class ReplicaDoor {
         replica,
         false,
         () -> {
-          try (Writable meta = new Writable(replica, replica.metaFile())) {
+          try (WritableFile meta = new WritableFile(replicas, replica, replica.metaFile())) {
             meta.write(
                 Splice.ofChecksum(
                     layout, replica.id().lengthBytes() - 1, OpenReplica.SPOILT_CHECKSUM));
@@ -246,7 +277,7 @@ public final class ReplicaDoor {
     if (surplus) {
       unshare(replica);
     }
-    try (Writable meta = new Writable(replica, replica.metaFile())) {
+    try (WritableFile meta = new WritableFile(replicas, replica, replica.metaFile())) {
       if (!proof.header().isAtStartOf(page)) {
         meta.write(Splice.ofHeader(proof.header(), page, Math.max(length, storedLength)));
         restored.add("its .meta header");
@@ -279,10 +310,16 @@ public final class ReplicaDoor {
     ConsumerRaisingIOE<File> fill =
         file -> {
           long foundBytes = file.length();
-          try (Writable data = new Writable(replica, file)) {
+          try (WritableFile data = new WritableFile(replicas, replica, file)) {
             try {
               for (var batch = first; !batch.isEmpty(); batch = proof.sectors().next()) {
+                long beganMillis = System.currentTimeMillis();
                 guesses.record(replica, batch);
+                events.healed(
+                    replica,
+                    batch.stream().filter(fix -> fix.rung().isGuess()).toList(),
+                    Optional.empty(),
+                    beganMillis);
                 data.writeAll(Splice.joined(Splice.dataOf(batch)));
                 checksums.addAll(Splice.joined(Splice.checksumsOf(layout, batch)));
                 sectors.add(batch.size());
@@ -299,24 +336,33 @@ public final class ReplicaDoor {
     } else {
       fill.accept(replica.dataFile());
     }
-    try (Writable meta = new Writable(replica, replica.metaFile())) {
+    try (WritableFile meta = new WritableFile(replicas, replica, replica.metaFile())) {
       meta.writeAll(Splice.joined(checksums));
       meta.sync();
     }
     return sectors.sum();
   }
 
-  private void resize(StoredReplica replica, SectorLayout layout, long length) throws IOException {
+  private void keepBeyond(StoredReplica replica, long length, String reason) {
+    ByteRange cut = new ByteRange(length, replica.dataFile().length());
+    cuts.keepBeyond(replica, length);
+    if (cut.length() > 0) {
+      events.add(replica, cut, EventKind.CUT.event().addProofs(reason));
+    }
+  }
+
+  private void resize(StoredReplica replica, SectorLayout layout, long length, String reason)
+      throws IOException {
     long metaLength = layout.header().metaLengthFor(length);
     if (replica.dataFile().length() < length) {
       throw new EOFException(replica.id() + " is shorter than what was proven of it");
     } else if (replica.dataFile().length() == length && replica.metaFile().length() == metaLength) {
       return;
     }
-    cuts.keepBeyond(replica, length);
+    keepBeyond(replica, length, reason);
     unshare(replica);
-    try (Writable data = new Writable(replica, replica.dataFile());
-        Writable meta = new Writable(replica, replica.metaFile())) {
+    try (WritableFile data = new WritableFile(replicas, replica, replica.dataFile());
+        WritableFile meta = new WritableFile(replicas, replica, replica.metaFile())) {
       data.setLength(length);
       meta.setLength(metaLength);
       SyncNotes.forgetBeyond(replica.dataFile(), length);
@@ -365,10 +411,10 @@ public final class ReplicaDoor {
       return HealOutcome.HEALED;
     }
     List<PageRun> written = new ArrayList<>();
-    try (Writable file = new Writable(replica, path)) {
-      file.reader.bePatient();
+    try (WritableFile file = new WritableFile(replicas, replica, path)) {
+      file.reader().bePatient();
       for (PageRun run : runs) {
-        List<Splice> pages = run.pagesFor(file.reader, zeroUnknown);
+        List<Splice> pages = run.pagesFor(file.reader(), zeroUnknown);
         file.writeAll(pages);
         pages.forEach(each -> onBytesWritten.accept(each.bytes().length));
         if (run.isCoveredBy(pages)) {
@@ -428,71 +474,13 @@ public final class ReplicaDoor {
   private <T> T ifCurrent(StoredReplica replica, T otherwise, CallableRaisingIOE<T> change)
       throws IOException {
     return locked(
-        replica.id().key(), () -> replicas.isCurrent(replica) ? change.apply() : otherwise);
+        replica.id().key(),
+        () -> isOpen() && replicas.isCurrent(replica) ? change.apply() : otherwise);
   }
 
   private <T> T whileCurrent(StoredReplica replica, CallableRaisingIOE<T> change)
       throws IOException {
     return ifCurrent(replica, Optional.<T>empty(), () -> Optional.of(change.apply()))
         .orElseThrow(() -> new IOException(replica.id() + " has changed meanwhile"));
-  }
-
-  /** Never creates the file, or a block that was just deleted would come back. */
-  private final class Writable implements Closeable {
-    private final FileChannel channel;
-    private final ReplicaFile reader;
-    private final boolean sealed;
-
-    Writable(StoredReplica replica, File file) throws IOException {
-      channel = ReplicaFile.channelTo(file, StandardOpenOption.READ, StandardOpenOption.WRITE);
-      reader = new ReplicaFile(replicas, replica, file, channel);
-      sealed = replica.sealed();
-    }
-
-    void writeAll(List<Splice> splices) throws IOException {
-      for (Splice splice : splices) {
-        write(splice);
-      }
-    }
-
-    void write(Splice splice) throws IOException {
-      try {
-        writeFully(splice);
-      } catch (IOException failure) {
-        boolean atEnd = sealed && splice.end() >= channel.size();
-        Splice padded = splice.withWholeLastPage().filter(any -> atEnd).orElseThrow(() -> failure);
-        try {
-          writeFully(padded);
-        } finally {
-          channel.truncate(splice.end());
-        }
-      }
-    }
-
-    private void writeFully(Splice splice) throws IOException {
-      ByteBuffer left = ByteBuffer.wrap(splice.bytes());
-      while (left.hasRemaining()) {
-        long at = splice.position() + left.position();
-        reader.countAsWrite(at, left.remaining(), () -> channel.write(left, at));
-      }
-    }
-
-    /** Cuts the file, or lengthens it with zeros. */
-    void setLength(long length) throws IOException {
-      if (channel.size() < length) {
-        write(new Splice(length - 1, new byte[1]));
-      } else {
-        channel.truncate(length);
-      }
-    }
-
-    void sync() throws IOException {
-      channel.force(false);
-    }
-
-    @Override
-    public void close() throws IOException {
-      reader.close();
-    }
   }
 }

@@ -1,7 +1,9 @@
 package org.hdfsdirect.hdfs.datanode.heal;
 
+import java.util.List;
 import org.hdfsdirect.common.ladder.Rung;
 import org.hdfsdirect.common.ladder.SectorCopy;
+import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,5 +25,11 @@ public record SectorFix(
 
   public long heapBytes() {
     return OVERHEAD_BYTES + (displaced == null ? 1L : 2L) * data.length;
+  }
+
+  /** For some fixes in order. */
+  public static ByteRange spanOf(List<SectorFix> fixes) {
+    SectorFix last = fixes.get(fixes.size() - 1);
+    return new ByteRange(fixes.get(0).offset, last.offset + last.data.length);
   }
 }

@@ -5,7 +5,6 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
 import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
 import org.hdfsdirect.hdfs.datanode.replica.ReplicaFile;
@@ -54,18 +53,5 @@ record Splice(long position, byte[] bytes) {
     byte[] mended = Arrays.copyOf(page, (int) Math.min(ReplicaFile.PAGE_BYTES, fileLength));
     System.arraycopy(header.toBytes(), 0, mended, 0, MetaHeader.BYTES);
     return new Splice(0, mended);
-  }
-
-  /**
-   * The kernel reads a page before it writes part of it, so an unreadable last page of a file is
-   * written whole and then cut back. A crash in between leaves zeros after the end, which pass no
-   * checksum and are cut like any surplus. Empty unless this ends in a page whose start it covers.
-   */
-  Optional<Splice> withWholeLastPage() {
-    int inLastPage = (int) (end() % ReplicaFile.PAGE_BYTES);
-    int paddedBytes = bytes.length - inLastPage + ReplicaFile.PAGE_BYTES;
-    return inLastPage == 0 || inLastPage > bytes.length
-        ? Optional.empty()
-        : Optional.of(new Splice(position, Arrays.copyOf(bytes, paddedBytes)));
   }
 }

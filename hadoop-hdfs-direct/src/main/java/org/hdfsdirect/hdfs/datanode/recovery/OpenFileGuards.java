@@ -82,6 +82,7 @@ public final class OpenFileGuards {
             || (stage != BlockConstructionStage.PIPELINE_SETUP_CREATE
                 && replica.getNumBytes() % sectorBytes == 0);
     return mayBeALog
+        && door.isOpen()
         && replica instanceof ReplicaBeingWritten open
         && SyncNotes.on(open.getBlockFile()).stream()
             .noneMatch(note -> note.lengthBytes() == open.getNumBytes());
@@ -125,6 +126,12 @@ public final class OpenFileGuards {
       return;
     }
     RecoveringBlock recovering = recoveries.asMap().remove(block);
+    if (!door.isOpen()) {
+      if (replica.stage() == StoredReplica.Stage.UNFINISHED) {
+        door.cutToListedLength(replica);
+      }
+      return;
+    }
     Supplier<List<TailSource>> sources =
         Suppliers.memoize(
             () ->
@@ -140,9 +147,25 @@ public final class OpenFileGuards {
   /** A client asks for the length of an open file's last block, and fails if no replica has one. */
   public void beforeVisibleLength(ExtendedBlock asked) {
     try {
-      readers.showIfSafe(ExtendedBlockId.fromExtendedBlock(asked));
+      if (door.isOpen()) {
+        readers.showIfSafe(ExtendedBlockId.fromExtendedBlock(asked));
+      }
     } catch (IOException | RuntimeException failure) {
       failures.failed("Cannot tell the length of " + asked + "; going on as stock does", failure);
+    }
+  }
+
+  /**
+   * A leader that sees a replica's end counts on it to catch up, which in observe mode it will not.
+   */
+  public void beforeShowingToPeer(ExtendedBlock block) throws IOException {
+    if (!door.isOpen()) {
+      Replica held = replicas.inMemory(ExtendedBlockId.fromExtendedBlock(block));
+      if (held != null
+          && (held.getState() == ReplicaState.RWR || held.getState() == ReplicaState.RUR)) {
+        throw new IOException(
+            "This DataNode only observes, and leaves " + block + " to stock's recovery");
+      }
     }
   }
 }

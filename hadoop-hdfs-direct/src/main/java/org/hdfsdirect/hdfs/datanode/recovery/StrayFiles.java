@@ -20,6 +20,7 @@ import org.hdfsdirect.hdfs.datanode.lookup.Placement;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
+import org.hdfsdirect.hdfs.support.settings.LiveSettings;
 import org.hdfsdirect.hdfs.support.threads.Lanes;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -43,8 +44,15 @@ public final class StrayFiles {
   private final ReplicaLocator locator;
   private final BlockingQueue<Orphan> orphans = new LinkedBlockingQueue<>(MAX_ORPHANS);
   private final Lanes lanes;
+  private final LiveSettings live;
 
-  public StrayFiles(DataNode datanode, Replicas replicas, ReplicaLocator locator, Lanes lanes) {
+  public StrayFiles(
+      DataNode datanode,
+      Replicas replicas,
+      ReplicaLocator locator,
+      LiveSettings live,
+      Lanes lanes) {
+    this.live = live;
     this.lanes = lanes;
     this.datanode = datanode;
     this.replicas = replicas;
@@ -99,7 +107,7 @@ public final class StrayFiles {
 
   /** Does not wait. */
   public void adoptNeededOrphans() {
-    if (!orphans.isEmpty()) {
+    if (!orphans.isEmpty() && live.heals()) {
       lanes.start("stray files", this, this::askAboutOrphans);
     }
   }

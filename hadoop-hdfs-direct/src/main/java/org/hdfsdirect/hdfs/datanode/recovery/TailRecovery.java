@@ -3,6 +3,7 @@ package org.hdfsdirect.hdfs.datanode.recovery;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.apache.hadoop.hdfs.protocol.DatanodeID;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockIdManager;
@@ -32,7 +33,7 @@ public final class TailRecovery {
   private final PeerClient peers;
   private final DamageRecorder damage;
   private final ReplicaDoor door;
-  private final boolean mayGuess;
+  private final BooleanSupplier mayGuess;
 
   public TailRecovery(
       Replicas replicas,
@@ -40,7 +41,7 @@ public final class TailRecovery {
       PeerClient peers,
       DamageRecorder damage,
       ReplicaDoor door,
-      boolean mayGuess) {
+      BooleanSupplier mayGuess) {
     this.replicas = replicas;
     this.inspector = inspector;
     this.peers = peers;
@@ -56,7 +57,7 @@ public final class TailRecovery {
   /** Empty if no copy has checksums to go by. */
   Optional<BlockEnd> endOf(ReplicaId recorded, List<TailSource> sources) {
     return TailSource.layoutOf(sources)
-        .map(layout -> new TailCopies(peers, recorded, layout, sources, mayGuess));
+        .map(layout -> new TailCopies(peers, recorded, layout, sources, mayGuess.getAsBoolean()));
   }
 
   /**
@@ -105,7 +106,9 @@ public final class TailRecovery {
               own,
               lengthBytes,
               Suppliers.memoize(
-                  () -> new TailCopies(peers, replica.id(), layout, sources.get(), mayGuess)));
+                  () ->
+                      new TailCopies(
+                          peers, replica.id(), layout, sources.get(), mayGuess.getAsBoolean())));
       boolean changed = door.settle(replica, new Proof.Tail(layout, lengthBytes, sectors)) > 0;
       if (changed) {
         damage.fileRestored(

@@ -1,6 +1,8 @@
 package org.hdfsdirect.hdfs.datanode.replica;
 
+import java.util.BitSet;
 import java.util.List;
+import java.util.Optional;
 import org.apache.hadoop.thirdparty.com.google.common.collect.Range;
 import org.apache.hadoop.thirdparty.com.google.common.collect.RangeSet;
 import org.apache.hadoop.thirdparty.com.google.common.collect.TreeRangeSet;
@@ -19,6 +21,19 @@ public final class ByteRanges {
       ranges.add(ranges.span());
     }
     return fresh;
+  }
+
+  /** The sectors are counted from the start of the stretch, which may end in a partial one. */
+  public void addSectors(ByteRange stretch, BitSet sectors, int sectorBytes) {
+    sectors.stream()
+        .mapToLong(sector -> stretch.start() + (long) sector * sectorBytes)
+        .forEach(start -> add(new ByteRange(start, Math.min(stretch.end(), start + sectorBytes))));
+  }
+
+  public Optional<ByteRange> span() {
+    return isEmpty()
+        ? Optional.empty()
+        : Optional.of(new ByteRange(ranges.span().lowerEndpoint(), ranges.span().upperEndpoint()));
   }
 
   public boolean overlaps(ByteRange range) {

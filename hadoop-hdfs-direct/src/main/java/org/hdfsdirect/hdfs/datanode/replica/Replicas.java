@@ -3,6 +3,7 @@ package org.hdfsdirect.hdfs.datanode.replica;
 import java.io.File;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -194,6 +195,10 @@ public abstract class Replicas {
   /** As the operator named it. */
   public static String pathOf(FsVolumeSpi volume) {
     return new File(volume.getBaseURI()).getPath();
+  }
+
+  public static Path rootOf(FsVolumeSpi volume) {
+    return Path.of(volume.getBaseURI());
   }
 
   /** As stock last counted them: the bytes of one block pool, or with null, of all. */

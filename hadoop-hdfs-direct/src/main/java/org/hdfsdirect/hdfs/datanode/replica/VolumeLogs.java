@@ -5,6 +5,7 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
+import org.hdfsdirect.hdfs.history.RollingLog;
 
 /** The {@link RollingLog} of one name on each volume. */
 public final class VolumeLogs {

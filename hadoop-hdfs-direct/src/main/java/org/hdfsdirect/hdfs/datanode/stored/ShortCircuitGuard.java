@@ -9,6 +9,7 @@ import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.datanode.sweep.Sweeper;
+import org.hdfsdirect.hdfs.support.settings.LiveSettings;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -17,7 +18,8 @@ import org.slf4j.LoggerFactory;
  * sweep has looked into is dealt with first. What a sweep could not mend is no reason to hold the
  * reader up: the rest is sound, and the client's own check stops it at the lost bytes.
  */
-public record ShortCircuitGuard(Replicas replicas, DamageLedger ledger, Sweeper sweeper) {
+public record ShortCircuitGuard(
+    Replicas replicas, DamageLedger ledger, Sweeper sweeper, LiveSettings live) {
   private static final Logger LOG = LoggerFactory.getLogger(ShortCircuitGuard.class);
   private static final Duration BUDGET = Duration.ofSeconds(5);
 
@@ -46,8 +48,9 @@ public record ShortCircuitGuard(Replicas replicas, DamageLedger ledger, Sweeper 
         .find(ExtendedBlockId.fromExtendedBlock(block))
         .filter(
             replica ->
-                ledger.has(
-                    replica,
-                    record -> record.isSuspect() ? record.awaitsSweep() : record.isOrdered()));
+                live.heals()
+                    && ledger.has(
+                        replica,
+                        record -> record.isSuspect() ? record.awaitsSweep() : record.isOrdered()));
   }
 }

@@ -14,6 +14,7 @@ import org.hdfsdirect.hdfs.proto.ChunkTransferProtos.BlockProto;
 import org.hdfsdirect.hdfs.proto.ReplicaRepairProtos.CheckInResponseProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubOrderProto;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
+import org.hdfsdirect.hdfs.support.settings.LiveSettings;
 import org.hdfsdirect.hdfs.support.threads.Lanes;
 
 /**
@@ -30,6 +31,7 @@ public final class CheckIns {
   private final DamageLedger ledger;
   private final FunctionRaisingIOE<String, Boolean> hasLoaded;
   private final Lanes lanes;
+  private final LiveSettings live;
   private volatile Consumer<ScrubOrderProto> scrubs = order -> {};
 
   /**
@@ -40,7 +42,9 @@ public final class CheckIns {
       NameNodes nameNodes,
       DamageLedger ledger,
       FunctionRaisingIOE<String, Boolean> hasLoaded,
+      LiveSettings live,
       Lanes lanes) {
+    this.live = live;
     this.replicas = replicas;
     this.nameNodes = nameNodes;
     this.ledger = ledger;
@@ -71,7 +75,9 @@ public final class CheckIns {
     while (hasNews) {
       long openings = ledger.openings();
       Optional<List<Long>> suspects =
-          hasLoaded.apply(poolId) ? Optional.of(ledger.suspects(poolId)) : Optional.empty();
+          hasLoaded.apply(poolId)
+              ? Optional.of(live.heals() ? ledger.suspects(poolId) : List.of())
+              : Optional.empty();
       Optional<CheckInResponseProto> answer = link.checkIn(replicas.uuid().orElseThrow(), suspects);
       follow(answer.orElse(CheckInResponseProto.getDefaultInstance()));
       replicas

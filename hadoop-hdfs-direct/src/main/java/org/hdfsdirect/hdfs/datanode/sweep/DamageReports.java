@@ -11,9 +11,12 @@ import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.thirdparty.com.google.common.base.Equivalence;
 import org.apache.hadoop.thirdparty.com.google.common.collect.MapMaker;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
+import org.hdfsdirect.hdfs.datanode.heal.ReplicaEvents;
 import org.hdfsdirect.hdfs.datanode.lookup.NameNodes;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.history.EventKind;
+import org.hdfsdirect.hdfs.proto.EventProtos.EventProto;
 import org.hdfsdirect.hdfs.support.metrics.RepairMetrics;
 import org.hdfsdirect.hdfs.support.threads.Lanes;
 import org.slf4j.Logger;
@@ -36,6 +39,7 @@ public final class DamageReports {
   private final DamageLedger ledger;
   private final RepairMetrics metrics;
   private final Lanes lanes;
+  private final ReplicaEvents events;
   private final Map<String, Long> nextNanosByPool = new ConcurrentHashMap<>();
 
   /** By registration. Weak keys are compared by identity. */
@@ -46,7 +50,9 @@ public final class DamageReports {
       NameNodes nameNodes,
       DamageLedger ledger,
       RepairMetrics metrics,
+      ReplicaEvents events,
       Lanes lanes) {
+    this.events = events;
     this.replicas = replicas;
     this.nameNodes = nameNodes;
     this.ledger = ledger;
@@ -92,10 +98,16 @@ public final class DamageReports {
     nextNanosByPool.put(poolId, replicas.clock().nanos() + PAUSE.toNanos());
     if (!untold.isEmpty()) {
       active.reportCorrupt(untold);
-      untold.forEach(
-          held ->
-              ledger.tell(
-                  held.id().key(), (record, now) -> record.reportedAs(markOf(held, active))));
+      for (StoredReplica held : untold) {
+        EventProto.Builder event = EventKind.REPORT.event().setDetail("to NameNode " + active);
+        ledger.tell(
+            held.id().key(),
+            (record, now) -> {
+              record.reportedAs(markOf(held, active));
+              event.addProofs(record.verdict(now));
+            });
+        events.add(held, event);
+      }
       metrics.reported(untold.size());
       LOG.warn(
           "Told NameNode {} of {} replicas that could not be healed, among them {}",

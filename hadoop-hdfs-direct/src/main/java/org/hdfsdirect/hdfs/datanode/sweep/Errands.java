@@ -11,6 +11,7 @@ import org.hdfsdirect.hdfs.datanode.damage.HealTarget;
 import org.hdfsdirect.hdfs.datanode.lookup.NameNodes;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
+import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.support.threads.Budget;
 import org.hdfsdirect.hdfs.support.threads.FailureLog;
 
@@ -19,6 +20,7 @@ public record Errands(
     DamageLedger ledger,
     Healer healer,
     Sweeper sweeper,
+    Trials trials,
     NameNodes nameNodes,
     Budget healBudget,
     Budget sweepBudget,
@@ -42,6 +44,10 @@ public record Errands(
       return;
     }
     boolean ordered = task.duty() == Duty.ORDER;
+    if (trials.isObserving()) {
+      observe(task.replica(), ordered, pace);
+      return;
+    }
     boolean mayBeMarked = ledger.ask(block, (record, now) -> record.mayBeMarked()).orElse(false);
     SweepResult result = SweepResult.skipped(task.replica());
     try {
@@ -62,6 +68,25 @@ public record Errands(
         nameNodes.post(result.toVerdict());
       }
       ledger.tell(block, (record, now) -> record.end());
+    }
+  }
+
+  /** What the ledger knew ends with the trial, since nothing is going to be healed or reported. */
+  private void observe(ReplicaId replica, boolean ordered, SweepPace pace) throws IOException {
+    try {
+      trials.run(replica, ordered, pace);
+    } catch (IOException | RuntimeException failure) {
+      if (Thread.currentThread().isInterrupted()) {
+        throw failure;
+      }
+      failures.failed("Cannot try " + replica, failure);
+    } finally {
+      ledger.forget(replica.key());
+      // On this verdict a NameNode that heals waits no longer, and does not ask again.
+      if (ordered) {
+        nameNodes.post(
+            SweepResult.nothingRead(replica, SweepResult.Outcome.UNCHECKABLE).toVerdict());
+      }
     }
   }
 }

@@ -2,11 +2,13 @@ package org.hdfsdirect.hdfs.datanode.sweep;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.DamageRecorder;
 import org.hdfsdirect.hdfs.datanode.damage.HealTarget;
+import org.hdfsdirect.hdfs.datanode.damage.UndoneGuesses;
 import org.hdfsdirect.hdfs.datanode.heal.HealOutcome;
 import org.hdfsdirect.hdfs.datanode.heal.Proof;
 import org.hdfsdirect.hdfs.datanode.heal.ReplicaDoor;
@@ -29,6 +31,7 @@ public final class Healer {
   private final ReplicaDoor door;
   private final DamageLedger ledger;
   private final DamageRecorder damage;
+  private final UndoneGuesses undone;
   private final RepairMetrics metrics;
 
   public Healer(
@@ -37,7 +40,9 @@ public final class Healer {
       ReplicaDoor door,
       DamageLedger ledger,
       DamageRecorder damage,
+      UndoneGuesses undone,
       RepairMetrics metrics) {
+    this.undone = undone;
     this.maxHealsPerPage = maxHealsPerPage;
     this.replicas = replicas;
     this.door = door;
@@ -66,7 +71,12 @@ public final class Healer {
           List<SectorFix> fixes = ledger.queued(target, ByteRange.ALL, MAX_BATCH_SECTORS);
           boolean writeFailed = false;
           try {
-            if (fixes.isEmpty() || write(target, fixes, bytesWritten)) {
+            // A fix may have been made just before the operator undid a guess.
+            if (fixes.isEmpty()
+                || (fixes.stream()
+                        .noneMatch(
+                            fix -> undone.covers(target.replica(), ByteRange.byteAt(fix.offset())))
+                    && write(target, fixes, Optional.empty(), bytesWritten))) {
               return true;
             }
           } catch (IOException | RuntimeException failure) {
@@ -85,13 +95,21 @@ public final class Healer {
         });
   }
 
-  private boolean write(HealTarget target, List<SectorFix> fixes, LongAdder bytesWritten)
+  /** Writes bytes that a user has brought from outside. Returns whether they reached the disk. */
+  public boolean healWith(HealTarget target, List<SectorFix> fixes, String user)
+      throws IOException {
+    damage.suspect(target.replica());
+    return write(target, fixes, Optional.of(user), new LongAdder());
+  }
+
+  private boolean write(
+      HealTarget target, List<SectorFix> fixes, Optional<String> supplier, LongAdder bytesWritten)
       throws IOException {
     StoredReplica replica = target.replica();
     HealOutcome outcome =
         door.heal(
             replica,
-            new Proof.Mended(target.layout(), fixes),
+            new Proof.Mended(target.layout(), fixes, supplier),
             bytes -> {
               bytesWritten.add(bytes);
               metrics.wroteToReplica(bytes);

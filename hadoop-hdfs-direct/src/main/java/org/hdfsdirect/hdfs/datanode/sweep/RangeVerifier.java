@@ -40,7 +40,8 @@ public record RangeVerifier(
         cached.data().bePatient();
         cached.meta().bePatient();
       }
-      Progress progress = new Progress(cached, lease.buffer(), mode, pace);
+      Progress progress =
+          new Progress(cached, forStretches(lease, layout, replica.id().lengthBytes()), mode, pace);
       long end = Math.min(range.end(), replica.id().lengthBytes());
       BitSet chunksLeft = new BitSet();
       if (range.start() < end) {
@@ -77,20 +78,86 @@ public record RangeVerifier(
         return progress.pass(again, chunks);
       }
     }
+    return onMedium(
+        replica,
+        progress.cached.layout(),
+        progress.isFirstPass,
+        medium -> progress.pass(medium, chunks));
+  }
+
+  /** Hears of a stretch in which sectors fail. They are counted from its start. */
+  public interface Failures {
+    void in(ByteRange stretch, BitSet sectors) throws IOException;
+  }
+
+  /** Reads all of a replica from the medium. It mends nothing, and records nothing. */
+  public void survey(StoredReplica replica, SectorLayout layout, SweepPace pace, Failures failures)
+      throws IOException {
+    long length = replica.settledBytes(layout);
+    try (BufferPool.Lease lease = buffers.lease()) {
+      ByteBuffer buffer = forStretches(lease, layout, length);
+      onMedium(
+          replica,
+          layout,
+          true,
+          medium -> {
+            for (long offset = 0; offset < length; offset += layout.stretchBytes()) {
+              ByteRange stretch =
+                  new ByteRange(offset, Math.min(length, offset + layout.stretchBytes()));
+              BitSet failed = failedSectors(medium, offset, (int) stretch.length(), buffer);
+              if (!failed.isEmpty()) {
+                failures.in(stretch, failed);
+              }
+              pace.after(stretch.length());
+            }
+            return true;
+          });
+    } catch (TimeoutException impossible) {
+      throw new IllegalStateException(impossible);
+    }
+  }
+
+  private interface MediumWork<T> {
+    T on(OpenReplica medium) throws IOException, TimeoutException;
+  }
+
+  private <T> T onMedium(
+      StoredReplica replica, SectorLayout layout, boolean readAhead, MediumWork<T> work)
+      throws IOException, TimeoutException {
     try (BufferPool.Lease dataScratch = buffers.lease();
         BufferPool.Lease metaScratch = buffers.lease();
         ReplicaFile data =
             ReplicaFile.openMedium(
-                replicas, replica, replica.dataFile(), dataScratch.buffer(), progress.isFirstPass);
+                replicas, replica, replica.dataFile(), dataScratch.buffer(), readAhead);
         ReplicaFile meta =
-            ReplicaFile.openMedium(
-                replicas,
-                replica,
-                replica.metaFile(),
-                metaScratch.buffer(),
-                progress.isFirstPass)) {
-      return progress.pass(new OpenReplica(replica, progress.cached.layout(), data, meta), chunks);
+            replica.metaFile().exists()
+                ? ReplicaFile.openMedium(
+                    replicas, replica, replica.metaFile(), metaScratch.buffer(), readAhead)
+                : ReplicaFile.openMeta(replicas, replica)) {
+      return work.on(new OpenReplica(replica, layout, data, meta));
     }
+  }
+
+  /** In place, so that sound bytes cost no heap. */
+  private static BitSet failedSectors(
+      OpenReplica source, long offset, int length, ByteBuffer buffer) throws IOException {
+    SectorLayout layout = source.layout();
+    int checksumBytes = Crc.BYTES * (int) layout.sectorsIn(length);
+
+    ByteBuffer data = buffer.slice(0, length);
+    ByteBuffer stored = buffer.slice(length, checksumBytes);
+    BitSet failed = source.data().salvage(data, offset, layout.sectorBytes());
+    failed.or(source.meta().salvage(stored, layout.checksumPosition(offset), Crc.BYTES));
+    failed.or(SectorCheck.failedSectors(layout, data, stored));
+    return failed;
+  }
+
+  /** The pool's may be too small, for huge sectors or when it has run out. */
+  private static ByteBuffer forStretches(
+      BufferPool.Lease lease, SectorLayout layout, long replicaBytes) {
+    long dataBytes = Math.min(layout.stretchBytes(), replicaBytes);
+    int bytes = (int) (dataBytes + Crc.BYTES * layout.sectorsIn(dataBytes));
+    return lease.buffer().capacity() < bytes ? ByteBuffer.allocate(bytes) : lease.buffer();
   }
 
   private final class Progress {
@@ -98,7 +165,7 @@ public record RangeVerifier(
     private final SweepMode mode;
     private final SweepPace pace;
     private final ByteRanges lost = new ByteRanges();
-    private ByteBuffer buffer;
+    private final ByteBuffer buffer;
     private boolean isFirstPass = true;
     private boolean healed = true;
     private long verifiedBytes;
@@ -128,7 +195,7 @@ public record RangeVerifier(
         long inRun = Math.min(layout.chunksPerStretch(), chunks.nextClearBit(first) - first);
         int length =
             (int) Math.min(inRun * layout.chunkBytes(), replica.id().lengthBytes() - offset);
-        BitSet suspects = failedSectors(source, offset, length);
+        BitSet suspects = failedSectors(source, offset, length, buffer);
         if (!suspects.isEmpty()) {
           MendedChunk chunk =
               mender.mend(
@@ -165,21 +232,6 @@ public record RangeVerifier(
         throw new ClosedByInterruptException();
       }
       return damaged;
-    }
-
-    /** In place, so that sound bytes cost no heap. */
-    private BitSet failedSectors(OpenReplica source, long offset, int length) throws IOException {
-      SectorLayout layout = source.layout();
-      int checksumBytes = Crc.BYTES * (int) layout.sectorsIn(length);
-      if (buffer.capacity() < length + checksumBytes) {
-        buffer = ByteBuffer.allocate(length + checksumBytes);
-      }
-      ByteBuffer data = buffer.slice(0, length);
-      ByteBuffer stored = buffer.slice(length, checksumBytes);
-      BitSet failed = source.data().salvage(data, offset, layout.sectorBytes());
-      failed.or(source.meta().salvage(stored, layout.checksumPosition(offset), Crc.BYTES));
-      failed.or(SectorCheck.failedSectors(layout, data, stored));
-      return failed;
     }
 
     private void take(MendedChunk chunk) throws IOException {

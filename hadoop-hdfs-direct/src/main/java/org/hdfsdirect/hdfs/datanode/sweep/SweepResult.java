@@ -34,6 +34,8 @@ public record SweepResult(
     WHOLE,
     /** Some bytes are beyond repair, or could not be healed. */
     DAMAGED,
+    /** It is damaged, and a trial has found that all of it could be mended. */
+    MENDABLE,
     /** It was written without checksums, so there is nothing to verify. */
     UNCHECKABLE,
     /** The replica is gone, or has changed. */

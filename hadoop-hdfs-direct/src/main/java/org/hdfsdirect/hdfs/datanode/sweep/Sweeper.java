@@ -11,6 +11,7 @@ import org.hdfsdirect.hdfs.datanode.compare.FingerprintJudge;
 import org.hdfsdirect.hdfs.datanode.compare.Readmission;
 import org.hdfsdirect.hdfs.datanode.damage.DamageLedger;
 import org.hdfsdirect.hdfs.datanode.damage.ReplicaRecord;
+import org.hdfsdirect.hdfs.datanode.damage.TrialFindings;
 import org.hdfsdirect.hdfs.datanode.mend.ShapeRepair;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRange;
 import org.hdfsdirect.hdfs.datanode.replica.MetaInspector;
@@ -32,6 +33,7 @@ public record Sweeper(
     FingerprintJudge fingerprints,
     Readmission readmission,
     DamageLedger ledger,
+    TrialFindings findings,
     RepairMetrics metrics) {
 
   /** Sweeps all of a replica as it is on the medium. */
@@ -148,8 +150,11 @@ public record Sweeper(
 
   private SweepResult concluded(StoredReplica replica, SweepResult result, long startNanos) {
     ExtendedBlockId block = replica.id().key();
+    if (result.outcome() != SweepResult.Outcome.SKIPPED) {
+      findings.forgetDryRun(replica);
+    }
     switch (result.outcome()) {
-      case SKIPPED -> {}
+      case SKIPPED, MENDABLE -> {}
       case UNCHECKABLE -> ledger.tell(block, (record, now) -> record.sweptWhole(startNanos));
       case DAMAGED -> {
         metrics.swept();

@@ -34,7 +34,8 @@ public final class VolumeWorkers {
     agenda.tasks().keySet().forEach(this::workerOf);
     workers.forEach(
         (storageId, worker) -> worker.follow(agenda.tasks().getOrDefault(storageId, List.of())));
-    reports.send(agenda.owed());
+    // Stock would not know of them.
+    reports.send(errands.trials().isObserving() ? List.of() : agenda.owed());
   }
 
   private VolumeWorker workerOf(String storageId) {

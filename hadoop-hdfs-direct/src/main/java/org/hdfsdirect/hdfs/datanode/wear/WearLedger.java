@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
@@ -103,11 +104,35 @@ public final class WearLedger implements VolumeSaves.Book {
     return RecentErrors.total(record.get());
   }
 
+  /**
+   * Forgets the recent errors, and returns them. The counts since the volume was formatted stay.
+   */
+  public ErrorCountsProto clearRecent(FsVolumeSpi volume) throws IOException {
+    ErrorCountsProto cleared = recent(volume);
+    errorFiles
+        .on(volume)
+        .update(
+            file ->
+                RecentErrors.plus(
+                    ErrorFileProto.getDefaultInstance(),
+                    RecentErrors.today(),
+                    ErrorCountsProto.getDefaultInstance()));
+    errorFiles.save(volume, false);
+    return cleared;
+  }
+
   /** Every volume in service, with its counts since it was formatted. */
   public Map<FsVolumeSpi, VolumeWear> snapshot() throws IOException {
     Map<FsVolumeSpi, VolumeWear> totals = new LinkedHashMap<>();
     replicas.volumes().forEach(volume -> totals.put(volume, accountOf(volume).total()));
     return totals;
+  }
+
+  /** Does no I/O, and so is empty until the volume's file has been read. */
+  public Optional<VolumeWear> ifLoaded(FsVolumeSpi volume) {
+    return Optional.of(accountOf(volume))
+        .filter(account -> account.earlier != null)
+        .map(Account::known);
   }
 
   /** The highest observed UBER among the volumes, from what is in memory. */

@@ -5,6 +5,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.apache.hadoop.util.Daemon;
+import org.hdfsdirect.hdfs.support.settings.LiveSettings;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -15,12 +16,14 @@ public final class PeriodicChecker {
   private static final Duration STOP_WAIT = Duration.ofSeconds(5);
 
   private final MetadataSettings settings;
+  private final LiveSettings live;
   private final MetadataMetrics metrics;
   private final List<PeriodicCheck> checks = new CopyOnWriteArrayList<>();
   private @Nullable Thread thread;
   private volatile boolean stopped;
 
-  public PeriodicChecker(MetadataSettings settings, MetadataMetrics metrics) {
+  public PeriodicChecker(MetadataSettings settings, LiveSettings live, MetadataMetrics metrics) {
+    this.live = live;
     this.settings = settings;
     this.metrics = metrics;
   }
@@ -69,7 +72,7 @@ public final class PeriodicChecker {
     try {
       while (!stopped) {
         Thread.sleep(settings.checkInterval().toMillis());
-        runRound(ReadPace.limitedTo(settings.checkBytesPerSecond()));
+        runRound(ReadPace.limitedTo(live.now().checkBytesPerSecond()));
       }
     } catch (InterruptedException interrupted) {
       Thread.currentThread().interrupt();

@@ -23,10 +23,14 @@ public final class ImageChecker {
 
   /** Examines every image under the roots, mending them from one another alone. */
   public List<MetadataFinding> examineAll(List<Path> roots, CheckPass pass) throws IOException {
-    return examineAll(new ImageExaminer(roots, ImagePeers.NONE, pass), ReadPace.unlimited());
+    return examineAll(
+        new ImageExaminer(roots, ImagePeers.NONE, pass),
+        ReadPace.unlimited(),
+        pass == CheckPass.RUNNING);
   }
 
-  List<MetadataFinding> examineAll(ImageExaminer examiner, ReadPace pace) throws IOException {
+  List<MetadataFinding> examineAll(ImageExaminer examiner, ReadPace pace, boolean besideADaemon)
+      throws IOException {
     for (Path root : examiner.roots()) {
       ImageFile.sweep(root, examiner.pass());
     }
@@ -34,9 +38,7 @@ public final class ImageChecker {
     for (ImageFile image : ImageFile.allUnder(examiner.roots())) {
       Optional<MetadataFinding> finding = examine(examiner, image, pace);
       // A checkpoint that purges or replaces the image under a slow reader is no damage.
-      boolean overtaken =
-          examiner.pass() == CheckPass.RUNNING
-              && (!Files.exists(image.path()) || image.isBeingReplaced());
+      boolean overtaken = besideADaemon && (!Files.exists(image.path()) || image.isBeingReplaced());
       finding.filter(any -> !overtaken).ifPresent(findings::add);
     }
     return findings;

@@ -50,7 +50,11 @@ public final class ImageGuard {
     storage.direct.addCheck(
         pace ->
             images
-                .examineAll(examiner(new HttpImagePeers(peers), CheckPass.RUNNING), pace)
+                .examineAll(
+                    examiner(
+                        new HttpImagePeers(peers), heals() ? CheckPass.RUNNING : CheckPass.CHECK),
+                    pace,
+                    true)
                 .forEach(storage.direct::report));
   }
 
@@ -61,7 +65,7 @@ public final class ImageGuard {
 
   /** Fetches another NameNode's newest image, if this one is formatted and yet has none. */
   public void fetchIfMissing(FSImage target) throws IOException {
-    if (!isEnabled()
+    if (!heals()
         || !HAUtil.isHAEnabled(conf, DFSUtil.getNamenodeNameServiceId(conf))
         || !ImageFile.allUnder(roots()).isEmpty()) {
       return;
@@ -92,7 +96,7 @@ public final class ImageGuard {
    * @throws IOException if none is left
    */
   public <T> void beforeLoad(List<T> copies, Function<T, File> fileOf) throws IOException {
-    if (!isEnabled()) {
+    if (!heals()) {
       return;
     }
     sweep();
@@ -229,7 +233,7 @@ public final class ImageGuard {
   }
 
   private void requireSound(File image, ReadPace pace) throws IOException {
-    if (!isEnabled()) {
+    if (!heals()) {
       return;
     }
     storage.direct.smallFiles().beforeReading(MD5FileUtils.getDigestFileForFile(image));
@@ -279,6 +283,11 @@ public final class ImageGuard {
         .filter(directory -> directory.getStorageDirType().isOfType(NameNodeDirType.IMAGE))
         .map(directory -> directory.getRoot().toPath())
         .toList();
+  }
+
+  /** In observe mode images still get their sidecars, and the periodic check only reports. */
+  private boolean heals() {
+    return storage.direct.live().heals();
   }
 
   private boolean isEnabled() {

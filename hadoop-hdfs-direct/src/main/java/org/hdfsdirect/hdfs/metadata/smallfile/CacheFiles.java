@@ -40,7 +40,7 @@ public final class CacheFiles {
   public static void discardIfDamaged(Configuration conf, File cache) {
     Path seal = NumberSeal.pathFor(cache.toPath());
     Optional<Long> sealed =
-        new SettingReader(conf).enabled() ? NumberSeal.read(seal) : Optional.empty();
+        new SettingReader(conf).heals() ? NumberSeal.read(seal) : Optional.empty();
     try {
       if (sealed.isPresent() && !(cache.exists() && matches(cache.toPath(), sealed.get()))) {
         if (Files.deleteIfExists(cache.toPath())) {

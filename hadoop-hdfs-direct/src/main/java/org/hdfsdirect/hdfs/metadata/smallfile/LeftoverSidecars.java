@@ -6,6 +6,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Pattern;
+import org.hdfsdirect.hdfs.history.EventHistory;
 import org.hdfsdirect.hdfs.metadata.check.StorageDirectories;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -19,10 +20,13 @@ public final class LeftoverSidecars {
 
   private LeftoverSidecars() {}
 
-  /** Whether a storage root holds nothing but the bytes that repairs set aside. */
+  /**
+   * Whether a storage root holds nothing but the bytes that repairs set aside, and their history.
+   */
   public static boolean areAllThatIsIn(File root) throws IOException {
     return root.isDirectory()
-        && StorageDirectories.namesIn(root.toPath()).stream().allMatch(DisplacedFiles::isOne);
+        && StorageDirectories.namesIn(root.toPath()).stream()
+            .allMatch(name -> DisplacedFiles.isOne(name) || name.startsWith(EventHistory.NAME));
   }
 
   static void deleteIfAlone(Path directory) {

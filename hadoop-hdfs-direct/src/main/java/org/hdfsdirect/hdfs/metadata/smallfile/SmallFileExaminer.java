@@ -15,7 +15,7 @@ import org.hdfsdirect.hdfs.metadata.check.MetadataKind;
 import org.hdfsdirect.hdfs.metadata.check.StorageDirectories;
 
 /** Reaches the verdict on one small file and carries it out. */
-record SmallFileExaminer(CheckPass pass, SmallFileWitnesses witnesses) {
+record SmallFileExaminer(CheckPass pass, boolean mayRestore, SmallFileWitnesses witnesses) {
   Optional<MetadataFinding> examine(SmallFileObservation seen) throws IOException {
     if (isInHadoopsHands(seen)) {
       return Optional.empty();
@@ -116,7 +116,10 @@ record SmallFileExaminer(CheckPass pass, SmallFileWitnesses witnesses) {
                 : " If the change was meant, make it again")
             + " with the daemon stopped, and then run "
             + AcceptCommand.forDirectory(seen.file().directory());
-    return finding(seen, pass.mendable(), describe(seen, verdict) + putBack(seen) + advice);
+    return finding(
+        seen,
+        mayRestore ? pass.mendable() : Outcome.MENDABLE,
+        describe(seen, verdict) + putBack(seen) + advice);
   }
 
   /** The plain file stays as it is, so that stock jars find no guess of ours in it. */
@@ -136,7 +139,7 @@ record SmallFileExaminer(CheckPass pass, SmallFileWitnesses witnesses) {
 
   private String putBack(SmallFileObservation seen) throws IOException {
     SmallFile file = seen.file();
-    if (!pass.mayWrite()) {
+    if (!pass.mayWrite() || !mayRestore) {
       return " Its sidecar can restore it.";
     }
     SidecarPayload kept = seen.protection().orElseThrow();

@@ -10,6 +10,8 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Properties;
 import java.util.Set;
+import java.util.concurrent.CopyOnWriteArraySet;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.apache.hadoop.hdfs.qjournal.protocol.QJournalProtocolProtos.PersistedRecoveryPaxosData;
@@ -17,10 +19,12 @@ import org.apache.hadoop.hdfs.qjournal.server.Journal;
 import org.apache.hadoop.hdfs.server.common.HdfsServerConstants.StartupOption;
 import org.apache.hadoop.hdfs.server.common.Storage;
 import org.apache.hadoop.hdfs.server.common.Storage.StorageDirectory;
+import org.apache.hadoop.hdfs.server.datanode.BlockPoolSliceStorage;
 import org.apache.hadoop.hdfs.server.datanode.DataStorage;
 import org.apache.hadoop.hdfs.server.namenode.NNStorage;
 import org.apache.hadoop.hdfs.util.BestEffortLongFile;
 import org.apache.hadoop.hdfs.util.PersistentLongFile;
+import org.hdfsdirect.hdfs.history.EventHistories;
 import org.hdfsdirect.hdfs.metadata.check.CheckPass;
 import org.hdfsdirect.hdfs.metadata.check.FileOperation;
 import org.hdfsdirect.hdfs.metadata.check.MediumFile;
@@ -36,23 +40,32 @@ public final class SmallFileGuard {
   private final boolean enabled;
   private final Consumer<MetadataFinding> reporter;
   private final Supplier<List<Path>> volumes;
-  private final SmallFiles files = new SmallFiles();
+  private final BooleanSupplier heals;
+  private final SmallFiles files;
+  private final Set<Path> roots = new CopyOnWriteArraySet<>();
   private volatile boolean isCache;
-  private final UndoneVersionEdits undoneEdits = new UndoneVersionEdits(files);
+  private final UndoneVersionEdits undoneEdits;
 
   /** A DataNode has one for its volumes and one for each block pool; other daemons have one. */
   private final Set<Storage> storages =
       Collections.synchronizedSet(Collections.newSetFromMap(new IdentityHashMap<>()));
 
   public SmallFileGuard(boolean enabled, Consumer<MetadataFinding> reporter) {
-    this(enabled, reporter, List::of);
+    this(enabled, () -> enabled, reporter, List::of);
   }
 
   /**
+   * @param heals false in observe mode, in which only the sidecars are written
    * @param volumes the roots of all of a DataNode's volumes
    */
   public SmallFileGuard(
-      boolean enabled, Consumer<MetadataFinding> reporter, Supplier<List<Path>> volumes) {
+      boolean enabled,
+      BooleanSupplier heals,
+      Consumer<MetadataFinding> reporter,
+      Supplier<List<Path>> volumes) {
+    this.heals = heals;
+    files = new SmallFiles(heals);
+    undoneEdits = new UndoneVersionEdits(files);
     this.volumes = volumes;
     this.enabled = enabled;
     this.reporter = reporter;
@@ -73,6 +86,9 @@ public final class SmallFileGuard {
       return;
     }
     storages.add(storage);
+    if (!directory.isShared() && !(storage instanceof BlockPoolSliceStorage)) {
+      roots.add(EventHistories.normal(root));
+    }
     // An import needs a directory without VERSION, and then clears it. A cache is filled anew.
     if ((option == StartupOption.IMPORT || isCache) && !Files.exists(version)) {
       return;
@@ -82,7 +98,7 @@ public final class SmallFileGuard {
         option != StartupOption.FORMAT
             && option != StartupOption.ROLLBACK
             && !StorageDirectories.isInTransition(root);
-    if (needsVersion) {
+    if (needsVersion && heals.getAsBoolean()) {
       refuseIfUnloadable(version);
     }
     undoneEdits.around(version, () -> examine(storage, root, CheckPass.REPAIR));
@@ -95,7 +111,7 @@ public final class SmallFileGuard {
    */
   public void beforeComparing(
       Storage storage, StorageDirectory directory, @Nullable String nameNodes) throws IOException {
-    if (nameNodes != null && directory.getRoot() != null) {
+    if (nameNodes != null && heals.getAsBoolean() && directory.getRoot() != null) {
       undoneEdits
           .reinstateIfConfirmed(storage, directory.getVersionFile().toPath(), nameNodes)
           .ifPresent(reporter);
@@ -144,7 +160,7 @@ public final class SmallFileGuard {
           return super.get();
         } catch (IOException malformed) {
           // No recovery hears of an epoch in doubt, and the next writer must be able to replace it.
-          if (enabled && isDoubted(SmallFile.at(file.toPath()).orElseThrow())) {
+          if (heals.getAsBoolean() && isDoubted(SmallFile.at(file.toPath()).orElseThrow())) {
             return 0;
           }
           throw malformed;
@@ -159,16 +175,21 @@ public final class SmallFileGuard {
   }
 
   public BestEffortLongFile committedTxid(File directory, String name, BestEffortLongFile stock) {
-    return enabled ? new CommittedTxid(new File(directory, name)) : stock;
+    return heals.getAsBoolean() ? new CommittedTxid(new File(directory, name)) : stock;
   }
 
   /** A journal that is unsure of its writer's epoch could make the wrong log win a recovery. */
   public void requireSureOfWriterEpoch(Storage journal) throws IOException {
     Path current = journal.getSingularStorageDir().getCurrentDir().toPath();
     SmallFile file = new SmallFile(SmallFileKind.WRITER_EPOCH, current, Journal.LAST_WRITER_EPOCH);
-    if (enabled && isDoubted(file)) {
+    if (heals.getAsBoolean() && isDoubted(file)) {
       throw new IOException(file.plain() + " is in doubt. " + SmallFileExaminer.sitOutAdvice(file));
     }
+  }
+
+  /** The daemon's own storage directories, in the order of their opening. */
+  public List<Path> roots() {
+    return List.copyOf(roots);
   }
 
   public SmallFiles files() {

@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apache.hadoop.hdfs.server.common.Storage;
@@ -32,6 +33,19 @@ public final class SmallFiles {
 
   /** Apart, so that hashing an image never holds up a roll of the log. */
   private final Object digestLock = new Object();
+
+  private final BooleanSupplier mayRestore;
+
+  public SmallFiles() {
+    this(() -> true);
+  }
+
+  /**
+   * @param mayRestore otherwise no plain file is written, whatever the pass
+   */
+  SmallFiles(BooleanSupplier mayRestore) {
+    this.mayRestore = mayRestore;
+  }
 
   /**
    * Examines the small files under a storage root. Directories that an upgrade has set aside keep
@@ -150,6 +164,7 @@ public final class SmallFiles {
       SmallFileExaminer examiner =
           new SmallFileExaminer(
               pass,
+              mayRestore.getAsBoolean(),
               new SmallFileWitnesses(
                   others, JournalEpochs.among(observations), survey.hasLogMovedOn()));
       for (SmallFileObservation seen : observations) {
@@ -161,7 +176,8 @@ public final class SmallFiles {
   }
 
   private void examineAlone(SmallFile file, CheckPass pass, List<MetadataFinding> findings) {
-    SmallFileExaminer examiner = new SmallFileExaminer(pass, SmallFileWitnesses.NONE);
+    SmallFileExaminer examiner =
+        new SmallFileExaminer(pass, mayRestore.getAsBoolean(), SmallFileWitnesses.NONE);
     synchronized (lockOf(file)) {
       attempt(
           file,

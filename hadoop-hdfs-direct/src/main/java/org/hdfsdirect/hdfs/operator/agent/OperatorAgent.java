@@ -19,6 +19,7 @@ import org.hdfsdirect.hdfs.operator.scrub.ScrubServer;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubService;
 import org.hdfsdirect.hdfs.protocol.ServedCalls;
 import org.hdfsdirect.hdfs.scrub.ScrubProtocol;
+import org.hdfsdirect.hdfs.support.metrics.MetricsRegistration;
 import org.hdfsdirect.hdfs.support.settings.RepairSettings;
 import org.hdfsdirect.hdfs.support.threads.Lanes;
 import org.jspecify.annotations.Nullable;
@@ -39,6 +40,7 @@ public final class OperatorAgent implements Closeable {
   private final BackgroundScrub background;
   private final List<Closeable> timers;
   private final Runnable onSigterm;
+  private final String gaugesName;
 
   private OperatorAgent(DataNode datanode, DataNodeRepair repair, Storage storage)
       throws IOException {
@@ -62,6 +64,8 @@ public final class OperatorAgent implements Closeable {
                 pause,
                 () -> lanes.start("scrub orders", this, () -> followScrubOrders(datanode, repair))),
             lanes.repeat(pause, () -> lanes.start("wear report", this, reporter::reportWhatIsDue)));
+    gaugesName = VolumeGauges.NAME + "-" + datanode.getDisplayName().replace(':', '-');
+    MetricsRegistration.register(gaugesName, new VolumeGauges(repair));
     // Stock's DataNode does not shut down on SIGTERM; it just ends.
     onSigterm = repair::saveCounts;
     ShutdownHookManager.get().addShutdownHook(onSigterm, FileSystem.SHUTDOWN_HOOK_PRIORITY + 1);
@@ -103,6 +107,7 @@ public final class OperatorAgent implements Closeable {
     if (!ShutdownHookManager.get().isShutdownInProgress()) {
       ShutdownHookManager.get().removeShutdownHook(onSigterm);
     }
+    MetricsRegistration.unregister(gaugesName);
     timers.forEach(IOUtils::closeStream);
     IOUtils.cleanupWithLogger(LOG, scrubs, background, reporter);
   }

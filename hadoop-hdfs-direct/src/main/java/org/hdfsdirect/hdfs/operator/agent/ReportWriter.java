@@ -5,11 +5,13 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.apache.hadoop.hdfs.server.common.Storage;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
 import org.hdfsdirect.hdfs.datanode.damage.ReplicaLoss;
+import org.hdfsdirect.hdfs.datanode.damage.TrialFindings;
 import org.hdfsdirect.hdfs.datanode.fingerprint.FingerprintCensus;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
 import org.hdfsdirect.hdfs.datanode.wear.VolumeWear;
@@ -53,11 +55,24 @@ record ReportWriter(
         .filter(millis -> millis > 0)
         .ifPresent(report::setLastScrubMillis);
     census.sharesOf(poolId).ifPresent(report::setFingerprints);
+    TrialFindings.Summary tried = repair.trials().findings().of(poolId);
+    addWithinBound(tried.mendable(), report::addMendable);
+    report
+        .setReplicasMendable(tried.mendable().size())
+        .setReplicasWrittenOff(tried.writtenOff())
+        .addAllEvents(
+            repair
+                .events()
+                .histories()
+                .recent(
+                    repair.replicas().volumes().stream().map(Replicas::rootOf).toList(),
+                    poolId,
+                    WearReports.MAX_EVENTS));
     List<ReplicaLoss> losses =
-        repair.ledger().losses().stream()
+        Stream.concat(repair.ledger().losses().stream(), tried.lost().stream())
             .filter(loss -> loss.replica().poolId().equals(poolId))
             .toList();
-    boolean allLosses = addWithinBound(losses, report::addLosses);
+    boolean allLosses = addWithinBound(losses, report::addLosses) && !tried.incomplete();
     boolean allDisagreements =
         addWithinBound(repair.disagreements().list(poolId), report::addDisagreements)
             && repair.disagreements().isComplete(poolId);

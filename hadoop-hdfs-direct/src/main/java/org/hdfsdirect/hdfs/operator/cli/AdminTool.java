@@ -17,8 +17,11 @@ public final class AdminTool extends Configured implements Tool {
 
         status         what was mended, what is lost, and which disks to retire
         scrub          verify and heal now
+        events         list each heal, guess, cut and report
+        undo           put back what a guess or a resolve displaced
+        clear          acknowledge a disk's errors
         inspect        show the versions of a file whose copies differ
-        resolve        make them agree, as you choose
+        resolve        make them agree as you choose, or heal a file from a backup
         salvage        copy out all that can be proven of a file
         recover-lease  close a file whose writer is gone
         metadata       check or repair a stopped daemon's directories
@@ -68,6 +71,9 @@ public final class AdminTool extends Configured implements Tool {
       case "install", "uninstall" -> CommandLauncher.run(arguments, console.out(), console.err());
       case "status" -> run(new StatusCommand(), rest);
       case "scrub" -> run(new ScrubCommand(), rest);
+      case "events" -> run(new EventsCommand(), rest);
+      case "undo" -> run(new UndoCommand(), rest);
+      case "clear" -> run(new ClearCommand(), rest);
       case "inspect" -> run(new InspectCommand(), rest);
       case "resolve" -> run(new ResolveCommand(), rest);
       case "salvage" -> run(new SalvageCommand(), rest);

@@ -11,13 +11,13 @@ import java.util.stream.Collectors;
 import org.apache.hadoop.conf.Configuration;
 import org.hdfsdirect.hdfs.metadata.check.MetadataFinding;
 import org.hdfsdirect.hdfs.metadata.check.MetadataFinding.Outcome;
+import org.hdfsdirect.hdfs.metadata.editlog.mending.EditLogSettings;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentFinding;
 import org.hdfsdirect.hdfs.operator.offline.OfflineEditLogs;
 import org.hdfsdirect.hdfs.operator.offline.OfflineMetadata;
 import org.hdfsdirect.hdfs.operator.offline.StorageRoots;
 import org.hdfsdirect.hdfs.operator.output.PublicJson;
 import org.hdfsdirect.hdfs.operator.output.Wording;
-import org.hdfsdirect.hdfs.support.settings.RepairSettings;
 
 /** {@code direct metadata}. */
 final class MetadataCommand implements AdminCommand {
@@ -54,7 +54,7 @@ final class MetadataCommand implements AdminCommand {
       throw arguments.mistake("unknown action '" + action + "'");
     }
     List<Path> roots = StorageRoots.under(operands.stream().skip(1).map(Path::of).toList());
-    List<Item> items = examine(action, roots, RepairSettings.of(conf).mayGuess());
+    List<Item> items = examine(action, roots, EditLogSettings.of(conf).mayGuess());
     if (arguments.has("json")) {
       console.json(
           new Report(PublicJson.VERSION, roots.stream().map(Path::toString).toList(), items));

@@ -103,12 +103,7 @@ record Nameservice(DistributedFileSystem fs, Path path) implements Closeable {
           break;
         }
       } catch (IOException failure) {
-        failures.add(
-            "NameNode "
-                + address.getHostString()
-                + ":"
-                + address.getPort()
-                + causeOf(failure, address));
+        failures.add(failureOf(address, failure));
       }
     }
     if (best == null) {
@@ -132,7 +127,7 @@ record Nameservice(DistributedFileSystem fs, Path path) implements Closeable {
     }
   }
 
-  private DaemonProxy<StatusProtocol> linkTo(InetSocketAddress address) throws IOException {
+  DaemonProxy<StatusProtocol> linkTo(InetSocketAddress address) throws IOException {
     return DaemonProxy.to(
         StatusProtocol.class,
         address,
@@ -146,12 +141,20 @@ record Nameservice(DistributedFileSystem fs, Path path) implements Closeable {
     fs.close();
   }
 
-  private Collection<InetSocketAddress> nameNodes() {
+  Collection<InetSocketAddress> nameNodes() {
     Map<String, InetSocketAddress> configured =
         DFSUtilClient.getHaNnRpcAddresses(fs.getConf()).get(fs.getUri().getHost());
     return configured != null && HAUtilClient.isLogicalUri(fs.getConf(), fs.getUri())
         ? configured.values()
         : List.of(DFSUtilClient.getNNAddress(fs.getUri()));
+  }
+
+  static String failureOf(InetSocketAddress address, IOException failure) {
+    return "NameNode "
+        + address.getHostString()
+        + ":"
+        + address.getPort()
+        + causeOf(failure, address);
   }
 
   private static String causeOf(IOException failure, InetSocketAddress address) {
@@ -165,7 +168,7 @@ record Nameservice(DistributedFileSystem fs, Path path) implements Closeable {
     }
     return failure instanceof ConnectException
         ? " cannot be reached: connection refused"
-        : ": " + FailureText.describe(failure);
+        : ": " + FailureText.ofNewCall(failure);
   }
 
   private static Configuration impatient(Configuration base) {

@@ -5,6 +5,7 @@ import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 import org.hdfsdirect.hdfs.operator.output.PublicJson;
+import org.hdfsdirect.hdfs.proto.StatusProtos.AuditProto;
 
 /** {@code direct recover-lease}. */
 final class RecoverLeaseCommand implements AdminCommand {
@@ -34,6 +35,7 @@ final class RecoverLeaseCommand implements AdminCommand {
               PublicJson.VERSION,
               cluster.path().toUri().getPath(),
               cluster.fs().recoverLease(cluster.path()));
+      DaemonLinks.audit(cluster, AuditProto.Command.RECOVER_LEASE, report.path());
     }
     if (arguments.has("json")) {
       console.json(report);

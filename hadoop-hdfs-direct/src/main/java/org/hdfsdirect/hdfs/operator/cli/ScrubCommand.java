@@ -10,6 +10,7 @@ import org.hdfsdirect.hdfs.operator.output.Wording;
 import org.hdfsdirect.hdfs.operator.scrub.ClusterScrub;
 import org.hdfsdirect.hdfs.operator.scrub.ScrubSummary;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus;
+import org.hdfsdirect.hdfs.proto.StatusProtos.AuditProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.ScrubCommandProto;
 import org.hdfsdirect.hdfs.scrub.ScrubProtocol;
 
@@ -21,13 +22,16 @@ final class ScrubCommand implements AdminCommand {
   @Override
   public String usage() {
     return """
-        Usage: direct scrub [--rate SIZE] [--no-compare] [--json] [PATH | --start | --watch | --pause | --resume | --stop]
+        Usage: direct scrub [--rate SIZE] [--no-compare] [--dry-run] [--hours FROM-TO] [--json] [PATH | --known | --start | --watch | --pause | --resume | --stop]
 
         Has the DataNodes verify every replica, or those under PATH, heal what is damaged, and check
         that the copies agree. Needs the HDFS superuser. Ctrl-C stops a scrub in the foreground.
 
           --rate SIZE    bytes a second for each disk, at least 64k (default 32m)
           --no-compare   verify checksums only
+          --dry-run      tell what would be healed, and change nothing
+          --known        take only the replicas that are known to be damaged or to disagree
+          --hours FROM-TO  with --start or --resume: work only between these times, such as 22:00-06:00
           --start        have the cluster scrub all of itself, and return at once
           --watch        follow that scrub to its end, or show how it ended
           --pause        pause it
@@ -35,7 +39,7 @@ final class ScrubCommand implements AdminCommand {
           --stop         stop it, and any scrub that a command runs elsewhere
           --json         print the summary as JSON
 
-        Exit code: 0 all whole, 1 stopped or incomplete, 2 damage remains, 3 could not run.
+        Exit code: 0 all whole, 1 stopped, incomplete or left to be healed, 2 damage remains, 3 could not run.
         """;
   }
 
@@ -44,19 +48,36 @@ final class ScrubCommand implements AdminCommand {
       throws IOException {
     CommandArguments arguments =
         new CommandArguments(
-            this, words, "rate=", "no-compare", "start", "watch", "pause", "resume", "stop");
+            this,
+            words,
+            "rate=",
+            "hours=",
+            "no-compare",
+            "dry-run",
+            "known",
+            "start",
+            "watch",
+            "pause",
+            "resume",
+            "stop");
     List<String> modes = MODES.stream().filter(arguments::has).toList();
     if (modes.size() > 1) {
       throw arguments.mistake(
           "--" + modes.get(0) + " and --" + modes.get(1) + " exclude each other");
     }
-    List<String> paths = arguments.operands(0, modes.isEmpty() ? 1 : 0);
+    if (!modes.isEmpty() && (arguments.has("dry-run") || arguments.has("known"))) {
+      throw arguments.mistake("--dry-run and --known are for a scrub in the foreground");
+    } else if (arguments.has("hours") && !arguments.has("start") && !arguments.has("resume")) {
+      throw arguments.mistake("--hours goes with --start or --resume");
+    }
+    List<String> paths = arguments.operands(0, modes.isEmpty() && !arguments.has("known") ? 1 : 0);
     ScrubCommandProto.Builder command =
         ScrubCommandProto.newBuilder().setSkipsComparison(arguments.has("no-compare"));
     long bytesPerSecond = rateOf(arguments);
     if (arguments.has("rate")) {
       command.setBytesPerSecond(bytesPerSecond);
     }
+    arguments.value("hours").ifPresent(command::setHours);
     boolean json = arguments.has("json");
     try (Nameservice cluster =
         paths.isEmpty()
@@ -80,6 +101,15 @@ final class ScrubCommand implements AdminCommand {
     try (ClusterScrub scrub = new ClusterScrub(cluster.fs(), cluster.status(console).blockPool())) {
       if (arguments.has("no-compare")) {
         scrub.skipComparison();
+      }
+      if (arguments.has("known")) {
+        scrub.takeOnlyKnownDamage();
+      }
+      if (arguments.has("dry-run")) {
+        scrub.makeDryRun();
+      } else {
+        DaemonLinks.audit(
+            cluster, AuditProto.Command.SCRUB, ofAPath ? cluster.path().toUri().getPath() : "");
       }
       if (ofAPath) {
         scrub.planPath(cluster.path(), rateOf(arguments));
@@ -123,6 +153,9 @@ final class ScrubCommand implements AdminCommand {
         status.scrub().state().isUnderWay()
             && background.send(
                 ScrubCommandProto.newBuilder().setAction(ScrubCommandProto.Action.STOP));
+    if (!stoppedOwn) {
+      DaemonLinks.audit(background.cluster(), AuditProto.Command.SCRUB, "--stop");
+    }
     try (ClusterScrub scrub = new ClusterScrub(background.cluster().fs(), status.blockPool())) {
       long stopped = scrub.stopAny();
       ScrubSummary summary = scrub.summary();

@@ -34,7 +34,9 @@ record ScrubReport(CommandConsole console, boolean json) {
     if (damageRemains) {
       return ExitCode.LOSS;
     }
-    return summary.stopped() || !summary.problems().isEmpty() ? ExitCode.ATTENTION : ExitCode.OK;
+    return summary.stopped() || summary.replicasMendable() > 0 || !summary.problems().isEmpty()
+        ? ExitCode.ATTENTION
+        : ExitCode.OK;
   }
 
   void printProblems(List<ScrubSummary.Problem> problems) {
@@ -60,6 +62,12 @@ record ScrubReport(CommandConsole console, boolean json) {
                 Wording.count(summary.replicasWhole(), "replica"),
                 Wording.number(summary.replicasDamaged()),
                 Wording.number(summary.replicasSkipped())));
+    printIfAny(
+        "Healing would mend ",
+        summary.replicasMendable(),
+        "damaged replica",
+        ", which a dry run or observe mode leaves as it is. To see what that saves: "
+            + advice.onCluster("status"));
     printIfAny(
         "Found ",
         summary.blocksWithoutReplica(),

@@ -14,7 +14,7 @@ final class StatusCommand implements AdminCommand {
         Usage: direct status [--all] [--json]
 
         Shows what was mended, what is lost, which disks to retire, and what to do next.
-        Needs the HDFS superuser.
+        Needs the HDFS superuser, or dfs.direct.status.readers.
 
           --all    list every DataNode and lost file, not just the first 20
           --json   print everything as JSON

@@ -41,6 +41,7 @@ record StatusText(CommandConsole console, Advice advice, boolean all) {
                 Wording.size(sectors.bytesVerified()),
                 Wording.rate(sectors.observedUber())));
     field("metadata", describe(status.metadata()));
+    StatusSentences.observation(status).ifPresent(text -> field("observed", text));
     field("scrub", StatusSentences.scrubs(status));
     field("proof", status.verification().fingerprints().inWords());
     if (status.blocksAwaitingCopies() > 0) {
@@ -55,7 +56,28 @@ record StatusText(CommandConsole console, Advice advice, boolean all) {
     printMasters(status);
     printDataNodes(status.dataNodes());
     printFiles(status);
+    printMissing(status.missing());
+    printSavable(status.observation().filesSavable());
     printStuckFiles(status.stuckFiles());
+  }
+
+  private void printMissing(List<ClusterStatus.MissingBlock> blocks) {
+    if (!blocks.isEmpty()) {
+      TerminalTable table = new TerminalTable("lll", "FILE", "MISSING BLOCK", "BECAUSE");
+      listed(blocks)
+          .forEach(block -> table.row(block.path(), block.block(), StatusSentences.cause(block)));
+      table.print(console);
+      noteRest(blocks, "block");
+    }
+  }
+
+  private void printSavable(List<String> paths) {
+    if (!paths.isEmpty()) {
+      TerminalTable table = new TerminalTable("l", "FILES THAT HEALING WOULD KEEP");
+      listed(paths).forEach(table::row);
+      table.print(console);
+      noteRest(paths, "file");
+    }
   }
 
   private void printStuckFiles(List<StuckFile> files) {
@@ -146,7 +168,7 @@ record StatusText(CommandConsole console, Advice advice, boolean all) {
     table.row(
         role,
         master.address(),
-        Wording.name(master.software()),
+        StatusSentences.stateOf(master),
         master.software() == DaemonSoftware.DIRECT ? describe(master.metadata()) : "-");
   }
 

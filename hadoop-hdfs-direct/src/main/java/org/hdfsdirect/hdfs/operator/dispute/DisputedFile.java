@@ -1,6 +1,7 @@
 package org.hdfsdirect.hdfs.operator.dispute;
 
 import java.io.IOException;
+import java.nio.channels.FileChannel;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -101,6 +102,25 @@ public final class DisputedFile {
     return new ResolutionReport(PublicJson.VERSION, path.toString(), dryRun, changes, problems);
   }
 
+  /** Offers the holders of damaged blocks the same ranges of a local file. */
+  public ResolutionReport healFrom(FileChannel copy, boolean dryRun) throws IOException {
+    BackupCopy backup =
+        new BackupCopy(
+            calls, copy, located.getErasureCodingPolicy(), dryRun, new ArrayList<>(), problems);
+    for (LocatedBlock block : blocks) {
+      if (!located.isLastBlockComplete()
+          && block.getBlock().equals(located.getLastLocatedBlock().getBlock())) {
+        problems.add(
+            new InspectionReport.Problem(
+                block.getBlock().getBlockName(), "it is open; close the file first"));
+      } else {
+        backup.heal(block);
+      }
+    }
+    return new ResolutionReport(
+        PublicJson.VERSION, path.toString(), dryRun, backup.changes(), problems);
+  }
+
   private List<InspectedBlock> disputedBlocks() throws IOException {
     List<InspectedBlock> disputed = new ArrayList<>();
     for (LocatedBlock block : blocks) {
@@ -155,7 +175,7 @@ public final class DisputedFile {
                   done.hasKeptAs() ? done.getKeptAs() : null));
         }
       } catch (IOException failure) {
-        throw new IOException(holder.name() + ": " + HolderCalls.causeOf(failure));
+        throw new IOException(holder.name() + ": " + FailureText.ofNewCall(failure));
       }
     }
   }

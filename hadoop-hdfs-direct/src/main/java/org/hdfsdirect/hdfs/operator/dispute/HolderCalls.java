@@ -7,7 +7,6 @@ import java.util.List;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.ipc.RemoteException;
-import org.apache.hadoop.ipc.RpcNoSuchMethodException;
 import org.apache.hadoop.net.NetUtils;
 import org.apache.hadoop.security.AccessControlException;
 import org.apache.hadoop.security.UserGroupInformation;
@@ -19,7 +18,7 @@ import org.hdfsdirect.hdfs.protocol.DaemonProxy;
 import org.hdfsdirect.hdfs.protocol.FailureText;
 import org.hdfsdirect.hdfs.scrub.ScrubProtocol;
 
-/** The command's calls to the holders of a file's blocks. They compare; no data comes here. */
+/** The command's calls to the holders of a file's blocks. No data comes here. */
 final class HolderCalls {
   /** A call reads a whole block, and may fetch its other copies. */
   private static final Duration TIMEOUT = Duration.ofMinutes(10);
@@ -46,7 +45,7 @@ final class HolderCalls {
             && remote.unwrapRemoteException() instanceof AccessControlException denied) {
           throw denied;
         }
-        reason = holder.name() + ": " + causeOf(failure);
+        reason = holder.name() + ": " + FailureText.ofNewCall(failure);
       }
     }
     throw new IOException(reason);
@@ -75,16 +74,7 @@ final class HolderCalls {
     return call(holder, node -> node.resolve(null, request));
   }
 
-  static String causeOf(IOException failure) {
-    boolean lacksTheCall =
-        failure instanceof RemoteException remote
-            && RpcNoSuchMethodException.class.getName().equals(remote.getClassName());
-    return lacksTheCall || FailureText.meansStock(failure)
-        ? "it runs stock HDFS or an earlier release"
-        : FailureText.describe(failure);
-  }
-
-  private <T> T call(Holder holder, DaemonProxy.Call<ScrubProtocol, T> call) throws IOException {
+  <T> T call(Holder holder, DaemonProxy.Call<ScrubProtocol, T> call) throws IOException {
     InetSocketAddress address =
         NetUtils.createSocketAddr(
             holder.node().getIpcAddr(fs.getClient().getConf().isConnectToDnViaHostname()));

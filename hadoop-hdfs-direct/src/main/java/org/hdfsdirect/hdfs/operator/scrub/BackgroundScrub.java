@@ -3,6 +3,8 @@ package org.hdfsdirect.hdfs.operator.scrub;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
+import java.time.LocalTime;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -45,10 +47,11 @@ public final class BackgroundScrub implements Closeable {
         .filter(VolumeScrubProto::hasOrder)
         .forEach(page -> hear(page.getOrder()));
     ScrubOrderProto order = heard.getOrDefault(poolId, ScrubOrderProto.getDefaultInstance());
+    boolean isTime = ScrubOrders.hoursOf(order).contains(LocalTime.now(ZoneId.systemDefault()));
     jobs.forEach(
         (share, job) -> {
           if (share.poolId().equals(poolId)
-              && !(volumes.contains(share.volume()) && job.id().equals(idOf(order)))) {
+              && !(isTime && volumes.contains(share.volume()) && job.id().equals(idOf(order)))) {
             job.stop();
             jobs.remove(share);
           }
@@ -58,7 +61,8 @@ public final class BackgroundScrub implements Closeable {
       Share share = new Share(volume, poolId);
       book.update(volume, poolId, page -> following(order, page));
       VolumeScrubProto page = book.get(volume, poolId);
-      if (order.getState() == ScrubOrderProto.State.RUNNING
+      if (isTime
+          && order.getState() == ScrubOrderProto.State.RUNNING
           && !page.getProgress().getFinished()
           && !jobs.containsKey(share)) {
         listed = listed == null ? repair.replicas().list(poolId) : listed;
@@ -109,7 +113,7 @@ public final class BackgroundScrub implements Closeable {
                 stallLimit,
                 false,
                 page.getProgress()),
-            new ReplicaScrub(repair, !order.getSkipsComparison()),
+            new ReplicaScrub(repair, !order.getSkipsComparison(), false),
             repair.lanes(),
             repair.replicas().clock()::nanos,
             new Bookmark(share, order));

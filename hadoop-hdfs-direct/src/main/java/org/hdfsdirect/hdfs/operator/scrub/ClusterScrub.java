@@ -40,6 +40,7 @@ public final class ClusterScrub implements Closeable {
 
   private static final Duration MAX_LISTING_PER_ROUND = Duration.ofSeconds(1);
   private static final Duration MAX_WAIT_PER_ROUND = Duration.ofSeconds(1);
+  private static final Duration BETWEEN_ANNOUNCEMENTS = Duration.ofSeconds(15);
   private static final Duration TIMEOUT = Duration.ofSeconds(20);
 
   private final DistributedFileSystem fs;
@@ -53,6 +54,7 @@ public final class ClusterScrub implements Closeable {
   private @Nullable ReplicaListing listing;
   private long estimatedBytes;
   private boolean stopped;
+  private @Nullable Long announcedNanos;
 
   public ClusterScrub(DistributedFileSystem fs, String poolId) throws IOException {
     this.fs = fs;
@@ -62,6 +64,15 @@ public final class ClusterScrub implements Closeable {
 
   public void skipComparison() {
     template.setSkipsComparison(true);
+  }
+
+  public void takeOnlyKnownDamage() {
+    template.setOnlyKnownDamage(true);
+  }
+
+  /** Call before planning. */
+  public void makeDryRun() {
+    template.setDryRun(true);
   }
 
   /** Needs no listing, and so includes the blocks that only snapshots hold. */
@@ -94,6 +105,9 @@ public final class ClusterScrub implements Closeable {
   /** Hands out more work and gathers progress. Returns whether another round is needed. */
   public boolean round() throws IOException {
     boolean listed = listMore();
+    if (template.getDryRun()) {
+      announceDryRun();
+    }
     try {
       onActiveNodes(node -> node.poll(listed, callers))
           .get(MAX_WAIT_PER_ROUND.toMillis(), TimeUnit.MILLISECONDS);
@@ -145,6 +159,29 @@ public final class ClusterScrub implements Closeable {
         .join();
     callers.shutdown();
     nodes.values().forEach(NodeScrub::close);
+  }
+
+  /**
+   * Every DataNode hears of a dry run before any begins, and until all have ended. One that is
+   * asked for sectors would otherwise heal the damage that it then sees in its own.
+   */
+  private void announceDryRun() throws IOException {
+    boolean first = announcedNanos == null;
+    if (announcedNanos != null
+        && System.nanoTime() - announcedNanos < BETWEEN_ANNOUNCEMENTS.toNanos()) {
+      return;
+    }
+    announcedNanos = System.nanoTime();
+    if (first) {
+      enlistLiveNodes();
+    }
+    CompletableFuture<?>[] calls =
+        nodes.values().stream()
+            .map(node -> node.announceDryRun(callers))
+            .toArray(CompletableFuture<?>[]::new);
+    if (first) {
+      CompletableFuture.allOf(calls).join();
+    }
   }
 
   private boolean listMore() throws IOException {

@@ -10,6 +10,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import org.apache.hadoop.ipc.RemoteException;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.DryRunProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubRequestProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.StopScrubRequestProto;
@@ -37,6 +38,7 @@ final class NodeScrub implements Closeable {
   private long sent;
   private boolean started;
   private int failures;
+  private volatile boolean knowsDryRuns;
 
   NodeScrub(String name, DaemonProxy<ScrubProtocol> link, ScrubRequestProto template) {
     this.name = name;
@@ -96,12 +98,32 @@ final class NodeScrub implements Closeable {
     return call;
   }
 
+  CompletableFuture<?> announceDryRun(Executor callers) {
+    return CompletableFuture.runAsync(this::sendAnnouncement, callers);
+  }
+
   @Override
   public void close() {
     link.close();
   }
 
+  /** An earlier release would take a dry run for a real one, so it gets none. */
+  private boolean sendAnnouncement() {
+    try {
+      link.call(node -> node.announceDryRun(null, DryRunProto.getDefaultInstance()));
+      knowsDryRuns = true;
+    } catch (IOException failure) {
+      if (!knowsDryRuns) {
+        giveUp(failure);
+      }
+    }
+    return knowsDryRuns;
+  }
+
   private void send(ScrubRequestProto request) {
+    if (request.getDryRun() && !knowsDryRuns && !sendAnnouncement()) {
+      return;
+    }
     try {
       ScrubProgressProto answer = link.call(node -> node.scrub(null, request));
       synchronized (this) {
@@ -143,6 +165,8 @@ final class NodeScrub implements Closeable {
   private synchronized void giveUp(IOException failure) {
     if (FailureText.meansStock(failure)) {
       problem = "it runs stock HDFS";
+    } else if (FailureText.meansEarlierRelease(failure)) {
+      problem = "it runs an earlier release, which has no dry run";
     } else {
       problem =
           failure instanceof SocketTimeoutException ? "it hangs" : FailureText.describe(failure);

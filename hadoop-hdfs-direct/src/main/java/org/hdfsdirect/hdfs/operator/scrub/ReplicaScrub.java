@@ -9,7 +9,8 @@ import org.hdfsdirect.hdfs.datanode.sweep.SweepResult;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 
 /** What a scrub does to each replica. */
-record ReplicaScrub(DataNodeRepair repair, boolean compares) implements ScrubJob.Work {
+record ReplicaScrub(DataNodeRepair repair, boolean compares, boolean dryRun)
+    implements ScrubJob.Work {
   @Override
   public ScrubFinding scrub(ReplicaId replica, SweepPace pace) throws IOException {
     Replicas replicas = repair.replicas();
@@ -19,10 +20,14 @@ record ReplicaScrub(DataNodeRepair repair, boolean compares) implements ScrubJob
             .findSealed(replica.key())
             .filter(held -> !held.dataFile().exists() && replicas.isCurrent(held))
             .isPresent();
-    SweepResult sweep = repair.sweeper().sweepMedium(replica, pace);
+    SweepResult sweep =
+        dryRun || !repair.heals()
+            ? repair.trials().run(replica, false, pace)
+            : repair.sweeper().sweepMedium(replica, pace);
     return new ScrubFinding(
         sweep,
-        compares && sweep.outcome() == SweepResult.Outcome.WHOLE
+        // A comparison stores fingerprints, and has the copies that fail theirs corrected.
+        compares && !dryRun && sweep.outcome() == SweepResult.Outcome.WHOLE
             ? compare(replica, pace)
             : Agreement.NOT_DUE,
         fileGone && replicas.find(replica.key()).isEmpty());

@@ -21,6 +21,7 @@ record ScrubFinding(SweepResult sweep, Agreement comparison, boolean missing) {
     switch (sweep.outcome()) {
       case WHOLE -> progress.setReplicasWhole(progress.getReplicasWhole() + 1);
       case DAMAGED -> progress.setReplicasDamaged(progress.getReplicasDamaged() + 1);
+      case MENDABLE -> progress.setReplicasMendable(progress.getReplicasMendable() + 1);
       case SKIPPED, UNCHECKABLE -> progress.setReplicasSkipped(progress.getReplicasSkipped() + 1);
     }
     count(comparison, 1, progress);

@@ -6,6 +6,7 @@ import java.util.Optional;
 import org.hdfsdirect.hdfs.operator.output.Wording;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubOrderProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.ScrubCommandProto;
+import org.hdfsdirect.hdfs.support.settings.DailyHours;
 
 /** How the order of the cluster's own scrub changes. */
 public final class ScrubOrders {
@@ -25,6 +26,11 @@ public final class ScrubOrders {
             || isDatedAhead(order.getStartedMillis(), nowMillis));
   }
 
+  /** The NameNode that gave the order has checked them. */
+  public static DailyHours hoursOf(ScrubOrderProto order) {
+    return order.hasHours() ? DailyHours.parse(order.getHours()) : DailyHours.ALL_DAY;
+  }
+
   public static ScrubOrderProto later(ScrubOrderProto one, ScrubOrderProto other) {
     return other.getChangedMillis() > one.getChangedMillis() ? other : one;
   }
@@ -42,6 +48,13 @@ public final class ScrubOrders {
     ScrubOrderProto.Builder next = present.toBuilder().setChangedMillis(changedMillis);
     if (command.hasBytesPerSecond()) {
       next.setBytesPerSecond(command.getBytesPerSecond());
+    }
+    if (command.hasHours()) {
+      try {
+        next.setHours(DailyHours.parse(command.getHours()).toString());
+      } catch (IllegalArgumentException invalid) {
+        throw new IOException(invalid.getMessage(), invalid);
+      }
     }
     boolean changes =
         switch (command.getAction()) {
@@ -66,7 +79,8 @@ public final class ScrubOrders {
           case RESUME -> {
             next.setState(ScrubOrderProto.State.RUNNING);
             yield state == ScrubState.PAUSED
-                || (state == ScrubState.RUNNING && command.hasBytesPerSecond());
+                || (state == ScrubState.RUNNING
+                    && (command.hasBytesPerSecond() || command.hasHours()));
           }
           case STOP -> {
             next.setState(ScrubOrderProto.State.STOPPED);

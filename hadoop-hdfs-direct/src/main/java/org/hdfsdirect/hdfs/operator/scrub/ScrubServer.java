@@ -3,18 +3,35 @@ package org.hdfsdirect.hdfs.operator.scrub;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.DirectDataNode;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.apache.hadoop.ipc.Server;
 import org.apache.hadoop.thirdparty.protobuf.RpcController;
 import org.apache.hadoop.thirdparty.protobuf.ServiceException;
+import org.apache.hadoop.util.functional.FunctionRaisingIOE;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
+import org.hdfsdirect.hdfs.datanode.damage.TrialFindings;
 import org.hdfsdirect.hdfs.datanode.replica.Replicas;
+import org.hdfsdirect.hdfs.operator.byhand.Clearing;
+import org.hdfsdirect.hdfs.operator.byhand.OutsideBytes;
+import org.hdfsdirect.hdfs.operator.byhand.Undoing;
+import org.hdfsdirect.hdfs.proto.EventProtos.EventPagesProto;
+import org.hdfsdirect.hdfs.proto.EventProtos.EventQueryProto;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.ClearRequestProto;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.ClearResponseProto;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.DamageRequestProto;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.DamageResponseProto;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.DryRunProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.InspectRequestProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.InspectResponseProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ResolveRequestProto;
@@ -23,6 +40,9 @@ import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubProgressProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubRequestProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.StopScrubRequestProto;
 import org.hdfsdirect.hdfs.proto.ScrubProtos.StopScrubResponseProto;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.SupplyRequestProto;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.SupplyResponseProto;
+import org.hdfsdirect.hdfs.proto.ScrubProtos.UndoRequestProto;
 import org.hdfsdirect.hdfs.protocol.CallerCheck;
 import org.hdfsdirect.hdfs.protocol.ReplicaId;
 import org.hdfsdirect.hdfs.protocol.ServedCalls;
@@ -32,8 +52,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The scrubs that a command in the foreground drives on a DataNode: one at a time for each block
- * pool.
+ * Answers the commands on a DataNode, and runs the scrubs that one drives in the foreground: one at
+ * a time for each block pool.
  */
 public final class ScrubServer implements ScrubProtocol, Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(ScrubServer.class);
@@ -68,11 +88,7 @@ public final class ScrubServer implements ScrubProtocol, Closeable {
   @Override
   public ScrubProgressProto scrub(@Nullable RpcController controller, ScrubRequestProto request)
       throws ServiceException {
-    return ServedCalls.answer(
-        () -> {
-          callers.requireSuperuser();
-          return advance(request);
-        });
+    return asSuperuser(user -> advance(request));
   }
 
   @Override
@@ -112,11 +128,63 @@ public final class ScrubServer implements ScrubProtocol, Closeable {
   @Override
   public ResolveResponseProto resolve(
       @Nullable RpcController controller, ResolveRequestProto request) throws ServiceException {
+    return asSuperuser(user -> repair.resolution().apply(request, user));
+  }
+
+  @Override
+  public DryRunProto announceDryRun(@Nullable RpcController controller, DryRunProto request)
+      throws ServiceException {
+    return asSuperuser(
+        user -> {
+          repair.expectDryRun();
+          return request;
+        });
+  }
+
+  @Override
+  public EventPagesProto listEvents(@Nullable RpcController controller, EventQueryProto query)
+      throws ServiceException {
     return ServedCalls.answer(
         () -> {
-          callers.requireSuperuser();
-          return repair.resolution().apply(request, Server.getRemoteUser().getUserName());
+          if (!DirectDataNode.liveSettings(datanode)
+              .now()
+              .readers()
+              .isUserAllowed(Server.getRemoteUser())) {
+            callers.requireSuperuser();
+          }
+          return repair
+              .events()
+              .histories()
+              .answer(query, repair.replicas().volumes().stream().map(Replicas::rootOf).toList());
         });
+  }
+
+  @Override
+  public ResolveResponseProto undo(@Nullable RpcController controller, UndoRequestProto request)
+      throws ServiceException {
+    return asSuperuser(user -> reported(new Undoing(repair).apply(request, user)));
+  }
+
+  @Override
+  public DamageResponseProto findDamage(
+      @Nullable RpcController controller, DamageRequestProto request) throws ServiceException {
+    return asSuperuser(
+        user -> {
+          DamageResponseProto found = new OutsideBytes(repair).findDamage(request);
+          return request.getSweeps() ? reported(found) : found;
+        });
+  }
+
+  @Override
+  public SupplyResponseProto supply(@Nullable RpcController controller, SupplyRequestProto request)
+      throws ServiceException {
+    return asSuperuser(user -> new OutsideBytes(repair).supply(request, user));
+  }
+
+  @Override
+  public ClearResponseProto clear(@Nullable RpcController controller, ClearRequestProto request)
+      throws ServiceException {
+    return asSuperuser(user -> reported(new Clearing(repair).apply(request, user)));
   }
 
   public boolean isScrubbing(String poolId) {
@@ -127,6 +195,29 @@ public final class ScrubServer implements ScrubProtocol, Closeable {
   @Override
   public void close() {
     jobs.values().forEach(ScrubJob::stop);
+  }
+
+  private <T> T asSuperuser(FunctionRaisingIOE<String, T> forUser) throws ServiceException {
+    return ServedCalls.answer(
+        () -> {
+          callers.requireSuperuser();
+          return forUser.apply(Server.getRemoteUser().getUserName());
+        });
+  }
+
+  /** So that the next status shows it. */
+  private <T> T reported(T result) {
+    reportWear.run();
+    return result;
+  }
+
+  private Set<Long> knownToBeDamaged(String poolId) throws IOException {
+    TrialFindings.Summary tried = repair.trials().findings().of(poolId);
+    Set<Long> blockIds = new HashSet<>(repair.ledger().suspects(poolId));
+    Stream.of(tried.mendable(), tried.lost(), repair.disagreements().list(poolId))
+        .flatMap(List::stream)
+        .forEach(known -> blockIds.add(known.replica().blockId()));
+    return blockIds;
   }
 
   private synchronized ScrubProgressProto advance(ScrubRequestProto request) throws IOException {
@@ -180,25 +271,33 @@ public final class ScrubServer implements ScrubProtocol, Closeable {
                 stallLimit,
                 true,
                 ScrubProgressProto.getDefaultInstance()),
-            new ReplicaScrub(repair, !request.getSkipsComparison()),
+            new ReplicaScrub(repair, !request.getSkipsComparison(), request.getDryRun()),
             repair.lanes(),
             repair.replicas().clock()::nanos,
             ended -> {
               whole.stream()
-                  .filter(volume -> ended.gotThrough(Replicas.pathOf(volume)))
+                  .filter(
+                      volume ->
+                          !request.getOnlyKnownDamage()
+                              && ended.gotThrough(Replicas.pathOf(volume)))
                   .forEach(
                       volume ->
                           book.verified(
-                              volume, poolId, startedMillis, !request.getSkipsComparison()));
+                              volume,
+                              poolId,
+                              startedMillis,
+                              !request.getSkipsComparison() && !request.getDryRun()));
               reportWear.run();
             });
     LOG.info("{} starts a scrub of {}", Server.getRemoteUser(), poolId);
+    Predicate<Long> isDue =
+        request.getOnlyKnownDamage() ? knownToBeDamaged(poolId)::contains : any -> true;
     jobs.put(poolId, job);
     for (FsVolumeSpi volume : whole) {
       String path = Replicas.pathOf(volume);
       // In the order of writing, which is the nearest thing to the order on disk.
-      listed
-          .getOrDefault(volume.getStorageID(), List.of())
+      listed.getOrDefault(volume.getStorageID(), List.of()).stream()
+          .filter(replica -> isDue.test(replica.blockId()))
           .forEach(replica -> job.add(path, repair.workers().of(volume), replica));
     }
     return job;

@@ -25,7 +25,8 @@ public record ScrubSummary(
     long replicasMissing,
     long replicasCorrected,
     long replicasDisagreeing,
-    long replicasUncompared) {
+    long replicasUncompared,
+    long replicasMendable) {
 
   /**
    * Adds up the shares of DataNodes or of volumes.
@@ -58,7 +59,8 @@ public record ScrubSummary(
         sum.applyAsLong(ScrubProgressProto::getReplicasMissing),
         sum.applyAsLong(ScrubProgressProto::getReplicasCorrected),
         sum.applyAsLong(ScrubProgressProto::getReplicasDisagreeing),
-        sum.applyAsLong(ScrubProgressProto::getReplicasUncompared));
+        sum.applyAsLong(ScrubProgressProto::getReplicasUncompared),
+        sum.applyAsLong(ScrubProgressProto::getReplicasMendable));
   }
 
   /** Empty if no replica of the share failed. */

@@ -2,6 +2,7 @@ package org.hdfsdirect.hdfs.operator.status;
 
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
@@ -14,6 +15,7 @@ import org.apache.hadoop.metrics2.MetricsRecordBuilder;
 import org.apache.hadoop.metrics2.MetricsSource;
 import org.apache.hadoop.metrics2.lib.Interns;
 import org.hdfsdirect.hdfs.operator.scrub.ScrubSummary;
+import org.hdfsdirect.hdfs.support.metrics.MetricsRegistration;
 import org.hdfsdirect.hdfs.support.threads.DaemonThreads;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -22,6 +24,9 @@ import org.slf4j.LoggerFactory;
 /** The NameNode's gauges, which are read off a status so that alerts never differ from it. */
 public final class ClusterGauges implements MetricsSource {
   public static final String NAME = "DirectCluster";
+  public static final String DISKS = "DirectDisk";
+
+  private static final int MAX_DISKS = 100;
 
   private static final Logger LOG = LoggerFactory.getLogger(ClusterGauges.class);
 
@@ -98,6 +103,46 @@ public final class ClusterGauges implements MetricsSource {
         "ScrubProblems",
         "Shares of it that are left out",
         scrub == null ? 0 : scrub.problems().size());
+    gauge(
+        record,
+        "ObservingDataNodes",
+        "In observe mode",
+        status.dataNodes().stream().filter(ClusterStatus.Node::observing).count());
+    gauge(
+        record,
+        "ReplicasMendable",
+        "Damaged, and left so by a dry run or observe mode",
+        status.observation().replicasMendable());
+    gauge(
+        record,
+        "ReplicasWrittenOff",
+        "Mendable, and marked corrupt in observe mode",
+        status.observation().replicasWrittenOff());
+  }
+
+  /** A record for each of the worst disks, so that an alert can name it. */
+  public MetricsSource ofDisks() {
+    return (collector, all) -> {
+      refresh();
+      Reading reading = latest;
+      List<ClusterStatus.Disk> disks =
+          reading == null ? List.of() : reading.status().disksWorstFirst();
+      for (ClusterStatus.Disk disk : disks.subList(0, Math.min(MAX_DISKS, disks.size()))) {
+        MetricsRecordBuilder record =
+            MetricsRegistration.recordOfVolume(collector, DISKS, disk.volume().path())
+                .tag(Interns.info("datanode", "Its DataNode"), disk.node().label());
+        gauge(
+            record,
+            "ToRetire",
+            "1 if it is surely over the limit",
+            disk.volume().verdict() == DiskVerdict.RETIRE ? 1 : 0);
+        gauge(
+            record,
+            "ToWatch",
+            "1 if it is perhaps over the limit",
+            disk.volume().verdict() == DiskVerdict.WATCH ? 1 : 0);
+      }
+    };
   }
 
   private synchronized void refresh() {

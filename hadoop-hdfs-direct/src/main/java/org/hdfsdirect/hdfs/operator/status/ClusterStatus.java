@@ -35,7 +35,9 @@ public record ClusterStatus(
     Scrub scrub,
     Verification verification,
     long blocksAwaitingCopies,
-    @Nullable String fileSystem) {
+    @Nullable String fileSystem,
+    Observation observation,
+    List<MissingBlock> missing) {
   /** A NameNode of an earlier release leaves out what it does not know. */
   public ClusterStatus {
     stuckFiles = Objects.requireNonNullElse(stuckFiles, List.of());
@@ -43,6 +45,8 @@ public record ClusterStatus(
     scrub = Objects.requireNonNullElse(scrub, Scrub.NONE);
     verification =
         Objects.requireNonNullElse(verification, new Verification(0, null, FingerprintShares.NONE));
+    observation = Objects.requireNonNullElse(observation, new Observation(0, 0, List.of()));
+    missing = Objects.requireNonNullElse(missing, List.of());
   }
 
   /** The same facts, with the actions and the health that follow from them. */
@@ -77,12 +81,52 @@ public record ClusterStatus(
         scrub,
         verification,
         blocksAwaitingCopies,
-        asker.advice().fileSystem());
+        asker.advice().fileSystem(),
+        observation,
+        missing);
   }
 
-  /** The cluster's own scrub: the one under way, or else the last. */
-  public record Scrub(ScrubState state, @Nullable String started, @Nullable ScrubSummary progress) {
-    static final Scrub NONE = new Scrub(ScrubState.NONE, null, null);
+  /**
+   * The cluster's own scrub: the one under way, or else the last.
+   *
+   * @param hours to which it keeps, if any
+   */
+  public record Scrub(
+      ScrubState state,
+      @Nullable String started,
+      @Nullable ScrubSummary progress,
+      @Nullable String hours) {
+    static final Scrub NONE = new Scrub(ScrubState.NONE, null, null, null);
+  }
+
+  /**
+   * What healing would have saved, as observe mode and dry runs have found.
+   *
+   * @param replicasWrittenOff that stock has marked corrupt, to be thrown away, although they could
+   *     be mended
+   * @param replicasMendable that are damaged and still on their disks
+   * @param filesSavable with a block that has too few intact replicas, and enough mendable ones
+   */
+  public record Observation(
+      long replicasWrittenOff, long replicasMendable, List<String> filesSavable) {}
+
+  /**
+   * A block that stock cannot read.
+   *
+   * @param holders the DataNodes that have it or had it last, as far as the NameNode knows
+   */
+  public record MissingBlock(String path, String block, MissingCause cause, List<String> holders) {}
+
+  /** Why a block is missing. */
+  public enum MissingCause {
+    /** It comes back with these DataNodes. */
+    HOLDERS_DOWN,
+    /** Its replicas are there, and are marked corrupt. */
+    DAMAGED,
+    /** Its last holders are up, and no longer have it. */
+    LOST,
+    /** No DataNode has reported it to this NameNode, or that is forgotten. */
+    UNKNOWN
   }
 
   /**
@@ -110,7 +154,8 @@ public record ClusterStatus(
       @Nullable String haState,
       MetadataCounts metadata,
       boolean unformatted,
-      @Nullable String build) {}
+      @Nullable String build,
+      boolean observing) {}
 
   /**
    * A DataNode, with its worst volume first.
@@ -131,7 +176,8 @@ public record ClusterStatus(
       @Nullable String build,
       @Nullable String lastReport,
       boolean silent,
-      boolean inMaintenance) {
+      boolean inMaintenance,
+      boolean observing) {
 
     public String label() {
       return host + address.substring(address.lastIndexOf(':'));
@@ -187,6 +233,13 @@ public record ClusterStatus(
         .distinct()
         .sorted()
         .toList();
+  }
+
+  public long countObserving() {
+    return Stream.concat(nameNodes.stream(), journalNodes.stream())
+            .filter(Master::observing)
+            .count()
+        + dataNodes.stream().filter(Node::observing).count();
   }
 
   public List<Disk> disksWorstFirst() {

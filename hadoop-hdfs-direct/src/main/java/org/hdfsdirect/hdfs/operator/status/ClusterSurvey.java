@@ -90,14 +90,16 @@ record ClusterSurvey(
       List<StuckFile> stuckFiles,
       long total,
       long awaitingCopies,
-      boolean counted) {
+      boolean counted,
+      List<String> filesSavable,
+      List<ClusterStatus.MissingBlock> missing) {
     Blocks(
         Losses losses,
         List<LostFile> disagreements,
         List<StuckFile> stuckFiles,
         long total,
         long awaitingCopies) {
-      this(losses, disagreements, stuckFiles, total, awaitingCopies, true);
+      this(losses, disagreements, stuckFiles, total, awaitingCopies, true, List.of(), List.of());
     }
   }
 
@@ -134,7 +136,14 @@ record ClusterSurvey(
             scrub,
             scrubs.verification(blocks.total() > 0),
             blocks.awaitingCopies(),
-            null)
+            null,
+            new ClusterStatus.Observation(
+                dataNodes.stream()
+                    .mapToLong(member -> member.report().getReplicasWrittenOff())
+                    .sum(),
+                dataNodes.stream().mapToLong(member -> member.report().getReplicasMendable()).sum(),
+                blocks.filesSavable()),
+            blocks.missing())
         .advising(asker, blocks.counted());
   }
 
@@ -155,7 +164,8 @@ record ClusterSurvey(
         Strings.emptyToNull(report.getMetadata().getBuild()),
         report.getVolumesCount() > 0 ? Wording.instant(member.reported()) : null,
         member.isSilent(time),
-        member.inMaintenance());
+        member.inMaintenance(),
+        report.getMetadata().getObserves());
   }
 
   private Volume volumeOf(VolumeWearProto volume) {

@@ -9,6 +9,9 @@ import org.apache.hadoop.ipc.RPC;
 import org.apache.hadoop.thirdparty.protobuf.BlockingService;
 import org.apache.hadoop.thirdparty.protobuf.RpcController;
 import org.apache.hadoop.thirdparty.protobuf.ServiceException;
+import org.hdfsdirect.hdfs.metadata.MetadataGuard;
+import org.hdfsdirect.hdfs.proto.EventProtos.EventPagesProto;
+import org.hdfsdirect.hdfs.proto.EventProtos.EventQueryProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.JournalFactsRequestProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.JournalStatusService;
 import org.hdfsdirect.hdfs.proto.StatusProtos.MetadataCountsProto;
@@ -17,6 +20,7 @@ import org.hdfsdirect.hdfs.proto.StatusProtos.QuorumProto;
 import org.hdfsdirect.hdfs.protocol.CallerCheck;
 import org.hdfsdirect.hdfs.protocol.ServedCalls;
 import org.hdfsdirect.hdfs.status.JournalStatusProtocol;
+import org.hdfsdirect.hdfs.support.settings.LiveValues;
 import org.hdfsdirect.hdfs.support.settings.SettingReader;
 import org.hdfsdirect.hdfs.support.settings.StartUpLine;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +39,7 @@ public final class JournalStatusServer implements JournalStatusProtocol {
       throws IOException {
     boolean enabled = new SettingReader(conf).enabled();
     StartUpLine.log(enabled);
+    LiveValues.read(new SettingReader(conf));
     if (enabled) {
       CallerCheck callers =
           new CallerCheck(conf, DFSConfigKeys.DFS_NAMENODE_KERBEROS_PRINCIPAL_KEY);
@@ -66,6 +71,18 @@ public final class JournalStatusServer implements JournalStatusProtocol {
           callers.requireDaemon();
           DirectJournalStorage.introduceQuorum(node, request.getJournalId(), request.getUri());
           return QuorumHeardProto.getDefaultInstance();
+        });
+  }
+
+  @Override
+  public EventPagesProto listEvents(@Nullable RpcController controller, EventQueryProto query)
+      throws ServiceException {
+    return ServedCalls.answer(
+        () -> {
+          callers.requireDaemon();
+          MetadataGuard guard =
+              MetadataGuard.of(DirectJournalStorage.find(node, query.getJournalId()));
+          return guard.histories().answer(query, guard.smallFiles().roots());
         });
   }
 }

@@ -1,6 +1,5 @@
 package org.hdfsdirect.hdfs.operator.status;
 
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -11,7 +10,6 @@ import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfoStriped;
 import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
-import org.apache.hadoop.hdfs.server.namenode.INodeFile;
 import org.apache.hadoop.thirdparty.com.google.common.collect.Range;
 import org.apache.hadoop.thirdparty.com.google.common.collect.RangeSet;
 import org.apache.hadoop.thirdparty.com.google.common.collect.TreeRangeSet;
@@ -51,13 +49,12 @@ final class LostFiles {
         truncated = true;
         return;
       }
-      // Taken for one block at a time, so that writers never wait long.
-      namesystem.readLock();
-      try {
-        addLocked(loss, alive);
-      } finally {
-        namesystem.readUnlock();
-      }
+      BlockPlace.locked(
+          namesystem,
+          () -> {
+            addLocked(loss, alive);
+            return true;
+          });
     }
   }
 
@@ -83,39 +80,23 @@ final class LostFiles {
         || (!alive && stored.numNodes() > 0)) {
       return;
     }
-    INodeFile file = namesystem.getBlockCollection(stored.getBlockCollectionId());
-    if (file == null) {
-      return;
-    }
+
     List<FileSpan> inBlock =
         loss.getRangesList().stream()
             .flatMap(
                 range ->
                     wholeStripes && stored instanceof BlockInfoStriped group
                         ? Stream.of(stripesOf(group, range))
-                        : inBlock(stored, loss.getBlockId(), range).stream())
+                        : BlockPlace.spansOf(stored, loss.getBlockId(), range).stream())
             .toList();
-    if (inBlock.isEmpty()) {
+    BlockPlace place = inBlock.isEmpty() ? null : BlockPlace.of(namesystem, stored).orElse(null);
+    if (place == null) {
       return;
     }
     ranges += inBlock.size();
     blocks.add(stored.getBlockId());
-    // Never under its last path, where a sound file may be by now.
-    FilePaths.Version version =
-        new FilePaths(namesystem.getFSDirectory())
-            .holding(file, stored)
-            .orElse(new FilePaths.Version("/.reserved/.inodes/" + file.getId(), List.of()));
-    RangeSet<Long> lost = files.computeIfAbsent(version.path(), path -> TreeRangeSet.create());
-    long offset = 0;
-    for (BlockInfo block : version.blocks()) {
-      if (block.equals(stored)) {
-        for (FileSpan span : inBlock) {
-          lost.add(Range.closedOpen(offset + span.start(), offset + span.end()));
-        }
-        return;
-      }
-      offset += block.getNumBytes();
-    }
+    RangeSet<Long> lost = files.computeIfAbsent(place.path(), path -> TreeRangeSet.create());
+    place.inFile(inBlock).forEach(span -> lost.add(Range.closedOpen(span.start(), span.end())));
   }
 
   private static FileSpan stripesOf(BlockInfoStriped group, LostRangeProto range) {
@@ -124,30 +105,5 @@ final class LostFiles {
     long end = Math.min(group.getNumBytes(), ((range.getEnd() - 1) / cellBytes + 1) * stripeBytes);
     return new FileSpan(
         Math.max(0, Math.min(end, range.getStart() / cellBytes * stripeBytes)), Math.max(0, end));
-  }
-
-  private static List<FileSpan> inBlock(BlockInfo stored, long blockId, LostRangeProto range) {
-    // The NameNode learns the length of an open block only when it is closed.
-    long end =
-        stored.isComplete() || stored.isStriped()
-            ? Math.min(range.getEnd(), stored.getNumBytes())
-            : range.getEnd();
-    if (range.getStart() < 0 || range.getStart() >= end) {
-      return List.of();
-    }
-    if (!(stored instanceof BlockInfoStriped group)) {
-      return List.of(new FileSpan(range.getStart(), end));
-    }
-    long index = blockId - group.getBlockId();
-    List<FileSpan> spans = new ArrayList<>();
-    long cellBytes = group.getCellSize();
-    // Parity holds no bytes of the file.
-    for (long at = range.getStart(); at < end && index < group.getDataBlockNum(); ) {
-      long length = Math.min(end - at, cellBytes - at % cellBytes);
-      long start = (at / cellBytes * group.getDataBlockNum() + index) * cellBytes + at % cellBytes;
-      spans.add(new FileSpan(start, start + length));
-      at += length;
-    }
-    return spans;
   }
 }

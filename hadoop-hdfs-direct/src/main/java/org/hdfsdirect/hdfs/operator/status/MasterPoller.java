@@ -5,6 +5,7 @@ import java.net.InetSocketAddress;
 import java.net.URI;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -23,6 +24,8 @@ import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
 import org.apache.hadoop.security.UserGroupInformation;
 import org.apache.hadoop.thirdparty.com.google.common.base.Strings;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Master;
+import org.hdfsdirect.hdfs.proto.EventProtos.EventPagesProto;
+import org.hdfsdirect.hdfs.proto.EventProtos.EventQueryProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.JournalFactsRequestProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.MetadataCountsProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.NameNodeFactsProto;
@@ -59,7 +62,8 @@ final class MasterPoller {
         facts.getHaState(),
         MetadataCounts.of(facts.getMetadata()),
         false,
-        Strings.emptyToNull(facts.getMetadata().getBuild()));
+        Strings.emptyToNull(facts.getMetadata().getBuild()),
+        facts.getMetadata().getObserves());
   }
 
   List<Supplier<Master>> askOtherNameNodes() {
@@ -83,20 +87,53 @@ final class MasterPoller {
 
   List<Supplier<Master>> askJournalNodes() throws IOException {
     List<Supplier<Master>> answers = new ArrayList<>();
-    for (URI uri : FSNamesystem.getNamespaceEditsDirs(conf)) {
-      if ("qjournal".equals(uri.getScheme())) {
-        JournalFactsRequestProto request =
-            JournalFactsRequestProto.newBuilder().setJournalId(uri.getPath().substring(1)).build();
-        for (InetSocketAddress address : JournalQuorum.membersOf(uri, conf)) {
-          answers.add(
-              ask(
-                  JournalStatusProtocol.class,
-                  address,
-                  peer -> journalNode(address, peer.getJournalFacts(null, request))));
+    journalIdsByNode()
+        .forEach(
+            (address, journalId) -> {
+              JournalFactsRequestProto request =
+                  JournalFactsRequestProto.newBuilder().setJournalId(journalId).build();
+              answers.add(
+                  ask(
+                      JournalStatusProtocol.class,
+                      address,
+                      peer -> journalNode(address, peer.getJournalFacts(null, request))));
+            });
+    return answers;
+  }
+
+  List<String> journalNodes() throws IOException {
+    return journalIdsByNode().keySet().stream().map(MasterPoller::nameOf).toList();
+  }
+
+  /** JournalNodes answer only NameNodes. A stock one has no events. */
+  EventPagesProto passOn(EventQueryProto query) throws IOException {
+    for (Map.Entry<InetSocketAddress, String> node : journalIdsByNode().entrySet()) {
+      if (nameOf(node.getKey()).equals(query.getJournalNode())) {
+        try (DaemonProxy<JournalStatusProtocol> link =
+            DaemonProxy.to(JournalStatusProtocol.class, node.getKey(), user, conf, TIMEOUT)) {
+          return link.call(
+              peer ->
+                  peer.listEvents(null, query.toBuilder().setJournalId(node.getValue()).build()));
+        } catch (IOException failure) {
+          if (FailureText.meansStock(failure)) {
+            return EventPagesProto.getDefaultInstance();
+          }
+          throw new IOException(FailureText.ofNewCall(failure), failure);
         }
       }
     }
-    return answers;
+    throw new IOException(query.getJournalNode() + " is none of this NameNode's JournalNodes");
+  }
+
+  private Map<InetSocketAddress, String> journalIdsByNode() throws IOException {
+    Map<InetSocketAddress, String> nodes = new LinkedHashMap<>();
+    for (URI uri : FSNamesystem.getNamespaceEditsDirs(conf)) {
+      if ("qjournal".equals(uri.getScheme())) {
+        JournalQuorum.membersOf(uri, conf)
+            .forEach(address -> nodes.putIfAbsent(address, uri.getPath().substring(1)));
+      }
+    }
+    return nodes;
   }
 
   static String nameOf(InetSocketAddress address) {
@@ -134,7 +171,7 @@ final class MasterPoller {
   }
 
   private static Master silent(InetSocketAddress address, DaemonSoftware software) {
-    return new Master(nameOf(address), software, null, MetadataCounts.NONE, false, null);
+    return new Master(nameOf(address), software, null, MetadataCounts.NONE, false, null, false);
   }
 
   private static Master journalNode(InetSocketAddress address, MetadataCountsProto facts) {
@@ -144,6 +181,7 @@ final class MasterPoller {
         null,
         MetadataCounts.of(facts),
         facts.getUnformatted(),
-        Strings.emptyToNull(facts.getBuild()));
+        Strings.emptyToNull(facts.getBuild()),
+        facts.getObserves());
   }
 }

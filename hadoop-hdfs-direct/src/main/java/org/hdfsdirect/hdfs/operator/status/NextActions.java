@@ -20,11 +20,26 @@ record NextActions(ClusterStatus status, boolean blocksCounted, StatusAsker aske
 
   List<String> list() {
     List<String> actions = new ArrayList<>();
+    addForTrials(actions);
     addForFiles(actions);
     addForBlindSpots(actions);
     addForDisks(actions);
     addForDaemons(actions);
     return actions;
+  }
+
+  private void addForTrials(List<String> actions) {
+    long mendable = status.observation().replicasMendable();
+    if (status.countObserving() > 0 && mendable + status.metadata().mendable() > 0) {
+      actions.add(
+          "Switch to healing, which would mend the damage that was observed: set dfs.direct.mode to heal, and run hdfs dfsadmin -reconfig on the NameNodes and the DataNodes.");
+    } else if (mendable > 0) {
+      actions.add(
+          "Heal the "
+              + Wording.count(mendable, "damaged replica")
+              + " that a dry run found: "
+              + asker.advice().onCluster("scrub --known"));
+    }
   }
 
   private void addForFiles(List<String> actions) {
@@ -39,7 +54,20 @@ record NextActions(ClusterStatus status, boolean blocksCounted, StatusAsker aske
           "Restore what stays lost from its source, or copy out the rest: "
               + advice.onFile("salvage", path)
               + " LOCAL_FILE");
+      actions.add(
+          "If you have a copy of a lost file, heal the file in place from it: "
+              + advice.onFile("resolve", path)
+              + " --from LOCAL_FILE");
     }
+    add(
+        actions,
+        "Start %s: missing blocks come back with it.",
+        status.missing().stream()
+            .filter(block -> block.cause() == ClusterStatus.MissingCause.HOLDERS_DOWN)
+            .flatMap(block -> block.holders().stream())
+            .distinct()
+            .sorted()
+            .toList());
     if (losses.missingBlocks() > 0) {
       actions.add(
           "Look into %s with no good replica: %s"

@@ -5,6 +5,7 @@ import java.time.Instant;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import org.apache.hadoop.hdfs.server.namenode.DirectSuperuser;
 import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
 import org.hdfsdirect.hdfs.namenode.NameNodeRepair;
 import org.hdfsdirect.hdfs.operator.scrub.ScrubOrders;
@@ -12,6 +13,7 @@ import org.hdfsdirect.hdfs.proto.ScrubProtos.ScrubOrderProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.ScrubCommandProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.WearReportProto;
 import org.hdfsdirect.hdfs.scrub.ScrubProtocol;
+import org.hdfsdirect.hdfs.support.settings.LiveValues;
 import org.hdfsdirect.hdfs.support.settings.RepairSettings;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -58,7 +60,8 @@ final class ScrubConductor {
     }
     ScrubOrderProto.Builder present = order.toBuilder().setPoolId(namesystem.getBlockPoolId());
     if (command.getAction() == ScrubCommandProto.Action.START) {
-      present.setBytesPerSecond(settings.scrubBytesPerSecond());
+      LiveValues live = DirectSuperuser.liveSettings(namesystem).now();
+      present.setBytesPerSecond(live.scrubBytesPerSecond()).setHours(live.scrubHours().toString());
     }
     Optional<ScrubOrderProto> next =
         ScrubOrders.after(

@@ -67,7 +67,8 @@ record ScrubSurvey(List<ClusterSurvey.Member> members, Instant now) {
             dataNodes,
             unlistedBytes,
             0,
-            problems));
+            problems),
+        ScrubOrders.hoursOf(order).isAllDay() ? null : order.getHours());
   }
 
   ClusterStatus.Verification verification(boolean hasBlocks) {

@@ -19,10 +19,13 @@ import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
 import org.apache.hadoop.hdfs.server.namenode.NameNode;
 import org.apache.hadoop.ipc.RPC;
 import org.hdfsdirect.hdfs.namenode.NameNodeRepair;
+import org.hdfsdirect.hdfs.operator.output.ShownEvent;
 import org.hdfsdirect.hdfs.operator.scrub.Attendance;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Losses;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.Master;
 import org.hdfsdirect.hdfs.operator.status.ClusterStatus.StuckFile;
+import org.hdfsdirect.hdfs.proto.StatusProtos.EventSourcesProto;
+import org.hdfsdirect.hdfs.proto.StatusProtos.EventSourcesRequestProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.NameNodeFactsProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.ScrubCommandProto;
 import org.hdfsdirect.hdfs.proto.StatusProtos.StatusService;
@@ -47,12 +50,14 @@ public final class StatusBoard {
 
   private final long fileSystemMetadataBytes;
   private final ScrubConductor scrubs;
+  private final EventDesk events;
   private final ClusterGauges gauges = new ClusterGauges(this::reading);
 
   private StatusBoard(Configuration conf, NameNode nameNode) throws IOException {
     this.nameNode = nameNode;
     namesystem = nameNode.getNamesystem();
     masters = new MasterPoller(conf);
+    events = new EventDesk(namesystem, masters);
     String service = DFSUtil.getNamenodeNameServiceId(conf);
     logicalName = service != null && HAUtil.isHAEnabled(conf, service) ? service : null;
     RepairSettings settings = RepairSettings.of(conf);
@@ -87,6 +92,7 @@ public final class StatusBoard {
           server);
     }
     MetricsRegistration.register(ClusterGauges.NAME, board.gauges);
+    MetricsRegistration.register(ClusterGauges.DISKS, board.gauges.ofDisks());
     return board;
   }
 
@@ -97,6 +103,24 @@ public final class StatusBoard {
 
   public void registered(DatanodeID node) {
     reports.registered(node.getDatanodeUuid());
+    NameNodeRepair repair = namesystem.getBlockManager().direct;
+    if (repair != null) {
+      repair.lastHolders().returned(node.getDatanodeUuid());
+    }
+  }
+
+  /** The caller has checked who is asking. */
+  public List<ShownEvent> recentEvents() {
+    return events.recent(
+        MasterPoller.nameOf(nameNode.getNameNodeAddress()), scrubSurvey().members());
+  }
+
+  EventSourcesProto eventSources(EventSourcesRequestProto request) throws IOException {
+    return events.sources(request, scrubSurvey().members());
+  }
+
+  EventDesk events() {
+    return events;
   }
 
   /** How a client with this NameNode's settings would name its file system. */
@@ -118,7 +142,8 @@ public final class StatusBoard {
             asker,
             Stream.concat(Stream.of(self), others.stream().map(Supplier::get)).toList(),
             journalNodes.stream().map(Supplier::get).toList(),
-            StuckFiles.in(namesystem))
+            StuckFiles.in(namesystem),
+            true)
         .status();
   }
 
@@ -128,14 +153,15 @@ public final class StatusBoard {
   }
 
   private ClusterGauges.Reading reading() {
-    return survey(StatusAsker.ANYBODY, List.of(), List.of(), List.of());
+    return survey(StatusAsker.ANYBODY, List.of(), List.of(), List.of(), false);
   }
 
   private ClusterGauges.Reading survey(
       StatusAsker asker,
       List<Master> nameNodes,
       List<Master> journalNodes,
-      List<StuckFile> stuckFiles) {
+      List<StuckFile> stuckFiles,
+      boolean namesBlocks) {
     ScrubSurvey members = scrubSurvey();
     LostFiles lost = new LostFiles(namesystem, false);
     LostFiles disputed = new LostFiles(namesystem, true);
@@ -147,6 +173,7 @@ public final class StatusBoard {
       leftOut |= member.report().getLossesLeftOut();
     }
     BlockManager blocks = namesystem.getBlockManager();
+    UnreadableBlocks unreadable = new UnreadableBlocks(namesystem, members.members());
     ClusterSurvey survey =
         new ClusterSurvey(
             members.now(),
@@ -165,7 +192,9 @@ public final class StatusBoard {
                 blocks.getTotalBlocks(),
                 blocks.getUnderReplicatedNotMissingBlocks()
                     + blocks.getPendingReconstructionBlocksCount(),
-                namesystem.isInStandbyState() || blocks.isPopulatingReplQueues()),
+                namesystem.isInStandbyState() || blocks.isPopulatingReplQueues(),
+                namesBlocks ? unreadable.savableFiles() : List.of(),
+                namesBlocks ? unreadable.missing() : List.of()),
             scrubs.order(),
             reports.history(members.now()));
     return new ClusterGauges.Reading(survey.toStatus(asker), disputed.blocks());

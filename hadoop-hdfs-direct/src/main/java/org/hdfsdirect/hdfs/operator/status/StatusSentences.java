@@ -3,6 +3,7 @@ package org.hdfsdirect.hdfs.operator.status;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import org.hdfsdirect.hdfs.operator.output.Advice;
 import org.hdfsdirect.hdfs.operator.output.FileSpan;
@@ -12,6 +13,8 @@ import org.hdfsdirect.hdfs.operator.scrub.ScrubSummary;
 
 /** The wording that the command and the page share. */
 public final class StatusSentences {
+  private static final String OBSERVING = "observing";
+
   private StatusSentences() {}
 
   public static String effect(ClusterStatus status, Advice next) {
@@ -26,17 +29,68 @@ public final class StatusSentences {
       case HEALTHY ->
           unverified > 0 ? caveat : "No data is known to be lost, and nothing needs doing.";
       case ATTENTION -> unverified > 0 ? caveat : "No data is known to be lost.";
-      case DATA_LOST -> "Reads fail where they meet lost bytes. Other files are unaffected.";
+      case DATA_LOST ->
+          isOnlyOutOfReach(status)
+              ? "Reads fail where they need blocks whose holders are down. Nothing else is known to be lost."
+              : "Reads fail where they meet lost bytes. Other files are unaffected.";
     };
+  }
+
+  private static boolean isOnlyOutOfReach(ClusterStatus status) {
+    return status.losses().files().isEmpty()
+        && status.losses().missingBlocks()
+            == status.missing().stream()
+                .filter(block -> block.cause() == ClusterStatus.MissingCause.HOLDERS_DOWN)
+                .count();
+  }
+
+  /** Empty if nothing is observed, and nothing was. */
+  public static Optional<String> observation(ClusterStatus status) {
+    ClusterStatus.Observation seen = status.observation();
+    long observing = status.countObserving();
+    if (observing + seen.replicasWrittenOff() + seen.replicasMendable() == 0) {
+      return Optional.empty();
+    }
+    String metadata =
+        status.metadata().mendable() == 0
+            ? ""
+            : ", and " + Wording.count(status.metadata().mendable(), "metadata file");
+    return Optional.of(
+        "%sHealing would have kept %s that stock threw away or hides, and %s that stock cannot read whole. It would now mend %s%s."
+            .formatted(
+                observing == 0
+                    ? ""
+                    : "Nothing is healed by "
+                        + Wording.count(observing, "daemon")
+                        + " in observe mode. ",
+                Wording.count(seen.replicasWrittenOff(), "replica"),
+                Wording.count(seen.filesSavable().size(), "file"),
+                Wording.count(seen.replicasMendable(), "damaged replica"),
+                metadata));
+  }
+
+  public static String cause(ClusterStatus.MissingBlock block) {
+    String holders = String.join(", ", block.holders());
+    return switch (block.cause()) {
+      case HOLDERS_DOWN -> "its holders are down: " + holders;
+      case DAMAGED -> "damaged on " + holders;
+      case LOST -> "lost; last held by " + holders;
+      case UNKNOWN -> "no holder is known to this NameNode";
+    };
+  }
+
+  public static String stateOf(ClusterStatus.Master master) {
+    return master.observing() ? OBSERVING : Wording.name(master.software());
   }
 
   public static String stateOf(ClusterStatus.Node node) {
     if (node.inMaintenance()) {
       return "in maintenance";
     }
-    return node.silent() && node.software() == DaemonSoftware.DIRECT
-        ? "silent"
-        : Wording.name(node.software());
+    if (node.software() == DaemonSoftware.DIRECT && (node.silent() || node.observing())) {
+      return node.silent() ? "silent" : OBSERVING;
+    }
+    return Wording.name(node.software());
   }
 
   public static String limits(DiskLimits limits) {
@@ -50,7 +104,8 @@ public final class StatusSentences {
   public static String scrubs(ClusterStatus status) {
     ScrubSummary progress = status.scrub().progress();
     if (progress != null && status.scrub().state() == ScrubState.RUNNING) {
-      return "running since " + status.scrub().started() + ": " + progress.progressLine();
+      String hours = status.scrub().hours() == null ? "" : ", each day " + status.scrub().hours();
+      return "running since " + status.scrub().started() + hours + ": " + progress.progressLine();
     } else if (progress != null && status.scrub().state() == ScrubState.PAUSED) {
       return "paused at " + progress.percentDone() + "% of " + Wording.size(progress.bytesTotal());
     }

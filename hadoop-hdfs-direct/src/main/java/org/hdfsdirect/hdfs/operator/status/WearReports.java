@@ -25,6 +25,8 @@ public final class WearReports {
 
   public static final int MAX_LOST_RANGES = 512;
 
+  public static final int MAX_EVENTS = 10;
+
   static final int HISTORY_HOURS = 72;
 
   /** A DataNode reports at least once a minute. */
@@ -41,6 +43,8 @@ public final class WearReports {
 
   void take(WearReportProto report, Instant now) throws IOException {
     if (report.getVolumesCount() > MAX_VOLUMES
+        || report.getEventsCount() > MAX_EVENTS
+        || rangesIn(report.getMendableList()) > MAX_LOST_RANGES
         || Math.max(rangesIn(report.getLossesList()), rangesIn(report.getDisagreementsList()))
             > MAX_LOST_RANGES) {
       throw new IOException(

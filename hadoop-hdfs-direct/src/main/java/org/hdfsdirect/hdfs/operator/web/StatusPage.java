@@ -6,6 +6,7 @@ import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.hdfsdirect.hdfs.operator.output.Advice;
+import org.hdfsdirect.hdfs.operator.output.ShownEvent;
 import org.hdfsdirect.hdfs.operator.output.Wording;
 import org.hdfsdirect.hdfs.operator.scrub.ScrubSummary;
 import org.hdfsdirect.hdfs.operator.status.ClusterHealth;
@@ -41,6 +42,7 @@ final class StatusPage {
       .scroll { overflow-x: auto } table { border-collapse: collapse; width: 100% }
       th, td { text-align: left; padding: .3em .6em; border-bottom: 1px solid #e4e8ec }
       th { font-weight: normal } li, .path { white-space: pre-wrap; overflow-wrap: anywhere }
+      .word { white-space: nowrap }
       .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }
       .badge { padding: .1em .6em; border-radius: 1em; background: #e4e8ec; white-space: nowrap }
       .HEALTHY, .KEEP, .DIRECT { background: #d2f4d9; color: #11562a }
@@ -57,13 +59,16 @@ final class StatusPage {
 
   private StatusPage() {}
 
-  static String render(ClusterStatus status) {
+  static String render(ClusterStatus status, List<ShownEvent> events) {
     StatusPage page = new StatusPage();
     page.summary(status);
     page.scrub(status.scrub());
     page.losses(status.losses());
     page.ranges("disagreements", "Files whose copies disagree", "Within", status.disagreements());
+    page.missing(status.missing());
+    page.observation(status);
     page.stuckFiles(status.stuckFiles());
+    page.events(events);
     page.html.element("h2", "Repairs over time");
     RepairChart.draw(status.history(), page.html);
     page.disks(status);
@@ -107,6 +112,60 @@ final class StatusPage {
       html.element("h2", "What to do next").markup("<ol id=actions>");
       status.actions().forEach(action -> html.element("li", action));
       html.markup("</ol>");
+    }
+  }
+
+  private void missing(List<ClusterStatus.MissingBlock> blocks) {
+    if (!blocks.isEmpty()) {
+      html.element("h2", "Missing blocks");
+      table(
+          "missing",
+          blocks,
+          block ->
+              html.element("td class=path", block.path())
+                  .element("td", block.block())
+                  .element("td", StatusSentences.cause(block)),
+          "File",
+          "Block",
+          "Because");
+    }
+  }
+
+  private void observation(ClusterStatus status) {
+    StatusSentences.observation(status)
+        .ifPresent(text -> html.element("h2", "What was observed").element("p id=observed", text));
+    List<String> paths = status.observation().filesSavable();
+    if (!paths.isEmpty()) {
+      table(
+          "savable",
+          paths,
+          path -> html.element("td class=path", path),
+          "Files that healing would keep");
+    }
+  }
+
+  private void events(List<ShownEvent> events) {
+    if (!events.isEmpty()) {
+      html.element("h2", "Recent events");
+      table(
+          "events",
+          events,
+          event ->
+              html.element("td class=word", event.time())
+                  .element("td class=word", String.valueOf(event.id()))
+                  .element("td class=word", event.kind())
+                  .element("td class=path", event.subject())
+                  .element("td class=path", event.node() + " " + event.disk())
+                  .element("td", String.join(", ", event.proofs()))
+                  .element("td class=path", event.remarks()),
+          "Time",
+          "Event",
+          "Kind",
+          "File and range",
+          "Node and disk",
+          "Proof",
+          "Remarks");
+      html.element("p class=note", "All are in " + Advice.USUAL_COMMAND + " events.");
     }
   }
 
@@ -227,7 +286,9 @@ final class StatusPage {
   private void masters(String role, List<Master> masters) {
     Consumer<Master> cells =
         master -> {
-          state(master.software());
+          html.markup("<td>")
+              .badge(master.software(), StatusSentences.stateOf(master))
+              .markup("</td>");
           html.element(
               "td",
               master.address() + (master.haState() == null ? "" : " (" + master.haState() + ")"));

@@ -48,7 +48,7 @@ public final class StatusServlet extends HttpServlet {
           "Only the HDFS superuser and administrators may see this page");
       return;
     }
-    String page = StatusPage.render(statusOf(board));
+    String page = StatusPage.render(statusOf(board), board.recentEvents());
     response.setContentType("text/html; charset=utf-8");
     response.setHeader(
         "Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; img-src data:");
@@ -80,7 +80,7 @@ public final class StatusServlet extends HttpServlet {
       return user.doAs(
           (PrivilegedExceptionAction<Boolean>)
               () -> {
-                DirectSuperuser.check(namesystem, "directStatus");
+                DirectSuperuser.checkReader(namesystem, "directStatus");
                 return true;
               });
     } catch (AccessControlException refused) {

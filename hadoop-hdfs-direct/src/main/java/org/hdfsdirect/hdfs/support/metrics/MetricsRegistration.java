@@ -1,8 +1,11 @@
 package org.hdfsdirect.hdfs.support.metrics;
 
+import org.apache.hadoop.metrics2.MetricsCollector;
 import org.apache.hadoop.metrics2.MetricsException;
+import org.apache.hadoop.metrics2.MetricsRecordBuilder;
 import org.apache.hadoop.metrics2.MetricsSource;
 import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
+import org.apache.hadoop.metrics2.lib.Interns;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -18,6 +21,15 @@ public final class MetricsRegistration {
     } catch (MetricsException clash) {
       LOG.warn("The metrics {} are not published", name, clash);
     }
+  }
+
+  /** Hadoop writes a tag into its Prometheus page unescaped. */
+  public static MetricsRecordBuilder recordOfVolume(
+      MetricsCollector collector, String name, String path) {
+    return collector
+        .addRecord(name)
+        .setContext("dfs")
+        .tag(Interns.info("volume", "Its directory"), path.replaceAll("[\"\\\\\\p{Cntrl}]", "_"));
   }
 
   public static void unregister(String name) {

@@ -8,20 +8,15 @@ import org.hdfsdirect.common.model.ErrorModel;
 /** The settings of block repair, on DataNodes and NameNodes. docs/settings.md explains each. */
 public record RepairSettings(
     boolean enabled,
-    boolean mayGuess,
     boolean verifyFileChecksums,
     long readBufferBytes,
     int maxPacketBytes,
     Duration peerTimeout,
     long healQueueBytes,
-    long healBytesPerSecond,
     int maxHealsPerPage,
-    long sweepBytesPerSecond,
     Duration reportDeadline,
     Duration mendTimeout,
-    int lookupsPerSecond,
     Duration scrubInterval,
-    long scrubBytesPerSecond,
     Duration scrubStallLimit,
     long fileSystemMetadataBytes) {
 
@@ -39,9 +34,10 @@ public record RepairSettings(
   }
 
   static RepairSettings read(SettingReader settings) {
+    // Those are kept apart, but must be valid too.
+    LiveValues.read(settings);
     return new RepairSettings(
         settings.enabled(),
-        settings.flag("dfs.direct.guess.enabled", true),
         settings.flag("dfs.direct.file-checksum.verify", true),
         settings.bytes("dfs.direct.read.buffer-memory", 128 * MIB, 0, TIB),
         (int) settings.bytes("dfs.direct.read.max-packet-size", 512 * KIB, 4 * KIB, 512 * KIB),
@@ -51,9 +47,7 @@ public record RepairSettings(
             Duration.ofMillis(10),
             Duration.ofSeconds(30)),
         settings.bytes("dfs.direct.heal.queue-memory", 32 * MIB, 0, TIB),
-        settings.bytes("dfs.direct.heal.bytes-per-second", 32 * MIB, MIB, TIB),
         settings.count("dfs.direct.heal.max-per-page", 3, 1, Integer.MAX_VALUE),
-        settings.bytes("dfs.direct.sweep.bytes-per-second", 128 * MIB, MIB, TIB),
         settings.duration(
             "dfs.direct.report-deadline",
             Duration.ofMinutes(1),
@@ -64,10 +58,8 @@ public record RepairSettings(
             Duration.ofMinutes(1),
             Duration.ZERO,
             Duration.ofHours(1)),
-        settings.count("dfs.direct.namenode.lookups-per-second", 2000, 1, 1_000_000),
         settings.duration(
             "dfs.direct.scrub.interval", Duration.ZERO, Duration.ZERO, Duration.ofDays(366)),
-        settings.bytes("dfs.direct.scrub.bytes-per-second", 32 * MIB, 64 * KIB, TIB),
         settings.duration(
             "dfs.direct.scrub.stall-timeout",
             Duration.ofMinutes(2),

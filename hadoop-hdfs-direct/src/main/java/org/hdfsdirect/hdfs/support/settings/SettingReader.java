@@ -6,8 +6,10 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import java.util.function.LongSupplier;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.security.authorize.AccessControlList;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +20,8 @@ public final class SettingReader {
   /** The one switch that restores stock behaviour in every daemon. */
   public static final String ENABLED_KEY = "dfs.direct.enabled";
 
+  private static final String MODE_KEY = "dfs.direct.mode";
+
   private final Configuration conf;
   private final Set<String> keysRead = new TreeSet<>();
 
@@ -27,6 +31,34 @@ public final class SettingReader {
 
   public boolean enabled() {
     return flag(ENABLED_KEY, true);
+  }
+
+  /** False if it is switched off, or only observes. */
+  public boolean heals() {
+    return enabled() && mode() == RepairMode.HEAL;
+  }
+
+  RepairMode mode() {
+    return parsed(
+        MODE_KEY,
+        RepairMode.HEAL,
+        "heal or observe",
+        text -> RepairMode.valueOf(text.toUpperCase(Locale.ROOT)));
+  }
+
+  /** The parser throws an {@link IllegalArgumentException} for a bad value. */
+  <T> T parsed(String key, T defaultValue, String expected, Function<String, T> parser) {
+    String text = text(key);
+    try {
+      return text == null ? defaultValue : parser.apply(text);
+    } catch (IllegalArgumentException unparsable) {
+      throw invalid(key, expected);
+    }
+  }
+
+  /** Hadoop's own format, in which a space at the start leads to the groups. */
+  AccessControlList accessList(String key) {
+    return new AccessControlList(text(key) == null ? "" : conf.get(key));
   }
 
   public boolean flag(String key, boolean defaultValue) {

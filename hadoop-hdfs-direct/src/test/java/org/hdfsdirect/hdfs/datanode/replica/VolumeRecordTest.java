@@ -13,6 +13,8 @@ import org.hdfsdirect.hdfs.proto.ScrubProtos.VolumeScrubProto;
 import org.hdfsdirect.hdfs.proto.VolumeFileProtos.DisagreementFileProto;
 import org.hdfsdirect.hdfs.proto.VolumeFileProtos.ErrorFileProto;
 import org.hdfsdirect.hdfs.proto.VolumeFileProtos.ScrubFileProto;
+import org.hdfsdirect.hdfs.proto.VolumeFileProtos.TrialFileProto;
+import org.hdfsdirect.hdfs.proto.VolumeFileProtos.UndoneFileProto;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -50,6 +52,33 @@ class VolumeRecordTest {
     file.addBlocksBuilder().setPoolId("p").setBlockId(1).setStart(2).setEnd(3);
 
     assertStoredAs(file.build(), "0a090a0170100118022003");
+  }
+
+  @Test
+  void theFindingsOfTrials() throws IOException {
+    TrialFileProto.Builder file = TrialFileProto.newBuilder().setIncomplete(true);
+    file.addFindingsBuilder()
+        .setPoolId("p")
+        .setBlockId(1)
+        .setGenerationStamp(2)
+        .setReplicaBytes(3)
+        .setStart(4)
+        .setEnd(5)
+        .setMendable(true)
+        .setObserved(true)
+        .setWrittenOff(true);
+    file.addPoolsBuilder().setPoolId("p").setWrittenOff(6);
+
+    assertStoredAs(
+        file.build(), "0a130a017010011802200328043005380140014801" + "12050a01701006" + "1801");
+  }
+
+  @Test
+  void theUndoneGuesses() throws IOException {
+    UndoneFileProto.Builder file = UndoneFileProto.newBuilder().setIncomplete(true);
+    file.addRangesBuilder().setPoolId("p").setBlockId(1).setStart(2).setEnd(3);
+
+    assertStoredAs(file.build(), "0a090a0170100118022003" + "1001");
   }
 
   @Test

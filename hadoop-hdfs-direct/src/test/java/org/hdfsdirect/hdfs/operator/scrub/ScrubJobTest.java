@@ -155,7 +155,7 @@ class ScrubJobTest {
   void progressGivesRateAndTimeLeft() {
     ScrubSummary summary =
         new ScrubSummary(
-            1, false, 8000, 3, 400L << 30, 1L << 30, 1, 0, 0, 0, 0, List.of(), 0, 0, 0, 0);
+            1, false, 8000, 3, 400L << 30, 1L << 30, 1, 0, 0, 0, 0, List.of(), 0, 0, 0, 0, 0);
 
     assertThat(summary.progressLine())
         .isEqualTo("1.0 GiB of 400.0 GiB (0%) at 128.0 MiB/s, 0:53:12 left; 1 sector mended");

@@ -139,7 +139,7 @@ class ClusterSurveyTest {
   void standbysAloneCannotVouchForTheCluster() {
     ClusterStatus.Master standby =
         new ClusterStatus.Master(
-            "nn:1", DaemonSoftware.DIRECT, "standby", MetadataCounts.NONE, false, null);
+            "nn:1", DaemonSoftware.DIRECT, "standby", MetadataCounts.NONE, false, null, false);
 
     assertThat(
             statusOf(List.of(reportedAt(NOW)), List.of(standby), new Losses(List.of(), false, 0))

@@ -20,6 +20,9 @@ import org.apache.hadoop.hdfs.server.protocol.NamespaceInfo;
 import org.apache.hadoop.hdfs.util.DataTransferThrottler;
 import org.apache.hadoop.security.token.Token;
 import org.hdfsdirect.common.Internal;
+import org.hdfsdirect.hdfs.history.EventHistories;
+import org.hdfsdirect.hdfs.metadata.MetadataGuard;
+import org.hdfsdirect.hdfs.support.settings.LiveSettings;
 import org.jspecify.annotations.NullMarked;
 import org.jspecify.annotations.Nullable;
 
@@ -108,6 +111,20 @@ public final class DirectDataNode {
       datanode.blockPoolTokenSecretManager.checkAccess(
           token, null, block, BlockTokenIdentifier.AccessMode.READ);
     }
+    datanode.direct.openFiles().beforeShowingToPeer(block);
+  }
+
+  /** False when repair is switched off, or only observes. */
+  static boolean heals(DataNode datanode) {
+    return datanode.direct != null && datanode.direct.heals();
+  }
+
+  public static LiveSettings liveSettings(DataNode datanode) {
+    return MetadataGuard.of(datanode.getStorage()).live();
+  }
+
+  public static EventHistories histories(DataNode datanode) {
+    return MetadataGuard.of(datanode.getStorage()).histories();
   }
 
   /** False before the dataset is up, and for the simulated one in Hadoop's tests. */

@@ -13,7 +13,10 @@ import org.hdfsdirect.hdfs.datanode.fingerprint.FingerprintingStream;
 import org.jspecify.annotations.NullMarked;
 import org.jspecify.annotations.Nullable;
 
-/** Leads from the hooks of a receiver to the fingerprints, or to stock where repair is off. */
+/**
+ * Leads from the hooks of a receiver to the fingerprints, or to stock where repair is off or only
+ * observes.
+ */
 @Internal
 @NullMarked
 final class DirectFingerprints {
@@ -30,7 +33,9 @@ final class DirectFingerprints {
     DataNodeRepair repair = datanode.direct;
     return repair == null
         ? checksums
-        : repair.fingerprints().follow(block, onDisk, created, fromWriter, checksums);
+        : repair
+            .fingerprints()
+            .follow(block, onDisk, created, fromWriter && repair.heals(), checksums);
   }
 
   static void rewind(@Nullable DataOutputStream checksums) {
@@ -39,7 +44,7 @@ final class DirectFingerprints {
 
   static void closed(DataNode datanode, ExtendedBlock block) {
     DataNodeRepair repair = datanode.direct;
-    if (repair != null) {
+    if (repair != null && repair.heals()) {
       repair.fingerprints().closed(block);
     }
   }
@@ -48,7 +53,7 @@ final class DirectFingerprints {
   static <T> T carry(DataNode datanode, ExtendedBlock block, CallableRaisingIOE<T> recover)
       throws IOException {
     DataNodeRepair repair = datanode.direct;
-    return repair == null
+    return repair == null || !repair.heals()
         ? recover.apply()
         : repair.fingerprints().carryThrough(block, block.getBlockId(), recover);
   }
@@ -65,7 +70,10 @@ final class DirectFingerprints {
       @Nullable BlockConstructionStage stage)
       throws IOException {
     DataNodeRepair repair = datanode.direct;
-    if (repair != null && source != null && stage != BlockConstructionStage.TRANSFER_RBW) {
+    if (repair != null
+        && repair.heals()
+        && source != null
+        && stage != BlockConstructionStage.TRANSFER_RBW) {
       repair
           .arrivals()
           .check(

@@ -58,7 +58,7 @@ final class DirectRewrites {
   /** Only a writer's pipeline gives a replica a new stamp, and a new block has nothing to lose. */
   static void keepStamp(
       DataNode datanode, Replica replica, boolean forWriter, BlockConstructionStage stage) {
-    if (datanode.direct != null
+    if (DirectDataNode.heals(datanode)
         && forWriter
         && stage != BlockConstructionStage.PIPELINE_SETUP_CREATE) {
       datanode.direct.guards().keepStamp(replica);
@@ -77,7 +77,7 @@ final class DirectRewrites {
       int failures,
       List<BlockRecoveryWorker.BlockRecord> asOnStock)
       throws IOException {
-    if (datanode.direct == null) {
+    if (!DirectDataNode.heals(datanode)) {
       return asOnStock;
     }
     Map<DatanodeID, BlockRecoveryWorker.BlockRecord> byNode = new HashMap<>();

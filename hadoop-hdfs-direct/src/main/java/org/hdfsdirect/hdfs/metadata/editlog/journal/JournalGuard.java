@@ -35,6 +35,7 @@ import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentEvidence;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentFinding;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentReporter;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentSource;
+import org.hdfsdirect.hdfs.support.settings.LiveSettings;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -63,6 +64,7 @@ public final class JournalGuard {
   private final Object journalLock;
   private final Storage storage;
   private final AcceptedRecoveries accepted;
+  private final LiveSettings live;
   private final EditLogSettings settings;
   private final Path current;
   private final SegmentReporter reporter;
@@ -78,7 +80,8 @@ public final class JournalGuard {
     this.settings = EditLogSettings.of(conf);
     this.current = storage.getSingularStorageDir().getCurrentDir().toPath();
     MetadataGuard guard = MetadataGuard.of(storage);
-    this.reporter = new SegmentReporter(guard.metrics());
+    live = guard.live();
+    this.reporter = new SegmentReporter(guard.metrics(), live::heals, guard::record);
     guard.addCheck(this::checkAll);
   }
 
@@ -166,7 +169,7 @@ public final class JournalGuard {
 
   /** Mends a download before it counts, or throws. Asks peers, unless the lock is held. */
   public void admit(File download, long firstTxId, long lastTxId) throws IOException {
-    if (!settings.enabled()) {
+    if (!live.heals()) {
       return;
     }
     List<SegmentSource> others = new ArrayList<>();
@@ -179,7 +182,7 @@ public final class JournalGuard {
                 : Stream.concat(others.stream(), peers.apply(firstTxId).stream()).toList();
     SegmentEvidence evidence = SegmentEvidence.unmarked(directory().layouts());
     try (SegmentCheck check =
-        SegmentCheck.run(segment, evidence, donors, settings.mayGuess(), ReadPace.unlimited())) {
+        SegmentCheck.run(segment, evidence, donors, live.now().mayGuess(), ReadPace.unlimited())) {
       check.repair().ifPresent(reporter::report);
       if (check.isLost()) {
         throw new DamagedEditLogException(
@@ -216,7 +219,7 @@ public final class JournalGuard {
   /** Takes no lock, because a node that is downloading holds its own and may be asked in turn. */
   private boolean looksDamaged(long firstTxId) throws IOException {
     Optional<EditSegment> segment =
-        settings.enabled() ? directory().segmentAt(firstTxId) : Optional.empty();
+        live.heals() ? directory().segmentAt(firstTxId) : Optional.empty();
     if (segment.isEmpty()) {
       return false;
     }
@@ -251,8 +254,9 @@ public final class JournalGuard {
     Supplier<List<SegmentSource>> donors = () -> peers.apply(segment.firstTxId());
     try (SegmentCheck check =
         pace == null
-            ? SegmentCheck.run(segment, evidence, donors, settings.mayGuess(), ReadPace.unlimited())
-            : SegmentCheck.runOnMedium(segment, evidence, donors, settings.mayGuess(), pace)) {
+            ? SegmentCheck.run(
+                segment, evidence, donors, live.now().mayGuess(), ReadPace.unlimited())
+            : SegmentCheck.runOnMedium(segment, evidence, donors, live.now().mayGuess(), pace)) {
       if (!segment.isInProgress()) {
         // Nothing writes to a finalized segment, so the writer need not wait for this.
         reporter.repair(check);
@@ -278,12 +282,16 @@ public final class JournalGuard {
 
   private SegmentCheck checkAlone(EditSegment segment, boolean mayBeGrowing) throws IOException {
     SegmentEvidence evidence = directory().evidence(segment, mayBeGrowing);
-    return SegmentCheck.run(segment, evidence, List::of, settings.mayGuess(), ReadPace.unlimited());
+    return SegmentCheck.run(
+        segment, evidence, List::of, live.now().mayGuess(), ReadPace.unlimited());
   }
 
-  /** The copy that counts. Always empty when switched off, which leaves each hook nothing to do. */
+  /**
+   * The copy that counts. Always empty when switched off or observing, which leaves each hook
+   * nothing to do.
+   */
   private Optional<EditSegment> find(long firstTxId) throws IOException {
-    return settings.enabled()
+    return live.heals()
         ? directory().segmentAt(firstTxId).flatMap(this::decided)
         : Optional.empty();
   }

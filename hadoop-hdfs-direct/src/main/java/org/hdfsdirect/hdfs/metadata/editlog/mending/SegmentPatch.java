@@ -4,16 +4,15 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
-import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileChannel;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Collectors;
 import org.apache.hadoop.io.IOUtils;
+import org.hdfsdirect.common.io.LastPage;
 import org.hdfsdirect.hdfs.metadata.editlog.marks.SegmentBytes;
 import org.jspecify.annotations.Nullable;
 
@@ -89,29 +88,14 @@ final class SegmentPatch implements Closeable {
     segment.force(false);
   }
 
-  /**
-   * The kernel reads a page before it writes part of it, so an unreadable last page is written
-   * whole and then cut back. A crash in between leaves padding, which any segment may end in.
-   */
+  /** A crash may leave padding, which any finalized segment may end in. */
   private static void write(FileChannel segment, byte[] piece, long offset, boolean isFinalized)
       throws IOException {
-    try {
-      IOUtils.writeFully(segment, ByteBuffer.wrap(piece), offset);
-    } catch (ClosedChannelException interrupted) {
-      throw interrupted;
-    } catch (IOException failure) {
-      long endOffset = offset + piece.length;
-      int inLastPage = (int) (endOffset % SegmentBytes.PAGE_BYTES);
-      if (!isFinalized || inLastPage == 0 || endOffset < segment.size()) {
-        throw failure;
-      }
-      byte[] padded = Arrays.copyOf(piece, piece.length - inLastPage + SegmentBytes.PAGE_BYTES);
-      Arrays.fill(padded, piece.length, padded.length, SegmentBytes.PADDING);
-      try {
-        IOUtils.writeFully(segment, ByteBuffer.wrap(padded), offset);
-      } finally {
-        segment.truncate(endOffset);
-      }
+    LastPage.Write write = bytes -> IOUtils.writeFully(segment, ByteBuffer.wrap(bytes), offset);
+    if (isFinalized) {
+      LastPage.write(segment, offset, piece, SegmentBytes.PADDING, write);
+    } else {
+      write.of(piece);
     }
   }
 

@@ -30,6 +30,7 @@ import org.hdfsdirect.hdfs.metadata.editlog.mending.LocalSegments;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentCheck;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentReporter;
 import org.hdfsdirect.hdfs.metadata.editlog.mending.SegmentSource;
+import org.hdfsdirect.hdfs.support.settings.LiveSettings;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -41,7 +42,7 @@ public final class NameNodeEditLog {
   private final Configuration conf;
   private final NNStorage storage;
   private final Collection<URI> editsUris;
-  private final EditLogSettings settings;
+  private final LiveSettings live;
   private final SegmentReporter reporter;
   private final AtomicBoolean starting = new AtomicBoolean();
 
@@ -52,9 +53,11 @@ public final class NameNodeEditLog {
     this.conf = conf;
     this.storage = storage;
     this.editsUris = editsUris;
-    this.settings = EditLogSettings.of(conf);
+    // A bad value stops the NameNode now, and not at its first use.
+    EditLogSettings.of(conf);
     MetadataGuard guard = MetadataGuard.of(storage);
-    this.reporter = new SegmentReporter(guard.metrics());
+    live = guard.live();
+    this.reporter = new SegmentReporter(guard.metrics(), live::heals, guard::record);
     guard.addCheck(this::checkAll);
   }
 
@@ -85,7 +88,7 @@ public final class NameNodeEditLog {
    * @return the first txid of the segment to serve, which another NameNode may not know
    */
   public long beforeServing(ServletRequest request, long askedTxId, long lastTxId) {
-    if (!settings.enabled()) {
+    if (!live.heals()) {
       return askedTxId;
     }
     LocalSegments copies = localCopies();
@@ -104,7 +107,7 @@ public final class NameNodeEditLog {
    * @param writing whether the NameNode is active, and so reads the log only for a client
    */
   public void protect(List<EditLogInputStream> streams, long fromTxId, boolean writing) {
-    if (settings.enabled()) {
+    if (live.heals()) {
       // Only a start waits for a peer. A standby that runs will come here again.
       Duration patience =
           starting.getAndSet(false)
@@ -125,7 +128,7 @@ public final class NameNodeEditLog {
         localCopies().startingAt(failed.getFirstTxId()).stream()
             .map(copy -> SegmentSource.of(copy.file()))
             .toList();
-    return MendedSegmentCopy.of(failed, own, settings.mayGuess(), reporter);
+    return MendedSegmentCopy.of(failed, own, live.now().mayGuess(), reporter);
   }
 
   private void checkAll(ReadPace pace) {
@@ -142,7 +145,7 @@ public final class NameNodeEditLog {
   }
 
   private void takeOver(long appliedTxId, boolean mayRefuse) throws IOException {
-    if (settings.enabled()) {
+    if (live.heals()) {
       // With JournalNodes the local copies are spares, and may hold edits that were never
       // committed.
       boolean onlyLocal = editsUris.stream().allMatch(uri -> "file".equals(uri.getScheme()));
@@ -168,7 +171,7 @@ public final class NameNodeEditLog {
   }
 
   private LocalSegments localCopies() {
-    return new LocalSegments(directories(any -> true), settings.mayGuess());
+    return new LocalSegments(directories(any -> true), live.now().mayGuess());
   }
 
   private List<Path> directories(Predicate<StorageDirectory> wanted) {

@@ -14,11 +14,17 @@ final class DirectDataset {
   private DirectDataset() {}
 
   static boolean keepsUnverifiedTails(FsVolumeImpl volume) {
-    return repairOf(volume).isPresent();
+    return heals(volume);
+  }
+
+  static boolean heals(FsVolumeImpl volume) {
+    return repairOf(volume).filter(DataNodeRepair::heals).isPresent();
   }
 
   static void beforeListing(FsVolumeImpl volume, File rbw, File finalized) {
-    repairOf(volume).ifPresent(repair -> StrayFiles.reunite(rbw, finalized));
+    if (heals(volume)) {
+      StrayFiles.reunite(rbw, finalized);
+    }
   }
 
   static void listed(FsVolumeImpl volume, String poolId, File[] sortedFiles) {

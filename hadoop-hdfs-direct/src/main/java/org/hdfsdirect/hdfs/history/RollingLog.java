@@ -1,4 +1,4 @@
-package org.hdfsdirect.hdfs.datanode.replica;
+package org.hdfsdirect.hdfs.history;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -12,10 +12,7 @@ public record RollingLog(Path file, long maxFileBytes) {
   /** Returns once the lines are on disk. Callers keep two appends from running at once. */
   public void append(CharSequence lines) throws IOException {
     if (Files.exists(file) && Files.size(file) + lines.length() > maxFileBytes) {
-      Files.move(
-          file,
-          file.resolveSibling(file.getFileName() + ".old"),
-          StandardCopyOption.REPLACE_EXISTING);
+      Files.move(file, older(), StandardCopyOption.REPLACE_EXISTING);
     }
     if (!Files.exists(file)
         && file.getFileSystem().supportedFileAttributeViews().contains("posix")) {
@@ -28,5 +25,9 @@ public record RollingLog(Path file, long maxFileBytes) {
         StandardOpenOption.CREATE,
         StandardOpenOption.APPEND,
         StandardOpenOption.DSYNC);
+  }
+
+  public Path older() {
+    return file.resolveSibling(file.getFileName() + ".old");
   }
 }
