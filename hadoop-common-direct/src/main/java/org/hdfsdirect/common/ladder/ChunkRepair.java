@@ -275,7 +275,7 @@ public final class ChunkRepair {
     return copiesOf(sector).stream().filter(copy -> vouchesFor(copy, result)).count();
   }
 
-  /** No donor speaks against it, and one half of our own sector is kept. */
+  /** No donor speaks against it, and one half of our own sector is kept. Zeros are no half. */
   private boolean isUndisputed(int sector, MendedSector result) {
     byte[] data = result.data();
     if (local.crc().of(data) == local.checksums()[sector] && allShareLocalChecksum(sector)) {
@@ -285,7 +285,9 @@ public final class ChunkRepair {
     SectorCopy own = all.get(0);
     return all.subList(1, all.size()).stream().noneMatch(donor -> donor.contradicts(data))
         && (vouchesFor(own, result)
-            || (Arrays.equals(own.data(), data) && vouchersFor(sector, result) > 0));
+            || (Arrays.equals(own.data(), data)
+                && !SectorCopy.isZeros(data)
+                && vouchersFor(sector, result) > 0));
   }
 
   private void settle(int sector, MendedSector result) {

@@ -61,6 +61,20 @@ class PickedRepairTest {
     assertThat(repair.finish(false)).isEmpty();
   }
 
+  @Test
+  void zerosThatTwoDonorsVouchForDoNotOutrankOurChecksum() {
+    ChunkCopy local = pick(intact(), 0);
+    local.putData(0, new byte[BYTES]);
+    ChunkCopy forged = pick(local, 0);
+    forged.putChecksum(0, CRC.of(new byte[BYTES]));
+    ChunkRepair repair = ChunkRepair.ofPicked(local);
+
+    repair.offer(forged);
+    repair.offer(forged);
+
+    assertThat(repair.finish(false)).isEmpty();
+  }
+
   private static ChunkCopy intact() {
     byte[] data = Sectors.random(1, SECTORS * BYTES);
     int[] checksums = new int[SECTORS];

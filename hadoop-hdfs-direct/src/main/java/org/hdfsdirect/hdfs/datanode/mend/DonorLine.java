@@ -19,7 +19,7 @@ public final class DonorLine implements AutoCloseable {
   private final ReplicaId replica;
   private final DaemonClock clock;
   private @Nullable Placement placement;
-  private long placedNanos;
+  private long staleNanos;
 
   /** Whether the last repair needed a second replica, so that the next is likely to. */
   private boolean isDense;
@@ -35,7 +35,7 @@ public final class DonorLine implements AutoCloseable {
 
   /** Sends the first requests that the repair of these sectors will make, and does not wait. */
   public void askAhead(SectorPlaces places) {
-    Placement holders = placement();
+    Placement holders = placement;
     if (holders != null) {
       donors.askAhead(replica, holders, places, early, isDense ? 2 : 1);
       asked = places;
@@ -63,10 +63,11 @@ public final class DonorLine implements AutoCloseable {
     early.close();
   }
 
+  /** A lookup that failed is not repeated at once either, since each may take seconds. */
   private @Nullable Placement placement() {
-    if (placement == null || clock.nanos() - placedNanos > PLACEMENT_KEPT_NANOS) {
+    if (clock.nanos() >= staleNanos) {
       placement = donors.locate(replica).orElse(null);
-      placedNanos = clock.nanos();
+      staleNanos = clock.nanos() + PLACEMENT_KEPT_NANOS;
     }
     return placement;
   }

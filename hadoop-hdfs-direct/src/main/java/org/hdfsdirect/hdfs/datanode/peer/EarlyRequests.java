@@ -38,13 +38,18 @@ public final class EarlyRequests implements AutoCloseable {
 
   /**
    * Reads the answers that nobody needed, since a peer logs an error for a connection that is cut
-   * short. It may be used again.
+   * short. Once one is late, it waits for no more. It may be used again.
    */
   @Override
   public void close() {
-    while (!unread.isEmpty()) {
-      read(0, true);
+    boolean prompt = true;
+    for (Unread sent : unread) {
+      prompt = prompt && peers.discardAnswer(sent.node(), sent.request(), sent.connection());
+      if (!prompt) {
+        sent.connection().close();
+      }
     }
+    unread.clear();
   }
 
   private Optional<ChunkReply> read(int index, boolean latestGeneration) {

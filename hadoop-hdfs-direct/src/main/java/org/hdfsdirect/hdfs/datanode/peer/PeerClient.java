@@ -142,6 +142,23 @@ public final class PeerClient implements Closeable {
         : sendIfConnected(CHUNK_OP, node, request);
   }
 
+  /** Returns false if the answer did not come promptly. */
+  boolean discardAnswer(DatanodeID node, ChunkRequest request, PeerConnection askedOn) {
+    long startNanos = clock.nanos();
+    try {
+      askedOn.awaitAnswerFor(timeout.dividedBy(SLOW_DIVISOR));
+      CHUNK_OP
+          .receive(askedOn, request)
+          .ifPresent(received -> metrics.fetched(received.receivedBytes()));
+      stateOf(node).keepIdle(askedOn);
+      return true;
+    } catch (IOException | RuntimeException failure) {
+      LOG.debug("No prompt answer from {} for {}", node, request.replica(), failure);
+      stateOf(node).answeredSlowlyAfter(clock.nanos() - startNanos);
+      return false;
+    }
+  }
+
   private Optional<PeerConnection> sendIfConnected(
       Exchange exchange, DatanodeID node, ChunkRequest request) {
     Optional<PeerConnection> idle = stateOf(node).takeIdle();
