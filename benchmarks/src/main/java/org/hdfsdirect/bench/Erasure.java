@@ -18,16 +18,20 @@ final class Erasure implements DamageExperiment {
   public String method() {
     return """
         RS-3-2 with 1 MiB cells on five DataNodes, with Hadoop's Java coder. Parity is damaged too.
+        Unless `--uber` includes 0, only the bit errors are run.
         """;
   }
 
   @Override
   public List<BenchCase> cases(BenchSizes sizes) {
     ClusterShape shape = sizes.replicated(ClusterShape.STRIPED);
-    return List.of(
-        BenchCase.flips(shape, 0, sizes.rounds),
-        BenchCase.flips(shape, 1e-6, sizes.rounds),
-        BenchCase.garbledPages(shape, 1e-3, sizes.rounds));
+    BenchCase flips = BenchCase.flips(shape, 1e-6, sizes.rounds);
+    return sizes.ubers.contains(0.0)
+        ? List.of(
+            BenchCase.flips(shape, 0, sizes.rounds),
+            flips,
+            BenchCase.garbledPages(shape, 1e-3, sizes.rounds))
+        : List.of(flips);
   }
 
   @Override

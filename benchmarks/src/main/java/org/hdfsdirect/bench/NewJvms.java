@@ -23,13 +23,14 @@ final class NewJvms implements DamageExperiment {
   public String method() {
     return """
         Each case runs once, on a new cluster of ours that has been warmed up on healthy reads alone.
-        Stock's cluster stays warm.
+        Stock's cluster stays warm. `--uber` can leave out either rate.
         """;
   }
 
   @Override
   public List<BenchCase> cases(BenchSizes sizes) {
     return Stream.of(SPARSE_UBER, FirstRead.DENSE_UBER)
+        .filter(sizes.ubers::contains)
         .map(uber -> BenchCase.flips(sizes.replicated(3), uber, 1).named(nameOf(uber)))
         .toList();
   }
