@@ -14,7 +14,7 @@ record FirstRead(Lab lab, Testbed testbed) {
   static final double DENSE_UBER = 1e-4;
   private static final double SPARSE_UBER = 1e-6;
 
-  private static final int SPARSE_READS_PER_PASS = 6;
+  private static final int READS_PER_RATE = 3;
 
   /** One read lasts a fraction of a second, and every ratio divides by this figure. */
   private static final int UNDAMAGED_READS = 3;
@@ -47,12 +47,15 @@ record FirstRead(Lab lab, Testbed testbed) {
         pass -> {
           DataSet files = testbed.files(shape);
           // What runs once a request is compiled only after thousands of them.
-          for (int read = 0; read < SPARSE_READS_PER_PASS; read++) {
+          for (int read = 0; read < READS_PER_RATE; read++) {
             lab.injector().inject(Fault.flips(SPARSE_UBER), testbed.replicaFiles());
             files.readWhole(lab.sizes().readers);
           }
           lab.injector().inject(dense, testbed.replicaFiles());
-          files.readWhole(lab.sizes().readers);
+          // After each, most of the damage is still there, on the other replicas.
+          for (int read = 0; read < READS_PER_RATE; read++) {
+            files.readWhole(lab.sizes().readers);
+          }
           testbed.discard();
         });
   }

@@ -46,7 +46,7 @@ final class Healthy implements Experiment {
     return """
         One DataNode for each contender. They take turns in rotating order: in a round, 5 of a quarter of a
         second for streams, 8 of 0.1 s for positional reads, 30 for writes of a sixteenth of a file by each
-        thread, and 50 of 15 ms for each kind of hsync. Syncs of 4001 bytes end inside a sector. A ratio is
+        thread, and 50 of 25 ms for each kind of hsync. Syncs of 4001 bytes end inside a sector. A ratio is
         the median over the pairs of neighbouring turns. Tuned stock has `io.file.buffer.size=262144`; like
         default stock, it verifies nothing on the DataNode. Cells give the median, and the range of the turns.
         """;
@@ -184,30 +184,29 @@ final class Healthy implements Experiment {
   /** One writer, so that the rate is the inverse of the latency. */
   private static void hsync(Lab lab, Samples samples, String name, int bytes) throws IOException {
     byte[] record = new byte[bytes];
-    Testbed stock = lab.testbed(STOCK, 1);
-    try (FSDataOutputStream stockLog = newLog(stock);
-        FSDataOutputStream ourLog = newLog(lab.testbed(DIRECT, 1))) {
-      Work append =
-          (testbed, sizes, nanos, series) -> {
-            FSDataOutputStream log = testbed.equals(stock) ? stockLog : ourLog;
+    Work append =
+        (testbed, sizes, nanos, series) -> {
+          // Where a log lies, and which core serves it, is worth a few per cent. So each turn has a
+          // new one.
+          try (FSDataOutputStream log =
+              testbed
+                  .cluster()
+                  .fileSystem()
+                  .create(new org.apache.hadoop.fs.Path("/log"), (short) 1)) {
+            Parallel.Task sync =
+                call -> {
+                  log.write(record);
+                  log.hsync();
+                };
+            sync.run(0);
             long startNanos = System.nanoTime();
-            int calls =
-                Parallel.repeatFor(
-                    nanos,
-                    call -> {
-                      log.write(record);
-                      log.hsync();
-                    });
+            int calls = Parallel.repeatFor(nanos, sync);
             series.add(
                 BenchMetric.CALLS_PER_SECOND,
                 calls * 1e9 / (double) (System.nanoTime() - startNanos));
-          };
-      takeTurns(lab, samples, name, List.of(STOCK, DIRECT), new Turns(50, 15), append);
-    }
-  }
-
-  private static FSDataOutputStream newLog(Testbed testbed) throws IOException {
-    return testbed.cluster().fileSystem().create(new org.apache.hadoop.fs.Path("/log"), (short) 1);
+          }
+        };
+    takeTurns(lab, samples, name, List.of(STOCK, DIRECT), new Turns(50, 25), append);
   }
 
   private static List<String> row(Samples samples, String name, String unit, BenchMetric metric) {
