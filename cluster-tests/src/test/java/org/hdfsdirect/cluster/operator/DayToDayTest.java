@@ -1,6 +1,7 @@
 package org.hdfsdirect.cluster.operator;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
@@ -8,6 +9,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.PrivilegedExceptionAction;
+import java.time.Duration;
 import java.time.LocalTime;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
@@ -21,6 +23,9 @@ import org.apache.hadoop.security.UserGroupInformation;
 import org.hdfsdirect.cluster.QuickSettings;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.hdfs.operator.output.Wording;
+import org.hdfsdirect.hdfs.proto.StatusProtos.AuditProto;
+import org.hdfsdirect.hdfs.protocol.DaemonProxy;
+import org.hdfsdirect.hdfs.status.StatusProtocol;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -116,6 +121,24 @@ class DayToDayTest {
         new String[][] {{"scrub"}, {"scrub", "--start"}, {"clear", "any"}, {"undo", "0-1"}}) {
       as("ann", command).failsWith("Superuser privilege is required");
     }
+    site.write("/not-hers", 10);
+    AuditProto forged =
+        AuditProto.newBuilder()
+            .setCommand(AuditProto.Command.RECOVER_LEASE)
+            .setSubject("/not-hers")
+            .build();
+    try (DaemonProxy<StatusProtocol> nameNode =
+        DaemonProxy.to(
+            StatusProtocol.class,
+            site.mini().getNameNode(0).getNameNodeAddress(),
+            UserGroupInformation.createRemoteUser("ann"),
+            site.conf(),
+            Duration.ofSeconds(10))) {
+      assertThatIOException()
+          .isThrownBy(() -> nameNode.call(proxy -> proxy.audit(null, forged)))
+          .withMessageContaining("Permission denied");
+    }
+    site.delete("/not-hers");
     as("bob", "status").failsWith("Superuser privilege is required");
     as("bob", "events").failsWith("Superuser privilege is required");
   }

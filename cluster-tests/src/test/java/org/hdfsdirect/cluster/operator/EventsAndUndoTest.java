@@ -16,7 +16,10 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.hdfs.DFSTestUtil;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
 import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
+import org.apache.hadoop.hdfs.util.StripedBlockUtil;
 import org.apache.hadoop.security.UserGroupInformation;
 import org.apache.hadoop.test.GenericTestUtils;
 import org.hdfsdirect.cluster.QuickSettings;
@@ -30,6 +33,8 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.slf4j.LoggerFactory;
 
 class EventsAndUndoTest {
@@ -138,7 +143,7 @@ class EventsAndUndoTest {
 
     assertThat(replica).hasBinaryContent(damaged);
     assertThat(Path.of(undone.get("keptAs").asText())).hasBinaryContent(bytes);
-    site.direct("undo", guess).failsWith("has changed since");
+    site.direct("undo", guess).failsWith("undone already");
     assertThat(
             site.mini()
                 .restartDataNode(site.mini().getDataNodes().indexOf(site.holderOf(replica)), true))
@@ -154,6 +159,22 @@ class EventsAndUndoTest {
 
     site.direct("resolve", "/lone", "--from", backup(bytes)).exits(0);
     assertThat(site.read("/lone")).isEqualTo(bytes);
+    site.direct("undo", guess).failsWith("undone already");
+    assertThat(replica).hasBinaryContent(bytes);
+  }
+
+  @Test
+  void aBackupThatHealsOnePageInManyPiecesDoesNotWearItOut() throws Exception {
+    byte[] bytes = site.write("/riddled", 20_000, 1);
+    for (int sector = 0; sector < 8; sector += 2) {
+      Site.damage(Fault.overwrite(512L * sector, new byte[512]), site.replicas("/riddled", 0, 0));
+    }
+    long wornOut = site.counter("ReplicasWornOut");
+
+    site.direct("resolve", "/riddled", "--from", backup(bytes)).exits(0);
+
+    assertThat(site.counter("ReplicasWornOut")).isEqualTo(wornOut);
+    assertThat(site.read("/riddled")).isEqualTo(bytes);
   }
 
   @Test
@@ -190,7 +211,7 @@ class EventsAndUndoTest {
 
     assertThat(odd).hasBinaryContent(other);
     assertThat(site.status().get("disagreements").findValuesAsText("path")).contains("/disputed");
-    site.direct("undo", resolution.get("id").asText()).failsWith("has changed since");
+    site.direct("undo", resolution.get("id").asText()).failsWith("undone already");
     site.delete("/disputed");
   }
 
@@ -235,8 +256,9 @@ class EventsAndUndoTest {
     assertThat(site.status().at("/losses/files").findValuesAsText("path")).doesNotContain(path);
   }
 
-  @Test
-  void aBackupHealsAnErasureCodedGroupThatHasLostARow() throws Exception {
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aBackupHealsAnErasureCodedGroupThatHasLostARow(boolean parityIsHidden) throws Exception {
     try (DistributedFileSystem fs = site.fs()) {
       fs.enableErasureCodingPolicy("XOR-2-1-1024k");
       fs.mkdirs(new org.apache.hadoop.fs.Path("/striped"));
@@ -250,7 +272,15 @@ class EventsAndUndoTest {
           new Injector(1)
               .inject(Fault.zeroedPages(255, 256), site.replicas("/striped/file", 0, index)));
     }
-    site.direct("scrub", "/striped").exits(2);
+    if (parityIsHidden) {
+      LocatedBlock parity =
+          StripedBlockUtil.parseStripedBlockGroup(
+              (LocatedStripedBlock) site.blocks("/striped/file").get(0), Site.MIB, 2, 1)[2];
+      site.mini().getNameNodeRpc().reportBadBlocks(new LocatedBlock[] {parity});
+      assertThat(site.blocks("/striped/file").get(0).getLocations()).hasSize(2);
+    } else {
+      site.direct("scrub", "/striped").exits(2);
+    }
 
     site.direct("resolve", "/striped/file", "--from", backup(bytes)).exits(0);
 
@@ -259,6 +289,7 @@ class EventsAndUndoTest {
       assertThat(pages.stillDamaged()).isEmpty();
     }
     assertThat(site.read("/striped/file")).isEqualTo(bytes);
+    site.delete("/striped");
   }
 
   @Test

@@ -14,6 +14,7 @@ import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.LongSupplier;
+import java.util.function.Predicate;
 import org.apache.hadoop.hdfs.server.common.HdfsServerConstants;
 import org.apache.hadoop.util.functional.CallableRaisingIOE;
 import org.hdfsdirect.hdfs.proto.EventProtos.EventCursorProto;
@@ -84,6 +85,21 @@ public final class EventHistory {
           try (EventScan scan = new EventScan(log, number - 1)) {
             Optional<EventLine> line = scan.next().filter(found -> found.number() == number);
             return line.isPresent() ? Optional.of(line.get().event()) : Optional.empty();
+          }
+        });
+  }
+
+  /** Whether a later event than the one with that number fits. */
+  public boolean hasAfter(long number, Predicate<EventProto> which) throws IOException {
+    return withFiles(
+        () -> {
+          try (EventScan scan = new EventScan(log, number)) {
+            for (var line = scan.next(); line.isPresent(); line = scan.next()) {
+              if (which.test(line.get().event())) {
+                return true;
+              }
+            }
+            return false;
           }
         });
   }

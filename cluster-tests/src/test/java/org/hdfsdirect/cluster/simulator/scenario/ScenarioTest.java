@@ -3,7 +3,9 @@ package org.hdfsdirect.cluster.simulator.scenario;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -20,7 +22,8 @@ class ScenarioTest {
                       ScenarioGenerator.generate(seed),
                       PowerCutGenerator.generate(seed),
                       ScrubGenerator.generate(seed),
-                      HarmGenerator.generate(seed)))
+                      HarmGenerator.generate(seed),
+                      FingerprintGenerator.generate(seed)))
           .toList();
 
   @Test
@@ -34,12 +37,16 @@ class ScenarioTest {
   }
 
   @Test
-  void theSeedsDrawEveryKindOfStep() {
-    assertThat(
-            SCENARIOS.stream()
-                .flatMap(scenario -> scenario.steps().stream())
-                .<Class<?>>map(Object::getClass))
-        .containsAll(ScenarioText.kindsOf(ScenarioStep.class).toList());
+  void theSeedsDrawEveryKindOfStepButThoseThatTheTestOfObservingAdds() {
+    Set<Class<?>> neverDrawn = new HashSet<>(ScenarioText.kindsOf(ScenarioStep.class).toList());
+    SCENARIOS.forEach(
+        scenario -> scenario.steps().forEach(step -> neverDrawn.remove(step.getClass())));
+
+    assertThat(neverDrawn)
+        .containsExactlyInAnyOrder(
+            ScenarioStep.ForbidWrites.class,
+            ScenarioStep.DryRun.class,
+            ScenarioStep.RotMetadata.class);
   }
 
   @ParameterizedTest

@@ -21,7 +21,7 @@ import org.hdfsdirect.hdfs.protocol.ReplicaId;
 
 /**
  * Keeps the bytes that a guess replaces, on their own volume, so that it can be undone. It holds
- * two files of bounded size. docs/architecture.md has the format.
+ * two files of bounded size. docs/formats.md has the format.
  */
 public final class GuessLog {
   static final String NAME = ".direct-guesses";

@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongConsumer;
+import java.util.function.Predicate;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.server.datanode.DatanodeUtil;
@@ -112,12 +113,20 @@ public final class ReplicaDoor {
           if (outcome == HealOutcome.NOT_KEPT_BY_DISK) {
             outcome = writeSectors(replica, proof.layout(), fixes, onBytesWritten);
           }
-          // Otherwise a sweep comes back for what is left.
-          if (outcome == HealOutcome.HEALED) {
-            events.healed(replica, fixes, proof.supplier(), beganMillis);
-          }
+          // A sweep comes back for what is left, but a guess that may be on disk must be listed
+          // now.
+          events.healed(
+              replica,
+              fixes.stream().filter(listedAfter(outcome)).toList(),
+              proof.supplier(),
+              beganMillis);
           return outcome;
         });
+  }
+
+  private static Predicate<SectorFix> listedAfter(HealOutcome outcome) {
+    return fix ->
+        outcome == HealOutcome.HEALED || (outcome != HealOutcome.OVERTAKEN && fix.rung().isGuess());
   }
 
   /** Returns where the replica is kept as it was, unless there was nothing to replace. */

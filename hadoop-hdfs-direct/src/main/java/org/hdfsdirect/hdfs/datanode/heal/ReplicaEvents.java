@@ -46,10 +46,11 @@ public record ReplicaEvents(EventHistories histories) implements VolumeSaves.Boo
   }
 
   /** One sector's share in the outcome of a guess. The shares add up in any order. */
-  public static long outcomeOf(long offset, int checksum) {
+  public static long outcomeOf(long offset, byte[] data, int checksum) {
     return Hashing.farmHashFingerprint64()
         .newHasher()
         .putLong(offset)
+        .putBytes(data)
         .putInt(checksum)
         .hash()
         .asLong();
@@ -77,7 +78,9 @@ public record ReplicaEvents(EventHistories histories) implements VolumeSaves.Boo
               supplier.ifPresent(event::setUser);
               if (rung.isGuess()) {
                 event.setOutcome(
-                    alike.stream().mapToLong(fix -> outcomeOf(fix.offset(), fix.checksum())).sum());
+                    alike.stream()
+                        .mapToLong(fix -> outcomeOf(fix.offset(), fix.data(), fix.checksum()))
+                        .sum());
               }
               add(replica, SectorFix.spanOf(alike), event);
             });

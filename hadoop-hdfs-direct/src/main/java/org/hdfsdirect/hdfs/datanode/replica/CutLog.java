@@ -9,7 +9,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Keeps the bytes that are cut off the end of a block file, on their own volume, so that they can
- * be put back by hand. docs/open-files.md has the format.
+ * be put back by hand. docs/formats.md has the format.
  */
 public final class CutLog {
   private static final Logger LOG = LoggerFactory.getLogger(CutLog.class);

@@ -23,7 +23,7 @@ import org.slf4j.LoggerFactory;
  * Remembers how far a block was synced or closed, and its last checksum then. The next write
  * overwrites that checksum, and after a power cut nothing else could prove the synced start of its
  * sector. The note is an extended attribute of the block file, so the same fsync carries it. Where
- * the file system has none, there is no note. docs/open-files.md has the format.
+ * the file system has none, there is no note. docs/formats.md has the format.
  *
  * <p>An instance is one writer's, and remembers enough that a note costs it a single write.
  */

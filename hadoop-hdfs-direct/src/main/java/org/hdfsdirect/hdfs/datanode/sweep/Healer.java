@@ -114,7 +114,9 @@ public final class Healer {
               bytesWritten.add(bytes);
               metrics.wroteToReplica(bytes);
             });
-    if (outcome == HealOutcome.HEALED && damage.healed(target, fixes) > maxHealsPerPage) {
+    int heals = outcome == HealOutcome.HEALED ? damage.healed(target, fixes) : 0;
+    // An outside copy comes in pieces, so several heals of one page do not mean that it relapsed.
+    if (heals > maxHealsPerPage && supplier.isEmpty()) {
       damage.wornOut(replica, "a page keeps going bad");
     } else if (outcome == HealOutcome.NOT_KEPT_BY_DISK && replicas.isCurrent(replica)) {
       damage.wornOut(replica, "the disk does not keep what is written");

@@ -52,6 +52,7 @@ public record Trials(
    * @param ordered whether a NameNode asks, which it does when it marks a replica corrupt
    */
   public SweepResult run(ReplicaId block, boolean ordered, SweepPace pace) throws IOException {
+    boolean beganObserving = isObserving();
     StoredReplica held = replicas.findSealed(block.key()).orElse(null);
     if (held == null) {
       return SweepResult.skipped(block);
@@ -78,11 +79,13 @@ public record Trials(
       } else {
         tally.lost.add(new ByteRange(0, replica.id().lengthBytes()));
       }
+      // If healing was switched on meanwhile, it must still inherit this finding.
+      boolean observed = beganObserving || isObserving();
       boolean writtenOff =
-          isObserving() && placement.filter(known -> isWrittenOff(known, ordered)).isPresent();
+          observed && placement.filter(known -> isWrittenOff(known, ordered)).isPresent();
       // Stock deletes what it has written off, and the open files have served all the same.
       return writtenOff || replicas.isCurrent(replica)
-          ? record(tally, writtenOff)
+          ? record(tally, observed, writtenOff)
           : SweepResult.skipped(block);
     } catch (FileNotFoundException | NoSuchFileException gone) {
       return SweepResult.skipped(block);
@@ -132,7 +135,7 @@ public record Trials(
     }
   }
 
-  private SweepResult record(Tally tally, boolean writtenOff) {
+  private SweepResult record(Tally tally, boolean observed, boolean writtenOff) {
     StoredReplica replica = tally.replica;
     long bytes = replica.id().lengthBytes();
     if (tally.damaged.isEmpty() && tally.lost.isEmpty() && !tally.misshapen) {
@@ -141,7 +144,7 @@ public record Trials(
     }
     boolean mendable = tally.lost.isEmpty();
     ByteRange span = (mendable ? tally.damaged : tally.lost).span().orElse(new ByteRange(0, bytes));
-    if (findings.put(replica, span, mendable, isObserving(), writtenOff)) {
+    if (findings.put(replica, span, mendable, observed, writtenOff)) {
       EventProto.Builder event = (mendable ? EventKind.WOULD_HEAL : EventKind.LOSS).event();
       if (mendable) {
         tally.rungs.forEach(rung -> event.addProofs(ReplicaEvents.wordFor(rung)));

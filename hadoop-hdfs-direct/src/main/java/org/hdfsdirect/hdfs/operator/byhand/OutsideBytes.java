@@ -10,6 +10,7 @@ import org.hdfsdirect.common.ladder.Rung;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
 import org.hdfsdirect.hdfs.datanode.damage.HealTarget;
 import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
+import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
 import org.hdfsdirect.hdfs.datanode.replica.ByteRanges;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
 import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
@@ -32,6 +33,18 @@ public record OutsideBytes(DataNodeRepair repair) {
   public DamageResponseProto findDamage(DamageRequestProto request) throws IOException {
     StoredReplica replica = replicaOf(request);
     DamageResponseProto.Builder response = DamageResponseProto.newBuilder();
+    if (request.getNamesMarked()) {
+      repair.comparison().locator().locateNow(replica.id()).stream()
+          .flatMap(placement -> placement.holders().stream())
+          .filter(PeerHolder::marked)
+          .forEach(
+              peer ->
+                  response
+                      .addMarkedBuilder()
+                      .setDatanodeUuid(peer.node().getDatanodeUuid())
+                      .setBlockId(peer.blockId()));
+      return response.build();
+    }
     if (request.getSweeps() && !request.getDryRun() && sweepsWhole(replica)) {
       return response.build();
     }

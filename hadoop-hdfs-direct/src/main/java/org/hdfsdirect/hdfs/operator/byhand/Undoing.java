@@ -92,6 +92,13 @@ public record Undoing(DataNodeRepair repair) {
   private ResolveResponseProto undo(
       UndoRequestProto request, String user, EventProto event, StoredReplica replica)
       throws IOException {
+    // A backup can bring back the very checksums that the event left, over bytes that are right.
+    if (repair
+        .events()
+        .on(replica.volume())
+        .hasAfter(event.getNumber(), later -> undoes(later, event))) {
+      throw new IOException("it has been undone already");
+    }
     MetaShape shape = repair.sweeper().inspector().examine(replica);
     SectorLayout layout =
         shape.layout().filter(any -> shape.isSound()).orElseThrow(() -> new IOException(CHANGED));
@@ -114,12 +121,20 @@ public record Undoing(DataNodeRepair repair) {
                     .setSectors(plan.sectors())
                     .addProofs("operator")
                     .setLocalFile(kept)
-                    .setDetail("of this disk's event " + event.getNumber()));
+                    .setDetail(referenceTo(event)));
         repair.events().on(replica.volume()).saveQuietly();
         response.setKeptAs(kept);
       }
       return response.build();
     }
+  }
+
+  private static boolean undoes(EventProto later, EventProto event) {
+    return EventKind.UNDO.isOf(later) && later.getDetail().equals(referenceTo(event));
+  }
+
+  private static String referenceTo(EventProto event) {
+    return "of this disk's event " + event.getNumber();
   }
 
   private Plan planForGuess(EventProto event, OpenReplica own, ByteRange range) throws IOException {
@@ -133,7 +148,10 @@ public record Undoing(DataNodeRepair repair) {
     for (Map.Entry<Long, SectorCopy> before : displaced.entrySet()) {
       int length = (int) Math.min(layout.sectorBytes(), own.id().lengthBytes() - before.getKey());
       ChunkCopy now = own.read(before.getKey(), length);
-      outcome += now.isIntact(0) ? ReplicaEvents.outcomeOf(before.getKey(), now.checksums()[0]) : 1;
+      outcome +=
+          now.isIntact(0)
+              ? ReplicaEvents.outcomeOf(before.getKey(), now.data(), now.checksums()[0])
+              : 1;
       sectors.add(asItWas(before.getKey(), length, before.getValue()));
     }
     if (outcome != event.getOutcome()) {

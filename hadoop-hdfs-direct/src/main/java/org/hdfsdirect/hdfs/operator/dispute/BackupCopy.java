@@ -4,7 +4,9 @@ import java.io.IOException;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
@@ -36,7 +38,7 @@ record BackupCopy(
   private static final int PIECE_BYTES = 1 << 20;
 
   void heal(LocatedBlock block) throws IOException {
-    List<Holder> holders = Holder.allOf(block);
+    List<Holder> holders = holdersOf(block);
     if (holders.isEmpty()) {
       problems.add(
           new InspectionReport.Problem(
@@ -61,6 +63,31 @@ record BackupCopy(
                               node.findDamage(
                                   null, replicaOf(block, holder).setSweeps(true).build())))));
     }
+  }
+
+  /** With those that are marked corrupt, whom only another holder can name. */
+  private List<Holder> holdersOf(LocatedBlock block) throws IOException {
+    List<Holder> shown = Holder.allOf(block);
+    if (shown.isEmpty() || block.isCorrupt()) {
+      return shown;
+    }
+    Holder asked = shown.get(0);
+    DamageRequestProto question = replicaOf(block, asked).setNamesMarked(true).build();
+    Set<Holder> all = new LinkedHashSet<>(shown);
+    attempt(
+        block,
+        asked,
+        () -> {
+          for (var marked :
+              calls.call(asked, node -> node.findDamage(null, question)).getMarkedList()) {
+            int index = (int) (marked.getBlockId() - block.getBlock().getBlockId());
+            calls
+                .liveNode(marked.getDatanodeUuid())
+                .ifPresent(node -> all.add(new Holder(node, index)));
+          }
+          return true;
+        });
+    return List.copyOf(all);
   }
 
   /** Returns whether the replica was damaged. */

@@ -7,7 +7,7 @@ import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
 
 /**
- * A DataNode with a live replica of one block.
+ * A DataNode with a replica of one block.
  *
  * @param index of its internal block in an erasure-coded group, or zero
  */

@@ -3,8 +3,12 @@ package org.hdfsdirect.hdfs.operator.dispute;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.HdfsConstants;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.ipc.RemoteException;
 import org.apache.hadoop.net.NetUtils;
@@ -72,6 +76,12 @@ final class HolderCalls {
             .setGenerationStamp(block.found().getGenerationStamp())
             .build();
     return call(holder, node -> node.resolve(null, request));
+  }
+
+  Optional<DatanodeInfo> liveNode(String uuid) throws IOException {
+    return Arrays.stream(fs.getDataNodeStats(HdfsConstants.DatanodeReportType.LIVE))
+        .filter(node -> node.getDatanodeUuid().equals(uuid))
+        .findAny();
   }
 
   <T> T call(Holder holder, DaemonProxy.Call<ScrubProtocol, T> call) throws IOException {

@@ -89,7 +89,7 @@ record StatusServer(StatusBoard board, FSNamesystem namesystem, CallerCheck data
     return forEventReader(true, () -> board.events().place(request));
   }
 
-  /** Stock has judged a recovery of a lease by then, by the file's permissions. */
+  /** Only a caller who may give the command can have it entered. */
   @Override
   public AuditedProto audit(@Nullable RpcController controller, AuditProto request)
       throws ServiceException {
@@ -100,7 +100,9 @@ record StatusServer(StatusBoard board, FSNamesystem namesystem, CallerCheck data
               "direct"
                   + CaseFormat.UPPER_UNDERSCORE.to(
                       CaseFormat.UPPER_CAMEL, request.getCommand().name());
-          if (request.getCommand() != AuditProto.Command.RECOVER_LEASE) {
+          if (request.getCommand() == AuditProto.Command.RECOVER_LEASE) {
+            DirectSuperuser.checkWriter(namesystem, request.getSubject());
+          } else {
             DirectSuperuser.check(namesystem, operation);
           }
           DirectSuperuser.audit(namesystem, operation, Strings.emptyToNull(request.getSubject()));

@@ -1,6 +1,7 @@
 package org.apache.hadoop.hdfs.server.namenode;
 
 import java.io.IOException;
+import org.apache.hadoop.fs.permission.FsAction;
 import org.hdfsdirect.common.Internal;
 import org.hdfsdirect.hdfs.metadata.MetadataGuard;
 import org.hdfsdirect.hdfs.support.settings.LiveSettings;
@@ -15,6 +16,10 @@ public final class DirectSuperuser {
 
   public static void check(FSNamesystem namesystem, String operation) throws IOException {
     namesystem.checkSuperuserPrivilege(operation);
+  }
+
+  public static void checkWriter(FSNamesystem namesystem, String path) throws IOException {
+    namesystem.checkAccess(path, FsAction.WRITE);
   }
 
   /** Enters a command that was allowed in the audit log, under the caller's name. */
