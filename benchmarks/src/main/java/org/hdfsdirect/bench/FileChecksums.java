@@ -25,7 +25,7 @@ final class FileChecksums implements Experiment {
   public String method() {
     return """
         One client asks for the checksums of healthy files of three replicas, for half a second a
-        round. Stock digests one replica's stored checksums. We first see that a peer has the same.
+        round. Stock digests one replica's stored checksums. We first hold them against its fingerprint.
         """;
   }
 

@@ -6,11 +6,14 @@ import static org.hdfsdirect.bench.Contender.TUNED_STOCK;
 import static org.hdfsdirect.faults.report.Figures.number;
 
 import java.io.IOException;
+import java.io.OutputStream;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.UUID;
 import java.util.concurrent.ThreadLocalRandom;
 import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.FileSystem;
 import org.hdfsdirect.bench.Samples.Series;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.faults.report.TextTable;
@@ -20,6 +23,7 @@ final class Healthy implements Experiment {
   private static final String STREAM = "streaming read";
   private static final String PAGES = "4 KiB positional read";
   private static final String WRITE = "write";
+  private static final String TINY_FILES = "write of 4 KiB files";
   private static final String HSYNC = "4 KiB write with hsync";
 
   private static final String UNALIGNED_HSYNC = "4001-byte write with hsync";
@@ -46,8 +50,8 @@ final class Healthy implements Experiment {
     return """
         One DataNode for each contender. They take turns in rotating order: in a round, 5 of a quarter of a
         second for streams, 8 of 0.1 s for positional reads, 30 for writes of a sixteenth of a file by each
-        thread, and 50 of 25 ms for each kind of hsync. Syncs of 4001 bytes end inside a sector. A ratio is
-        the median over the pairs of neighbouring turns. Tuned stock has `io.file.buffer.size=262144`; like
+        thread, 40 of 50 ms for tiny files, and 50 of 25 ms for each kind of hsync. Syncs of 4001 bytes end inside
+        a sector. A ratio is the median over the pairs of neighbouring turns. Tuned stock has `io.file.buffer.size=262144`; like
         default stock, it verifies nothing on the DataNode. Cells give the median, and the range of the turns.
         """;
   }
@@ -62,6 +66,7 @@ final class Healthy implements Experiment {
         lab, samples, STREAM, List.of(Contender.values()), new Turns(5, 250), Healthy::stream);
     takeTurns(lab, samples, PAGES, pair, new Turns(8, 100), Healthy::readPages);
     takeTurns(lab, samples, WRITE, pair, new Turns(30, 0), Healthy::write);
+    takeTurns(lab, samples, TINY_FILES, pair, new Turns(40, 50), Healthy::writeTinyFiles);
     hsync(lab, samples, HSYNC, Fault.PAGE_BYTES);
     hsync(lab, samples, UNALIGNED_HSYNC, 4001);
   }
@@ -73,6 +78,7 @@ final class Healthy implements Experiment {
     table.row(row(samples, STREAM, "DataNode CPU s/GB", BenchMetric.CPU_SECONDS_PER_GB));
     table.row(row(samples, PAGES, "per second", BenchMetric.READS_PER_SECOND));
     table.row(row(samples, WRITE, "MB/s", BenchMetric.MB_PER_SECOND));
+    table.row(row(samples, TINY_FILES, "per second", BenchMetric.CALLS_PER_SECOND));
     table.row(row(samples, HSYNC, "per second", BenchMetric.CALLS_PER_SECOND));
     table.row(row(samples, UNALIGNED_HSYNC, "per second", BenchMetric.CALLS_PER_SECOND));
     return List.of(table);
@@ -85,6 +91,7 @@ final class Healthy implements Experiment {
         verdict(samples, STREAM, BenchMetric.MB_PER_SECOND, 0.9, TUNED_STOCK),
         verdict(samples, PAGES, BenchMetric.READS_PER_SECOND, 1, STOCK),
         verdict(samples, WRITE, BenchMetric.MB_PER_SECOND, 0.97, STOCK),
+        verdict(samples, TINY_FILES, BenchMetric.CALLS_PER_SECOND, 0.97, STOCK),
         verdict(samples, HSYNC, BenchMetric.CALLS_PER_SECOND, 0.97, STOCK),
         verdict(samples, UNALIGNED_HSYNC, BenchMetric.CALLS_PER_SECOND, 0.97, STOCK));
   }
@@ -104,6 +111,7 @@ final class Healthy implements Experiment {
         headline(samples, STREAM, BenchMetric.MB_PER_SECOND, TUNED_STOCK),
         headline(samples, PAGES, BenchMetric.READS_PER_SECOND, STOCK),
         headline(samples, WRITE, BenchMetric.MB_PER_SECOND, STOCK),
+        headline(samples, TINY_FILES, BenchMetric.CALLS_PER_SECOND, STOCK),
         headline(samples, HSYNC, BenchMetric.CALLS_PER_SECOND, STOCK),
         headline(samples, UNALIGNED_HSYNC, BenchMetric.CALLS_PER_SECOND, STOCK));
   }
@@ -179,6 +187,27 @@ final class Healthy implements Experiment {
               files.delete();
             });
     series.add(BenchMetric.MB_PER_SECOND, passes * (shape.totalBytes() / 1e6) / seconds[0]);
+  }
+
+  /** What is paid for each replica, such as its fingerprint, weighs most here. */
+  private static void writeTinyFiles(Testbed testbed, BenchSizes sizes, long nanos, Series series)
+      throws IOException {
+    FileSystem fs = testbed.cluster().fileSystem();
+    org.apache.hadoop.fs.Path directory =
+        new org.apache.hadoop.fs.Path("/tiny-" + UUID.randomUUID());
+    byte[] content = new byte[Fault.PAGE_BYTES];
+    long startNanos = System.nanoTime();
+    // They are kept, since a delete would run on into the other contender's turn.
+    int files =
+        Parallel.repeatFor(
+            nanos,
+            file -> {
+              try (OutputStream out = fs.create(directory.suffix("/" + file), (short) 1)) {
+                out.write(content);
+              }
+            });
+    series.add(
+        BenchMetric.CALLS_PER_SECOND, files * 1e9 / (double) (System.nanoTime() - startNanos));
   }
 
   /** One writer, so that the rate is the inverse of the latency. */
