@@ -98,6 +98,22 @@ class FingerprintTest extends FingerprintSite {
   }
 
   @Test
+  void oneThatWasWitnessedOverAGuessGoesWhenTheGuessIsUndone() throws IOException {
+    site.write("/guessed", 5000, 1);
+    Path replica = site.replicas("/guessed", 0, 0).get(0);
+    dropFingerprints(List.of(replica));
+    Site.damage(Fault.bits(8 * 20), List.of(Site.metaOf(replica)));
+    site.direct("scrub", "/guessed").exits(0);
+    long blockId = stored(replica).id().blockId();
+    assertThat(heldBy(replica).flatMap(held -> held.of(blockId))).isPresent();
+
+    site.direct("undo", site.events("/guessed").get(0).get("id").asText()).exits(0);
+
+    assertThat(heldBy(replica).flatMap(held -> held.of(blockId))).isEmpty();
+    site.delete("/guessed");
+  }
+
+  @Test
   void itGoesWithAReplicaToAnotherDiskAndToItsCopies() throws IOException {
     site.write("/moved", MIB + 5, 2);
     List<Path> first = site.replicas("/moved", 0, 0);

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -160,6 +161,25 @@ class ObserveModeTest {
     assertThat(site.status().at("/observation/replicasMendable").asInt()).isZero();
     site.delete("/tried");
     site.delete("/sound");
+  }
+
+  @Test
+  void aTruncateWhileObservingLeavesNoNoteOfBytesThatAreGone() throws Exception {
+    site.reconfigure(MODE, "heal");
+    site.write("/cut", 10_000, 1);
+    File replica = site.replicas("/cut", 0, 0).get(0).toFile();
+    assertThat(SyncNotes.on(replica)).isNotEmpty();
+    site.reconfigure(MODE, "observe");
+
+    try (DistributedFileSystem fs = site.fs()) {
+      org.apache.hadoop.fs.Path path = new org.apache.hadoop.fs.Path("/cut");
+      fs.truncate(path, 1000);
+      Site.eventually().until(() -> fs.isFileClosed(path));
+    }
+
+    assertThat(replica).hasSize(1000);
+    assertThat(SyncNotes.on(replica)).isEmpty();
+    site.delete("/cut");
   }
 
   @Test

@@ -8,7 +8,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import org.apache.hadoop.conf.ReconfigurationException;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.thirdparty.protobuf.ByteString;
 import org.hdfsdirect.hdfs.datanode.fingerprint.Fingerprint;
 import org.junit.jupiter.api.Test;
@@ -54,6 +56,48 @@ class WrongCopyTest extends FingerprintSite {
     assertThat(site.counter("CopiesRefused")).isGreaterThan(refused);
     assertThat(rebuilt).hasBinaryContent(right.get(4));
     Site.eventually().until(() -> Arrays.equals(Files.readAllBytes(blocks.get(0)), right.get(0)));
+  }
+
+  @Test
+  void aRebuildFromAWrongSourceThatOnlyObservesIsCorrectedInPlace() throws Exception {
+    String path = "/" + RS + "/observed";
+    List<Path> blocks = writeGroup(path, 5);
+    byte[] right = Files.readAllBytes(blocks.get(4));
+    site.forgeUnderItsFingerprint(blocks.get(0), 4096, 4096);
+    DataNode observer = site.holderOf(blocks.get(0));
+    setMode(observer, "observe");
+    try {
+      Path rebuilt = loseAndAwaitRebuilt(path, blocks, 4);
+
+      Site.eventually().until(() -> Arrays.equals(Files.readAllBytes(rebuilt), right));
+    } finally {
+      site.delete(path);
+      setMode(observer, "heal");
+    }
+  }
+
+  @Test
+  void aMemberThatOnlyObservesForgetsTheFingerprintOfABlockThatWasResolved() throws Exception {
+    String path = "/" + XOR + "/resolved";
+    List<Path> blocks = writeGroup(path, 3);
+    site.forge(blocks.get(2), 4096, 4096);
+    Fingerprint wrong = new Fingerprint(ByteString.copyFrom(new byte[32]), Fingerprint.BORN);
+    long parity = stored(blocks.get(2)).id().blockId();
+    heldBy(blocks.get(0)).orElseThrow().with(parity, wrong).storeOn(stored(blocks.get(0)));
+    DataNode observer = site.holderOf(blocks.get(0));
+    setMode(observer, "observe");
+    try {
+      site.direct("resolve", path, "--distrust", "2").exits(0);
+
+      assertThat(heldBy(blocks.get(0)).orElseThrow().of(parity)).isEmpty();
+    } finally {
+      site.delete(path);
+      setMode(observer, "heal");
+    }
+  }
+
+  private static void setMode(DataNode node, String mode) throws ReconfigurationException {
+    node.reconfigureProperty("dfs.direct.mode", mode);
   }
 
   @Test

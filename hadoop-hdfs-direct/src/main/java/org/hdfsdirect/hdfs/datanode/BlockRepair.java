@@ -66,6 +66,9 @@ final class BlockRepair {
   private static final Duration IDLE_PAUSE = Duration.ofSeconds(2);
   private static final Duration DRY_RUN_REMEMBERED = Duration.ofMinutes(1);
 
+  /** A writer waits for this on each DataNode in turn, after any sweep of known damage. */
+  private static final Duration SWEEP_FOR_A_FINGERPRINT = Duration.ofSeconds(4);
+
   final RepairMetrics metrics = new RepairMetrics();
   final Replicas replicas;
   final MetaInspector inspector;
@@ -170,7 +173,7 @@ final class BlockRepair {
         new FingerprintKeeper(
             replicas,
             exchange::consider,
-            new TimedSweep(sweeper, RewriteGuards.WHOLE_SWEEP_BUDGET)::makesWhole);
+            new TimedSweep(sweeper, SWEEP_FOR_A_FINGERPRINT)::makesWhole);
     trials = new Trials(replicas, inspector, locator, verifier, findings, events, live);
     Errands errands =
         new Errands(

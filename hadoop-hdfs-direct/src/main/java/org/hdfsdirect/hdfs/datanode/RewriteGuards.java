@@ -45,7 +45,7 @@ public final class RewriteGuards {
   private static final Logger LOG = LoggerFactory.getLogger(RewriteGuards.class);
 
   /** Well within the minute after which a client gives up on the pipeline. */
-  static final Duration WHOLE_SWEEP_BUDGET = Duration.ofSeconds(10);
+  private static final Duration WHOLE_SWEEP_BUDGET = Duration.ofSeconds(10);
 
   private final FailureLog failures = new FailureLog(LOG);
   private final Replicas replicas;
@@ -133,7 +133,15 @@ public final class RewriteGuards {
         ExtendedBlockId.fromExtendedBlock(block),
         () -> {
           openFiles.beforeUpdate(block, recoveryId);
-          return door.isOpen() ? aroundCut(block, newBlockId, newLength, update) : update.apply();
+          if (door.isOpen()) {
+            return aroundCut(block, newBlockId, newLength, update);
+          }
+          Replica result = update.apply();
+          // A note from before observing began would be believed once healing is on again.
+          if (result instanceof LocalReplica local) {
+            SyncNotes.forgetBeyond(local.getBlockFile(), newLength);
+          }
+          return result;
         });
   }
 

@@ -29,7 +29,7 @@ record FingerprintSurvey(Placement placement, List<Copy> copies) {
   /**
    * @param digest of its stored checksums, or empty if that was not asked for
    */
-  record Copy(PeerHolder holder, ByteString digest, HeldFingerprints held) {
+  record Copy(PeerHolder holder, ByteString digest, HeldFingerprints held, boolean heedsWarnings) {
     long blockId() {
       return holder.blockId();
     }
@@ -63,7 +63,8 @@ record FingerprintSurvey(Placement placement, List<Copy> copies) {
                     new Copy(
                         holder,
                         raw.getDigest(),
-                        heldIn(extent, placement.asHeldBy(holder, own), layout)));
+                        heldIn(extent, placement.asHeldBy(holder, own), layout),
+                        !raw.getIgnoresWarnings()));
               }
             });
     return new FingerprintSurvey(placement, copies);
@@ -138,7 +139,8 @@ record FingerprintSurvey(Placement placement, List<Copy> copies) {
   /** Whether each live holder is either right, or will correct itself once it is warned. */
   boolean knowsEverySource() {
     return live().size() == placement.liveHolders().size()
-        && live().stream().allMatch(copy -> isProven(copy) || fails(copy));
+        && live().stream()
+            .allMatch(copy -> isProven(copy) || (fails(copy) && copy.heedsWarnings()));
   }
 
   /**
@@ -188,7 +190,7 @@ record FingerprintSurvey(Placement placement, List<Copy> copies) {
     PeerHolder self =
         new PeerHolder(
             new DatanodeID("", "", uuid, 0, 0, 0, 0), own.id().blockId(), placement.ownMarked());
-    all.add(new Copy(self, Fingerprint.digestOf(own), HeldFingerprints.on(own)));
+    all.add(new Copy(self, Fingerprint.digestOf(own), HeldFingerprints.on(own), true));
     return new FingerprintSurvey(placement, all);
   }
 

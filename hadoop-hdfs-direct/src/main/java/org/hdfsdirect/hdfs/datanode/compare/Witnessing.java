@@ -105,17 +105,12 @@ public record Witnessing(Replicas replicas, PeerClient peers, ReplicaDoor door) 
   /** Drops our own fingerprint if the bytes that the operator has chosen fail it. */
   void accept(OpenReplica own) throws IOException {
     long blockId = own.id().blockId();
-    update(
-        own,
-        known -> {
-          return known.condemn(own) ? known.without(blockId).withoutDoubt() : known;
-        });
+    update(own, known -> known.condemn(own) ? known.without(blockId).withoutDoubt() : known);
   }
 
   /** Likewise, and also those that other members of the group now fail. */
   void acceptAll(OpenReplica own, Placement placement) throws IOException {
-    door.requireOpen();
-    accept(own);
+
     FingerprintSurvey survey = FingerprintSurvey.of(peers, own, placement);
     update(
         own,
@@ -132,6 +127,8 @@ public record Witnessing(Replicas replicas, PeerClient peers, ReplicaDoor door) 
           }
           return held;
         });
+    door.requireOpen();
+    accept(own);
   }
 
   private static HeldFingerprints adopting(
@@ -169,7 +166,9 @@ public record Witnessing(Replicas replicas, PeerClient peers, ReplicaDoor door) 
             }
           }
           HeldFingerprints held = change.apply(known);
-          if (!held.equals(known) && door.isOpen()) {
+          // An observer adds none, but forgets those that have become false.
+          if (!held.equals(known)
+              && (door.isOpen() || held.byIndex().size() < known.byIndex().size())) {
             held.storeOn(own.stored());
           }
           return held;

@@ -55,9 +55,13 @@ public final class DamageRecorder {
     ledger.note(replica, ReplicaRecord::sighted);
   }
 
+  public boolean isDeaf() {
+    return isDeaf.getAsBoolean();
+  }
+
   /** Notes damage that nobody is mending. */
   public void suspect(StoredReplica replica) {
-    if (!isDeaf.getAsBoolean()) {
+    if (!isDeaf()) {
       ledger.note(replica, ReplicaRecord::needsSweep);
     }
   }

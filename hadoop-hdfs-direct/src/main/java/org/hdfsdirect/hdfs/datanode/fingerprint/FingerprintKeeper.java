@@ -222,12 +222,13 @@ public final class FingerprintKeeper {
       return false;
     }
     running.add(heritage.checksums().limit((int) checksumBytes));
-    int partialBytes = (int) (length % layout.sectorBytes());
-    if (partialBytes == 0 || length == heritage.closedBytes()) {
+    if (length == 0 || length == heritage.closedBytes()) {
       return true;
     }
+    // Even a full last sector may have been partial when a writer's heritage was taken.
+    int lastBytes = (int) ((length - 1) % layout.sectorBytes()) + 1;
     try (OpenReplica files = OpenReplica.open(replicas, replica, layout)) {
-      ChunkCopy last = files.read(length - partialBytes, partialBytes);
+      ChunkCopy last = files.read(length - lastBytes, lastBytes);
       running.takeBackLast();
       running.add(ByteBuffer.allocate(Crc.BYTES).putInt(0, last.checksums()[0]));
       return last.isIntact(0);

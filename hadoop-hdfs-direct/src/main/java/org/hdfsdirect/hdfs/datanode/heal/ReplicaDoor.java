@@ -16,7 +16,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongConsumer;
-import java.util.function.Predicate;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.server.datanode.DatanodeUtil;
@@ -113,20 +112,9 @@ public final class ReplicaDoor {
           if (outcome == HealOutcome.NOT_KEPT_BY_DISK) {
             outcome = writeSectors(replica, proof.layout(), fixes, onBytesWritten);
           }
-          // A sweep comes back for what is left, but a guess that may be on disk must be listed
-          // now.
-          events.healed(
-              replica,
-              fixes.stream().filter(listedAfter(outcome)).toList(),
-              proof.supplier(),
-              beganMillis);
+          events.healed(replica, outcome.eventsAmong(fixes), proof.supplier(), beganMillis);
           return outcome;
         });
-  }
-
-  private static Predicate<SectorFix> listedAfter(HealOutcome outcome) {
-    return fix ->
-        outcome == HealOutcome.HEALED || (outcome != HealOutcome.OVERTAKEN && fix.rung().isGuess());
   }
 
   /** Returns where the replica is kept as it was, unless there was nothing to replace. */
@@ -233,16 +221,14 @@ public final class ReplicaDoor {
         });
   }
 
-  /**
-   * Makes the cut that stock makes at start-up, and that we put off until the recovery. It is due
-   * even if the door has been shut since.
-   */
+  /** Makes the cut that stock makes at start-up, and that we put off until the recovery. */
   public void cutToListedLength(StoredReplica replica) throws IOException {
-    locked(
-        replica.id().key(),
+    evenIfShut(
+        replica,
+        false,
         () -> {
           long length = replica.listed().lengthBytes();
-          if (replicas.isCurrent(replica) && replica.dataFile().length() > length) {
+          if (replica.dataFile().length() > length) {
             keepBeyond(replica, length, "stock-rule");
             try (WritableFile data = new WritableFile(replicas, replica, replica.dataFile())) {
               data.setLength(length);
@@ -257,7 +243,7 @@ public final class ReplicaDoor {
    * unknown, so a peer's copy can still mend the sector but no guess will.
    */
   public void spoilLastChecksum(StoredReplica replica, SectorLayout layout) throws IOException {
-    ifCurrent(
+    evenIfShut(
         replica,
         false,
         () -> {
@@ -482,9 +468,14 @@ public final class ReplicaDoor {
 
   private <T> T ifCurrent(StoredReplica replica, T otherwise, CallableRaisingIOE<T> change)
       throws IOException {
+    return evenIfShut(replica, otherwise, () -> isOpen() ? change.apply() : otherwise);
+  }
+
+  /** For the second half of something whose first half cannot be taken back. */
+  private <T> T evenIfShut(StoredReplica replica, T otherwise, CallableRaisingIOE<T> change)
+      throws IOException {
     return locked(
-        replica.id().key(),
-        () -> isOpen() && replicas.isCurrent(replica) ? change.apply() : otherwise);
+        replica.id().key(), () -> replicas.isCurrent(replica) ? change.apply() : otherwise);
   }
 
   private <T> T whileCurrent(StoredReplica replica, CallableRaisingIOE<T> change)

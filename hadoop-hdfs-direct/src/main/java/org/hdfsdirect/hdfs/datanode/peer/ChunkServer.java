@@ -252,6 +252,9 @@ public record ChunkServer(
     if (request.errand() == ChunkRequest.Errand.NONE
         || request.errand() == ChunkRequest.Errand.DIGEST) {
       extent.setFingerprints(HeldFingerprints.bytesOn(replica.stored().metaFile()));
+      if (damage.isDeaf()) {
+        extent.setIgnoresWarnings(true);
+      }
     }
     if (request.errand() == ChunkRequest.Errand.DIGEST) {
       extent.setDigest(ByteString.copyFrom(replica.digestOfChecksums()));

@@ -16,6 +16,7 @@ import org.hdfsdirect.common.ladder.Rung;
 import org.hdfsdirect.common.ladder.SectorCopy;
 import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
 import org.hdfsdirect.hdfs.datanode.compare.Resolution;
+import org.hdfsdirect.hdfs.datanode.fingerprint.HeldFingerprints;
 import org.hdfsdirect.hdfs.datanode.heal.DisplacedNames;
 import org.hdfsdirect.hdfs.datanode.heal.GuessLog;
 import org.hdfsdirect.hdfs.datanode.heal.Proof;
@@ -168,12 +169,22 @@ public record Undoing(DataNodeRepair repair) {
         () -> {
           // First, or a crash would let the next sweep guess again.
           repair.undone().add(own.stored(), range);
+          forgetWitnessed(own);
           try {
             return repair.door().replace(own.stored(), proof);
           } finally {
             repair.damage().suspect(own.stored());
           }
         });
+  }
+
+  /** It may stand for the guess, and would then condemn the right bytes when they come back. */
+  private static void forgetWitnessed(OpenReplica own) {
+    long blockId = own.id().blockId();
+    HeldFingerprints held = HeldFingerprints.on(own);
+    if (held.of(blockId).filter(fingerprint -> !fingerprint.isBorn()).isPresent()) {
+      held.without(blockId).storeOn(own.stored());
+    }
   }
 
   /** What could not be read comes back as zeros, and as a checksum that counts as unknown. */
