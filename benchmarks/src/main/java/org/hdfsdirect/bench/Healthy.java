@@ -50,7 +50,7 @@ final class Healthy implements Experiment {
     return """
         One DataNode for each contender. They take turns in rotating order: in a round, 5 of a quarter of a
         second for streams, 8 of 0.1 s for positional reads, 30 for writes of a sixteenth of a file by each
-        thread, 40 of 50 ms for tiny files, and 50 of 25 ms for each kind of hsync. Syncs of 4001 bytes end inside
+        thread, 250 of one tiny file, and 50 of 25 ms for each kind of hsync. Syncs of 4001 bytes end inside
         a sector. A ratio is the median over the pairs of neighbouring turns. Tuned stock has `io.file.buffer.size=262144`; like
         default stock, it verifies nothing on the DataNode. Cells give the median, and the range of the turns.
         """;
@@ -66,7 +66,7 @@ final class Healthy implements Experiment {
         lab, samples, STREAM, List.of(Contender.values()), new Turns(5, 250), Healthy::stream);
     takeTurns(lab, samples, PAGES, pair, new Turns(8, 100), Healthy::readPages);
     takeTurns(lab, samples, WRITE, pair, new Turns(30, 0), Healthy::write);
-    takeTurns(lab, samples, TINY_FILES, pair, new Turns(40, 50), Healthy::writeTinyFiles);
+    takeTurns(lab, samples, TINY_FILES, pair, new Turns(250, 0), Healthy::writeTinyFiles);
     hsync(lab, samples, HSYNC, Fault.PAGE_BYTES);
     hsync(lab, samples, UNALIGNED_HSYNC, 4001);
   }

@@ -11,6 +11,7 @@ import java.nio.file.attribute.UserDefinedFileAttributeView;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalInt;
+import org.apache.hadoop.hdfs.protocol.datatransfer.BlockConstructionStage;
 import org.apache.hadoop.hdfs.server.datanode.Replica;
 import org.apache.hadoop.hdfs.server.datanode.ReplicaBeingWritten;
 import org.apache.hadoop.util.DataChecksum;
@@ -56,11 +57,16 @@ public final class SyncNotes {
   /**
    * Call at a sync or a close: when both files are flushed, and before the block file is synced.
    */
-  public void noteEnd(Replica replica, DataChecksum onDisk) {
+  public void noteEnd(
+      Replica replica, DataChecksum onDisk, @Nullable BlockConstructionStage stage) {
     if (replica instanceof ReplicaBeingWritten open) {
+      // A new file has no notes to read first, which matters where files are tiny.
+      if (kept == null && stage == BlockConstructionStage.PIPELINE_SETUP_CREATE) {
+        kept = List.of();
+      }
       long lengthBytes = open.getNumBytes();
       if (kept != null && lengthBytes == writtenBytes && writtenChecksum.isPresent()) {
-        keep(new Note(lengthBytes, writtenChecksum.getAsInt()));
+        keep(open.getBlockFile(), new Note(lengthBytes, writtenChecksum.getAsInt()));
         return;
       }
       MetaHeader.of(onDisk.getChecksumType(), onDisk.getBytesPerChecksum())
@@ -83,16 +89,15 @@ public final class SyncNotes {
     try (FileChannel checksums = FileChannel.open(meta.toPath())) {
       ByteBuffer last = ByteBuffer.allocate(Crc.BYTES);
       if (checksums.read(last, layout.checksumPosition(lengthBytes - 1)) == Crc.BYTES) {
-        attributes = attributesOf(data);
         kept = on(data);
-        keep(new Note(lengthBytes, last.getInt(0)));
+        keep(data, new Note(lengthBytes, last.getInt(0)));
       }
     } catch (IOException failure) {
       LOG.debug("Cannot note the sync of {}", data, failure);
     }
   }
 
-  private void keep(Note newest) {
+  private void keep(File data, Note newest) {
     List<Note> notes = new ArrayList<>(NOTES_KEPT);
     for (Note earlier : requireNonNull(kept)) {
       // One of this length stands, since the stored checksum may have rotted since.
@@ -107,7 +112,10 @@ public final class SyncNotes {
       notes.add(newest);
     }
     try {
-      write(requireNonNull(attributes), notes);
+      if (attributes == null) {
+        attributes = attributesOf(data);
+      }
+      write(attributes, notes);
       kept = notes;
     } catch (IOException failure) {
       LOG.debug("Cannot note a sync at {} bytes", newest.lengthBytes(), failure);
