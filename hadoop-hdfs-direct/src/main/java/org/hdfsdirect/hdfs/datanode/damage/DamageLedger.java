@@ -168,11 +168,9 @@ public final class DamageLedger {
         });
   }
 
-  public List<SectorFix> queued(HealTarget target, ByteRange range, int limit) {
-    return ask(
-            target.replica().id().key(),
-            (record, now) -> record.fixes().within(target, range, limit))
-        .orElse(List.of());
+  public synchronized List<SectorFix> queued(HealTarget target, ByteRange range, int limit) {
+    ReplicaRecord record = recordOf(target.replica().id().key());
+    return record == null ? List.of() : record.fixes().within(target, range, limit);
   }
 
   /** For a replica that is gone or about to be. Its successor may arrive before the next review. */

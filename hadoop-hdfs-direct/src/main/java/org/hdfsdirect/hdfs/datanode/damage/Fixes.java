@@ -1,6 +1,7 @@
 package org.hdfsdirect.hdfs.datanode.damage;
 
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,9 +32,12 @@ public final class Fixes {
   private ByteRange written = new ByteRange(Long.MAX_VALUE, 0);
 
   public void add(HealTarget target, List<SectorFix> more) {
+    if (more.isEmpty()) {
+      return;
+    }
+    NavigableMap<Long, SectorFix> held = waiting.computeIfAbsent(target, any -> new TreeMap<>());
     for (SectorFix fix : more) {
-      if (waiting.computeIfAbsent(target, any -> new TreeMap<>()).putIfAbsent(fix.offset(), fix)
-          == null) {
+      if (held.putIfAbsent(fix.offset(), fix) == null) {
         heapBytes += fix.heapBytes();
         sectors++;
       }
@@ -42,9 +46,18 @@ public final class Fixes {
 
   public List<SectorFix> within(HealTarget target, ByteRange range, int limit) {
     NavigableMap<Long, SectorFix> held = waiting.get(target);
-    return held == null
-        ? List.of()
-        : held.subMap(range.start(), range.end()).values().stream().limit(limit).toList();
+    if (held == null) {
+      return List.of();
+    }
+    // A stream would first count the whole range.
+    List<SectorFix> found = new ArrayList<>(0);
+    for (SectorFix fix : held.subMap(range.start(), range.end()).values()) {
+      if (found.size() == limit) {
+        break;
+      }
+      found.add(fix);
+    }
+    return found;
   }
 
   public Optional<HealTarget> oldestTarget() {

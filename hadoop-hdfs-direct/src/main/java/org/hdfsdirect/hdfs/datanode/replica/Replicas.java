@@ -17,6 +17,7 @@ import org.apache.hadoop.hdfs.server.common.HdfsServerConstants;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.FileIoProvider;
 import org.apache.hadoop.hdfs.server.datanode.FinalizedReplica;
+import org.apache.hadoop.hdfs.server.datanode.LocalReplica;
 import org.apache.hadoop.hdfs.server.datanode.Replica;
 import org.apache.hadoop.hdfs.server.datanode.ReplicaInfo;
 import org.apache.hadoop.hdfs.server.datanode.ReplicaUnderRecovery;
@@ -49,14 +50,21 @@ public abstract class Replicas {
 
   /** A replica that is being copied here is none yet, and says that any earlier one is gone. */
   public Optional<StoredReplica> find(ExtendedBlockId block) {
+    Optional<StoredReplica> found = StoredReplica.of(block.getBlockPoolId(), arrived(block));
+    return isHidden(block) ? Optional.empty() : found;
+  }
+
+  private @Nullable Replica arrived(ExtendedBlockId block) {
     Replica replica = inMemory(block);
-    Optional<StoredReplica> found =
-        replica != null && replica.getState() == HdfsServerConstants.ReplicaState.TEMPORARY
-            ? Optional.empty()
-            : StoredReplica.of(block.getBlockPoolId(), replica);
-    // Looked at last, or a change could begin between this and the lookup.
+    return replica == null || replica.getState() == HdfsServerConstants.ReplicaState.TEMPORARY
+        ? null
+        : replica;
+  }
+
+  /** Ask after a lookup, or a change could begin between the two. */
+  private boolean isHidden(ExtendedBlockId block) {
     Thread hider = hiddenBy.get(block);
-    return hider == null || hider.equals(Thread.currentThread()) ? found : Optional.empty();
+    return hider != null && !hider.equals(Thread.currentThread());
   }
 
   /** Runs a change that passes through a state which no peer or sweep may see. */
@@ -79,7 +87,10 @@ public abstract class Replicas {
 
   /** Whether the replica still has the same stage, generation stamp, bytes and place. */
   public boolean isCurrent(StoredReplica replica) {
-    return find(replica.id().key()).filter(replica::isStill).isPresent();
+    ExtendedBlockId block = replica.id().key();
+    return arrived(block) instanceof LocalReplica entry
+        && replica.isStill(entry)
+        && !isHidden(block);
   }
 
   /**

@@ -31,20 +31,25 @@ public record StoredReplica(
 
   /** Empty for replicas without files and checksums of their own: in RAM, provided, simulated. */
   public static Optional<StoredReplica> of(String poolId, @Nullable Replica replica) {
-    if (!(replica instanceof LocalReplica local)
-        || local.getVolume() == null
-        || local.isOnTransientStorage()) {
+    if (!(replica instanceof LocalReplica local) || !isOnDisk(local)) {
       return Optional.empty();
     }
-    Stage stage = stageOf(local);
-    long length =
-        stage == Stage.BEING_WRITTEN
-            ? Math.max(0, local.getVisibleLength())
-            : local.getBytesOnDisk();
-    ReplicaId id = ReplicaId.of(poolId, local).withLength(length);
+    ReplicaId id = idOf(poolId, local);
     return Optional.of(
         new StoredReplica(
-            id, id, stage, local.getVolume(), local.getBlockFile(), local.getMetaFile()));
+            id, id, stageOf(local), local.getVolume(), local.getBlockFile(), local.getMetaFile()));
+  }
+
+  private static boolean isOnDisk(LocalReplica local) {
+    return local.getVolume() != null && !local.isOnTransientStorage();
+  }
+
+  private static ReplicaId idOf(String poolId, LocalReplica local) {
+    long length =
+        stageOf(local) == Stage.BEING_WRITTEN
+            ? Math.max(0, local.getVisibleLength())
+            : local.getBytesOnDisk();
+    return new ReplicaId(poolId, local.getBlockId(), local.getGenerationStamp(), length);
   }
 
   /** Whether no writer can be at work. */
@@ -57,10 +62,17 @@ public record StoredReplica(
     return id.lengthBytes() - (sealed() ? 0 : id.lengthBytes() % layout.sectorBytes());
   }
 
-  /** Whether it is still this replica, or has only grown under its writer. */
-  boolean isStill(StoredReplica now) {
-    ReplicaId expected = sealed() ? listed : listed.withLength(now.listed.lengthBytes());
-    return now.equals(new StoredReplica(expected, expected, stage, volume, dataFile, metaFile));
+  /**
+   * Whether the dataset's entry is still this replica, or has only grown under its writer. Paths
+   * are costly to build, and that of the .meta file follows from the rest.
+   */
+  boolean isStill(LocalReplica entry) {
+    ReplicaId now = idOf(listed.poolId(), entry);
+    return now.equals(sealed() ? listed : listed.withLength(now.lengthBytes()))
+        && stageOf(entry) == stage
+        && isOnDisk(entry)
+        && entry.getVolume().equals(volume)
+        && entry.getBlockFile().equals(dataFile);
   }
 
   private static Stage stageOf(ReplicaInfo replica) {

@@ -20,6 +20,7 @@ import org.apache.hadoop.hdfs.HAUtil;
 import org.apache.hadoop.hdfs.server.common.HdfsServerConstants.StartupOption;
 import org.apache.hadoop.hdfs.server.common.Storage.StorageDirectory;
 import org.apache.hadoop.hdfs.server.namenode.EditLogInputStream;
+import org.apache.hadoop.hdfs.server.namenode.MetaRecoveryContext;
 import org.apache.hadoop.hdfs.server.namenode.NNStorage;
 import org.apache.hadoop.hdfs.server.namenode.NNStorage.NameNodeDirType;
 import org.hdfsdirect.hdfs.metadata.MetadataGuard;
@@ -61,12 +62,12 @@ public final class NameNodeEditLog {
     guard.addCheck(this::checkAll);
   }
 
-  /**
-   * Mends the log before the NameNode loads it.
-   *
-   * @param mayDropEdits whether the operator asked for a start that gives up transactions
-   */
-  public void beforeStart(StartupOption option, long imageTxId, boolean mayDropEdits)
+  /** Mends the log before the NameNode loads it. */
+  public void beforeStart(
+      StartupOption option,
+      long imageTxId,
+      @Nullable MetaRecoveryContext recovery,
+      boolean rollsBack)
       throws IOException {
     hasPeers = HAUtil.isHAEnabled(conf, DFSUtil.getNamenodeNameServiceId(conf));
     starting.set(true);
@@ -74,7 +75,8 @@ public final class NameNodeEditLog {
         hasPeers && option != StartupOption.UPGRADE && option != StartupOption.UPGRADEONLY;
     // A standby's shared directory may have a writer elsewhere.
     if (!standby) {
-      takeOver(imageTxId, !mayDropEdits);
+      // An operator who recovers or rolls back has asked to give up transactions.
+      takeOver(imageTxId, recovery == null && !rollsBack);
     }
   }
 
@@ -104,10 +106,15 @@ public final class NameNodeEditLog {
   /**
    * Fills gaps, and makes each stream go on from the other copies when stock gives up on it.
    *
+   * @param recovery set if an operator is choosing what to skip, and must see the log as it is
    * @param writing whether the NameNode is active, and so reads the log only for a client
    */
-  public void protect(List<EditLogInputStream> streams, long fromTxId, boolean writing) {
-    if (live.heals()) {
+  public void protect(
+      List<EditLogInputStream> streams,
+      long fromTxId,
+      @Nullable MetaRecoveryContext recovery,
+      boolean writing) {
+    if (recovery == null && live.heals()) {
       // Only a start waits for a peer. A standby that runs will come here again.
       Duration patience =
           starting.getAndSet(false)
