@@ -19,6 +19,7 @@ import org.apache.hadoop.hdfs.DFSTestUtil;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.client.HdfsDataOutputStream;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.ReplicaBeingWritten;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
@@ -80,6 +81,26 @@ class FingerprintTest extends FingerprintSite {
     assertThat(site.replicas("/recovered", 0, 0))
         .filteredOn(replica -> heldBy(replica).isPresent())
         .hasSizeGreaterThanOrEqualTo(2);
+  }
+
+  @Test
+  void anOldWriterThatFillsItsSectorDuringARecoveryRaisesNoAlarm() throws IOException {
+    try (DistributedFileSystem fs = site.fs();
+        FSDataOutputStream out = fs.create(at("/overtaken"), (short) 1)) {
+      writeAndFlush(out, 100);
+      ExtendedBlock block = site.blocks("/overtaken").get(0).getBlock();
+      site.holderOf(openReplicaOf("/overtaken").getBlockFile().toPath())
+          .direct
+          .fingerprints()
+          .carryThrough(
+              block,
+              block.getBlockId(),
+              () -> {
+                writeAndFlush(out, 412);
+                return true;
+              });
+    }
+    assertBorn("/overtaken", 1);
   }
 
   @Test

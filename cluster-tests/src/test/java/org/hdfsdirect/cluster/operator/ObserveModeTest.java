@@ -15,13 +15,19 @@ import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.hdfs.ExtendedBlockId;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.namenode.NNStorage;
 import org.hdfsdirect.cluster.QuickSettings;
+import org.hdfsdirect.common.crc.Crc;
 import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.faults.inject.Injection;
 import org.hdfsdirect.faults.inject.Injector;
+import org.hdfsdirect.hdfs.datanode.DataNodeRepair;
+import org.hdfsdirect.hdfs.datanode.replica.SectorLayout;
+import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
 import org.hdfsdirect.hdfs.datanode.replica.SyncNotes;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -180,6 +186,23 @@ class ObserveModeTest {
     assertThat(replica).hasSize(1000);
     assertThat(SyncNotes.on(replica)).isEmpty();
     site.delete("/cut");
+  }
+
+  @Test
+  void aChecksumOverDamageIsTakenBackEvenIfObservingBeginsDuringTheTruncate() throws Exception {
+    site.reconfigure(MODE, "heal");
+    site.write("/stamped", 1000, 1);
+    Path replica = site.replicas("/stamped", 0, 0).get(0);
+    DataNodeRepair repair = site.holderOf(replica).direct;
+    ExtendedBlock block = site.blocks("/stamped").get(0).getBlock();
+    StoredReplica stored =
+        repair.replicas().find(ExtendedBlockId.fromExtendedBlock(block)).orElseThrow();
+    site.reconfigure(MODE, "observe");
+
+    repair.door().spoilLastChecksum(stored, new SectorLayout(Crc.CRC32C, 512));
+
+    assertThat(Files.readAllBytes(Site.metaOf(replica))).endsWith(-1, -1, -1, -1);
+    site.delete("/stamped");
   }
 
   @Test
