@@ -173,19 +173,39 @@ abstract class BadSectorCases {
   @ParameterizedTest
   @ValueSource(ints = {0, 100})
   void aLoneReplicaIsHealedFromThePageCache(int failureMillis) throws IOException {
-    file = DriveFile.write(site, LENGTH, 1);
-    Replica replica = file.replicas().get(0);
-    long pagesBefore = badPagesOf(replica);
-    site.bay.failSlowly(Duration.ofMillis(failureMillis));
-    replica.drive().breakSector(replica.data(), BAD_PAGE);
-    replica.drive().breakSector(replica.data(), LENGTH - 1);
+    Replica replica;
+    long pagesBefore;
+    // Some machines reclaim cached pages within seconds, which leaves nothing to heal from.
+    for (int trial = 1; ; trial++) {
+      long reclaimedBefore = pagesReclaimed();
+      file = DriveFile.write(site, LENGTH, 1);
+      replica = file.replicas().get(0);
+      pagesBefore = badPagesOf(replica);
+      site.bay.failSlowly(Duration.ofMillis(failureMillis));
+      replica.drive().breakSector(replica.data(), BAD_PAGE);
+      replica.drive().breakSector(replica.data(), LENGTH - 1);
 
-    site.direct("scrub", file.path());
+      site.direct("scrub", file.path());
+
+      if (replica.drive().badSectors() == 0 || pagesReclaimed() == reclaimedBefore || trial == 3) {
+        break;
+      }
+      clear();
+    }
 
     assertThat(replica.drive().failedReads()).isPositive();
     assertThat(replica.drive().badSectors()).isZero();
     replica.awaitWholeOnMedium();
-    eventually().untilAsserted(() -> assertThat(badPagesOf(replica)).isEqualTo(pagesBefore + 2));
+    long expected = pagesBefore + 2;
+    eventually().until(() -> badPagesOf(file.replicas().get(0)), pages -> pages == expected);
+  }
+
+  /** By the kernel's own choice. Pages that a program asks it to drop do not count. */
+  private static long pagesReclaimed() throws IOException {
+    return Files.readAllLines(Path.of("/proc/vmstat")).stream()
+        .filter(line -> line.startsWith("pgsteal_"))
+        .mapToLong(line -> Long.parseLong(line.split(" ")[1]))
+        .sum();
   }
 
   private long badPagesOf(Replica replica) {
