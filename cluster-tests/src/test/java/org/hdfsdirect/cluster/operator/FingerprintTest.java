@@ -21,6 +21,7 @@ import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.apache.hadoop.hdfs.client.HdfsDataOutputStream;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
 import org.apache.hadoop.hdfs.server.datanode.ReplicaBeingWritten;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.apache.hadoop.thirdparty.protobuf.ByteString;
@@ -214,6 +215,27 @@ class FingerprintTest extends FingerprintSite {
 
     assertThat(contents(blocks)).containsExactlyElementsOf(right);
     assertThat(states(path)).containsExactly("PROVEN");
+  }
+
+  @Test
+  void aHolderThatTheNameNodeStillListsAfterAMoveStopsNoCorrection() throws IOException {
+    String path = "/" + XOR + "/balanced";
+    List<Path> blocks = writeGroup(path, 3);
+    byte[] right = Files.readAllBytes(blocks.get(2));
+    site.forgeUnderItsFingerprint(blocks.get(2), 4096, 4096);
+    DataNode former = site.holderOf(blocks.get(0));
+    DataNodeTestUtils.pauseIBR(former);
+    try {
+      site.move(path, blocks.get(0), blocks.get(0));
+      assertThat(site.blocks(path).get(0).getLocations()).hasSize(4);
+
+      site.direct("scrub", path);
+    } finally {
+      DataNodeTestUtils.resumeIBR(former);
+    }
+
+    assertThat(Arrays.mismatch(Files.readAllBytes(blocks.get(2)), right)).isEqualTo(-1);
+    site.delete(path);
   }
 
   @Test

@@ -64,7 +64,7 @@ final class Correction implements Closeable {
       throws IOException {
     this.own = own;
     this.expected = expected;
-    Placement placement = survey.placement();
+    Placement placement = survey.bestHoldersFirst();
     for (PeerHolder holder : holdersToTry(survey)) {
       PeerVersion.of(peers, holder, own.id())
           .ifPresent(
@@ -83,10 +83,9 @@ final class Correction implements Closeable {
     GroupRows group = new GroupRows(peers, own, placement);
     HadoopStripeCoder decoder = new HadoopStripeCoder(conf, group.policy());
     coder = decoder;
-    Set<Integer> failing = unitsOf(survey, survey::fails);
+    Set<Integer> failing = unitsOf(survey, group, survey::fails);
     Set<Integer> unproven = new HashSet<>(IntStream.range(0, group.units()).boxed().toList());
-    unproven.removeAll(unitsOf(survey, survey::isProven));
-    unproven.addAll(failing);
+    unproven.removeAll(unitsOf(survey, group, survey::isProven));
     versions.add(
         (offset, ours) ->
             decode(group, decoder, List.of(unproven, failing, Set.of()), offset, ours));
@@ -224,11 +223,13 @@ final class Correction implements Closeable {
     return decoded;
   }
 
+  /** By the copy of each that is read. */
   private static Set<Integer> unitsOf(
-      FingerprintSurvey survey, Predicate<FingerprintSurvey.Copy> which) {
-    return survey.copies().stream()
-        .filter(which)
-        .map(copy -> (int) (copy.blockId() - survey.placement().recorded().blockId()))
+      FingerprintSurvey survey, GroupRows group, Predicate<FingerprintSurvey.Copy> which) {
+    return IntStream.range(0, group.units())
+        .filter(
+            unit -> group.holderOf(unit).filter(holder -> survey.has(holder, which)).isPresent())
+        .boxed()
         .collect(Collectors.toSet());
   }
 }

@@ -2,8 +2,10 @@ package org.hdfsdirect.hdfs.datanode.compare;
 
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.hadoop.hdfs.protocol.DatanodeID;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
@@ -178,6 +180,17 @@ record FingerprintSurvey(Placement placement, List<Copy> copies) {
         .map(Copy::holder)
         .toList()
         .containsAll(placement.liveHolders());
+  }
+
+  /** A block that is held twice, as just after a move, may be gone or wrong on the first holder. */
+  Placement bestHoldersFirst() {
+    return placement.preferring(
+        Comparator.comparing((PeerHolder holder) -> !has(holder, this::isProven))
+            .thenComparing(holder -> !has(holder, copy -> !fails(copy))));
+  }
+
+  boolean has(PeerHolder holder, Predicate<Copy> such) {
+    return copies.stream().anyMatch(copy -> copy.holder().equals(holder) && such.test(copy));
   }
 
   List<Copy> live() {

@@ -53,6 +53,15 @@ public record Placement(
         response.getReplication());
   }
 
+  /** The same, with the holders that are not marked in another order. */
+  public Placement preferring(Comparator<PeerHolder> order) {
+    List<PeerHolder> sorted =
+        holders.stream()
+            .sorted(Comparator.comparing(PeerHolder::marked).thenComparing(order))
+            .toList();
+    return new Placement(recorded, complete, sorted, striping, ownMarked, replication);
+  }
+
   public List<PeerHolder> liveHoldersOf(long blockId) {
     return holdersOf(blockId).stream().filter(holder -> !holder.marked()).toList();
   }
