@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -26,10 +27,12 @@ import org.apache.hadoop.hdfs.server.datanode.ReplicaBeingWritten;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.apache.hadoop.thirdparty.protobuf.ByteString;
 import org.hdfsdirect.faults.inject.Fault;
+import org.hdfsdirect.hdfs.datanode.compare.Agreement;
 import org.hdfsdirect.hdfs.datanode.fingerprint.Fingerprint;
 import org.hdfsdirect.hdfs.datanode.fingerprint.HeldFingerprints;
 import org.hdfsdirect.hdfs.datanode.replica.MetaHeader;
 import org.hdfsdirect.hdfs.datanode.replica.StoredReplica;
+import org.hdfsdirect.hdfs.datanode.replica.SweepPace;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -239,6 +242,31 @@ class FingerprintTest extends FingerprintSite {
   }
 
   @Test
+  void aBlockThatIsCorrectedDuringAComparisonLeavesNoAlarm() throws IOException {
+    String path = "/" + XOR + "/raced";
+    List<Path> blocks = writeGroup(path, 3);
+    int checker = 0;
+    while (compare(blocks.get(checker), bytes -> {}) != Agreement.AGREES) {
+      checker++;
+    }
+    Path forged = blocks.get((checker + 1) % 3);
+    byte[] right = Files.readAllBytes(forged);
+    byte[] rightMeta = Files.readAllBytes(Site.metaOf(forged));
+    site.forgeUnderItsFingerprint(forged, 4096, 4096);
+
+    Agreement found =
+        compare(
+            blocks.get(checker),
+            bytes -> {
+              Files.write(forged, right, StandardOpenOption.WRITE);
+              Files.write(Site.metaOf(forged), rightMeta, StandardOpenOption.WRITE);
+            });
+
+    assertThat(Arrays.mismatch(Files.readAllBytes(forged), right)).isEqualTo(-1);
+    assertThat(found).isEqualTo(Agreement.AGREES);
+  }
+
+  @Test
   void anAppendDoesNotBlessAForgery() throws IOException {
     site.write("/blessed", MIB, 2);
     site.forgeUnderItsFingerprint(site.replicas("/blessed", 0, 0).get(0), 0, 512);
@@ -387,6 +415,10 @@ class FingerprintTest extends FingerprintSite {
       }
     }
     site.delete("/summed");
+  }
+
+  private static Agreement compare(Path replica, SweepPace pace) throws IOException {
+    return site.holderOf(replica).direct.comparison().scrub(stored(replica).id(), pace);
   }
 
   private static ReplicaBeingWritten openReplicaOf(String path) throws IOException {

@@ -136,7 +136,7 @@ public record CopyComparison(
       if (unwitnessed.isPresent() && findings.agreement() == Agreement.AGREES) {
         witnessing.witness(own, unwitnessed.get(), pace);
       } else {
-        findings = inLightOfFingerprint(findings, own, placement, purpose);
+        findings = inLightOfFingerprint(findings, own, placement, purpose, pace);
       }
     }
     if (!replicas.isCurrent(replica)) {
@@ -155,7 +155,8 @@ public record CopyComparison(
 
   /** Copies that agree may all be wrong, and one that fails its own fingerprint is no rival. */
   private Findings inLightOfFingerprint(
-      Findings findings, OpenReplica own, Placement placement, Purpose purpose) throws IOException {
+      Findings findings, OpenReplica own, Placement placement, Purpose purpose, SweepPace pace)
+      throws IOException {
     long blockId = own.id().blockId();
     HeldFingerprints held = HeldFingerprints.on(own);
     Fingerprint ours = held.of(blockId).orElse(null);
@@ -169,6 +170,10 @@ public record CopyComparison(
       if (survey.explainsDisagreementWith(blockId, ours)) {
         survey.warnThoseThatFail(peers, own.id());
         return new Findings();
+      } else if (placement.striping() != null
+          && survey.live().stream().allMatch(survey::isProven)) {
+        // Either the writer's parity was wrong, or a member was corrected after it was read.
+        return parityCheck(own, placement, purpose, pace).run(conf);
       }
     }
     return findings;
