@@ -28,6 +28,8 @@ import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.protocol.proto.DataTransferProtos;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockManagerTestUtil;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.FsDatasetUtil;
 import org.apache.hadoop.test.MetricsAsserts;
@@ -176,7 +178,31 @@ record Site(MiniDFSCluster mini, Configuration conf) implements AutoCloseable {
     return bytes;
   }
 
+  /** Until its replicas are gone too, since a later scrub would meet their damage. */
   void delete(String path) throws IOException {
+    unlink(path);
+    awaitDeletions();
+  }
+
+  void awaitDeletions() {
+    BlockManager known = mini.getNamesystem(0).getBlockManager();
+    eventually()
+        .pollInterval(Duration.ofMillis(10))
+        .until(
+            () -> {
+              BlockManagerTestUtil.computeInvalidationWork(known);
+              mini.triggerHeartbeats();
+              return mini.getDataNodes().stream()
+                  .flatMap(
+                      node ->
+                          node.getFSDataset().getFinalizedBlocks(known.getBlockPoolId()).stream())
+                  .map(known::getStoredBlock)
+                  .allMatch(block -> block != null && !block.isDeleted());
+            });
+  }
+
+  /** The DataNodes still have its replicas when this returns. */
+  void unlink(String path) throws IOException {
     try (FileSystem fs = fs()) {
       assertThat(fs.delete(new Path(path), true)).isTrue();
     }

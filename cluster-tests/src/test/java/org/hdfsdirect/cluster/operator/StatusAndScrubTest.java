@@ -96,8 +96,9 @@ class StatusAndScrubTest {
     assertThat(file.get("path").asText()).isEqualTo(ODD_NAME);
     assertThat(file.get("ranges")).hasToString("[{\"start\":4202496,\"end\":4206592}]");
 
-    site.delete(ODD_NAME);
+    site.unlink(ODD_NAME);
     assertThat(site.status().at("/losses/files")).isEmpty();
+    site.awaitDeletions();
   }
 
   @Test
