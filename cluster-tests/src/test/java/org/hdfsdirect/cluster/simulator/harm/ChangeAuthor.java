@@ -36,10 +36,10 @@ record ChangeAuthor(Party party, String where) {
                             frame ->
                                 isProduct.test(frame.getClassName())
                                     || recovers(frame)
-                                    || appends(frame))
+                                    || reopens(frame))
                         .limit(FRAMES_NAMED)
                         .toList());
-    if (frames.isEmpty() || appends(frames.get(0))) {
+    if (frames.isEmpty() || reopens(frames.get(0))) {
       return new ChangeAuthor(Party.OTHER, "");
     } else if (recovers(frames.get(0))) {
       return new ChangeAuthor(Party.RECOVERY, "a recovery");
@@ -67,9 +67,10 @@ record ChangeAuthor(Party party, String where) {
         .isPresent();
   }
 
-  /** Stock gives the replica its new stamp, while we only hold its lock. */
-  private static boolean appends(StackFrame frame) {
-    return frame.getMethodName().equals("append") && frame.getClassName().endsWith("FsDatasetImpl");
+  /** Stock reopens a replica for its writer, at the writer's stamp and length. We only look on. */
+  private static boolean reopens(StackFrame frame) {
+    return List.of("append", "recoverRbw", "recoverClose").contains(frame.getMethodName())
+        && frame.getClassName().endsWith("FsDatasetImpl");
   }
 
   private static boolean recovers(StackFrame frame) {
