@@ -12,6 +12,7 @@ import org.apache.hadoop.conf.ReconfigurationException;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.thirdparty.protobuf.ByteString;
+import org.hdfsdirect.faults.inject.Fault;
 import org.hdfsdirect.hdfs.datanode.fingerprint.Fingerprint;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -180,6 +181,31 @@ class WrongCopyTest extends FingerprintSite {
                 .at("/proofs/0/failingDataNodes"))
         .hasSize(2);
     site.delete("/only");
+  }
+
+  @Test
+  void aHealedReplicaIsKeptThoughAForgeryIsAllThatAnswers() throws Exception {
+    byte[] bytes = site.write("/outvoted", MIB);
+    List<Path> replicas = site.replicas("/outvoted", 0, 0);
+    site.forgeUnderItsFingerprint(replicas.get(1), 20_480, 512);
+    Site.damage(Fault.bits(99), List.of(replicas.get(0)));
+    DataNode forger = site.holderOf(replicas.get(1));
+    setMode(forger, "observe");
+    try {
+      site.holderOf(replicas.get(2))
+          .direct
+          .replicas()
+          .hidden(stored(replicas.get(2)).id().key(), () -> site.direct("scrub", "/outvoted"));
+    } finally {
+      setMode(forger, "heal");
+    }
+
+    assertThat(replicas.get(0)).hasBinaryContent(bytes);
+    assertThat(Site.volumeOf(replicas.get(0)))
+        .isDirectoryNotContaining("glob:**/.direct-displaced-*" + replicas.get(0).getFileName());
+    site.direct("scrub", "/outvoted").exits(0);
+    assertThat(contents(replicas)).containsOnly(bytes);
+    site.delete("/outvoted");
   }
 
   @Test

@@ -3,11 +3,13 @@ package org.hdfsdirect.hdfs.datanode.compare;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
+import java.util.List;
 import java.util.Optional;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.ExtendedBlockId;
 import org.hdfsdirect.hdfs.datanode.fingerprint.Fingerprint;
 import org.hdfsdirect.hdfs.datanode.fingerprint.HeldFingerprints;
+import org.hdfsdirect.hdfs.datanode.lookup.PeerHolder;
 import org.hdfsdirect.hdfs.datanode.lookup.Placement;
 import org.hdfsdirect.hdfs.datanode.lookup.ReplicaLocator;
 import org.hdfsdirect.hdfs.datanode.peer.PeerClient;
@@ -167,9 +169,14 @@ public record CopyComparison(
       }
     } else if (purpose != Purpose.INSPECTION && ours != null && ours.matchesChecksumsOf(own)) {
       FingerprintSurvey survey = FingerprintSurvey.of(peers, own, placement);
-      if (survey.explainsDisagreementWith(blockId, ours)) {
+      List<PeerHolder> holders = placement.liveHolders();
+      if (survey.explainsDisagreementWith(blockId, ours, holders)) {
         survey.warnThoseThatFail(peers, own.id());
         return new Findings();
+      } else if (survey.live().stream().anyMatch(survey::fails)
+          && survey.explainsDisagreementWith(blockId, ours, findings.answeringAmong(holders))) {
+        survey.warnThoseThatFail(peers, own.id());
+        return Findings.unwitnessed();
       } else if (placement.striping() != null
           && survey.live().stream().allMatch(survey::isProven)) {
         // Either the writer's parity was wrong, or a member was corrected after it was read.

@@ -43,6 +43,14 @@ final class Findings {
   /** What some DataNodes hold of one sector. */
   record Version(List<String> holders, byte[] bytes) {}
 
+  /** No copy that counts has differed, but one that might did not answer. */
+  static Findings unwitnessed() {
+    Findings findings = new Findings();
+    findings.noteMissingCopy();
+    findings.noteStanding(Standing.UNWITNESSED);
+    return findings;
+  }
+
   Agreement agreement() {
     if (doubted != null) {
       return Agreement.DISAGREES;
@@ -61,6 +69,12 @@ final class Findings {
 
   boolean hasSilentHolder() {
     return !silent.isEmpty();
+  }
+
+  List<PeerHolder> answeringAmong(List<PeerHolder> holders) {
+    return holders.stream()
+        .filter(holder -> !silent.contains(holder.node().getDatanodeUuid()))
+        .toList();
   }
 
   void noteSilent(PeerHolder holder) {

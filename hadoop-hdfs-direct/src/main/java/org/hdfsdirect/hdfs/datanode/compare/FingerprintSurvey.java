@@ -168,8 +168,10 @@ record FingerprintSurvey(Placement placement, List<Copy> copies) {
   /**
    * Whether the fault lies with copies that will know it by their own fingerprints, and not with
    * ours.
+   *
+   * @param suspects the holders of replicas that may be those that differ
    */
-  boolean explainsDisagreementWith(long blockId, Fingerprint ours) {
+  boolean explainsDisagreementWith(long blockId, Fingerprint ours, List<PeerHolder> suspects) {
     if (allFor(blockId).stream().anyMatch(theirs -> !theirs.digest().equals(ours.digest()))) {
       return false;
     } else if (placement.striping() != null) {
@@ -179,7 +181,7 @@ record FingerprintSurvey(Placement placement, List<Copy> copies) {
         .filter(copy -> copy.digest().equals(ours.digest()) || fails(copy))
         .map(Copy::holder)
         .toList()
-        .containsAll(placement.liveHolders());
+        .containsAll(suspects);
   }
 
   /** A block that is held twice, as just after a move, may be gone or wrong on the first holder. */
