@@ -69,7 +69,8 @@ record ChangeAuthor(Party party, String where) {
 
   /** Stock reopens a replica for its writer, at the writer's stamp and length. We only look on. */
   private static boolean reopens(StackFrame frame) {
-    return List.of("append", "recoverRbw", "recoverClose").contains(frame.getMethodName())
+    return List.of("append", "recoverAppend", "recoverRbw", "recoverClose")
+            .contains(frame.getMethodName())
         && frame.getClassName().endsWith("FsDatasetImpl");
   }
 
