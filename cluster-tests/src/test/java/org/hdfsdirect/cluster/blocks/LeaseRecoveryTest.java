@@ -1,9 +1,11 @@
 package org.hdfsdirect.cluster.blocks;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -13,6 +15,8 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.hadoop.hdfs.MiniDFSCluster.DataNodeProperties;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.server.protocol.BlockRecoveryCommand.RecoveringBlock;
 import org.hdfsdirect.faults.inject.Fault;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -25,6 +29,7 @@ class LeaseRecoveryTest {
   private static final int MIB = TestCluster.MIB;
   private static final int SYNCED = 300_333;
   private static final Map<String, TestFile> FILES = new HashMap<>();
+  private static final Map<String, Path> UNDAMAGED_FILES = new HashMap<>();
   private static TestCluster cluster;
   private static List<TestReplica> emptiedAndWhole;
 
@@ -41,6 +46,9 @@ class LeaseRecoveryTest {
     withAHalfSetUpAppend(logs);
     withEveryChecksumTooNew(logs);
     withAForgeryThatStockListsAsEmpty(logs);
+    withTwoVersionsOfTheEnd(logs);
+    withAForgeryBesideDamage(logs, "forgery beside bad bytes", false);
+    withAForgeryBesideDamage(logs, "forgery beside a lost checksum", true);
     for (DataNodeProperties node : logs.cutThePower()) {
       cluster.start(node);
     }
@@ -110,6 +118,72 @@ class LeaseRecoveryTest {
   @Test
   void aReplicaThatStockWouldLeaveOutJoinsOnlyIfItAgrees() throws IOException {
     recovered("forged").awaitWholeReplicas(2);
+  }
+
+  @Test
+  void anEndOfWhichThereAreTwoVersionsIsNotCutAsTorn() throws IOException {
+    TestFile log = recovered("two ends");
+
+    assertThat(log.fs().getFileStatus(log.path()).getLen()).isEqualTo(log.bytes().length);
+    assertThat(log.replicas()).anyMatch(replica -> Arrays.equals(replica.goodData(), log.bytes()));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"forgery beside bad bytes", "forgery beside a lost checksum"})
+  void aForgeryDoesNotDisplaceTheRightHalfOfADamagedSector(String name) throws IOException {
+    Path undamaged = UNDAMAGED_FILES.get(name);
+    byte[] before = Files.readAllBytes(undamaged);
+
+    // Held open, since the recovery renames it and stock may then replace it.
+    try (InputStream after = Files.newInputStream(undamaged)) {
+      recovered(name);
+
+      assertThat(Arrays.mismatch(after.readAllBytes(), before)).isEqualTo(-1);
+    }
+  }
+
+  /** Its new stamp would make stale every right replica that is out of reach. */
+  @Test
+  void aReplicaThatHasLostItsLastChecksumFailsARecoveryAsOnStock() throws IOException {
+    TestFile file = cluster.write(SYNCED, 1);
+    TestReplica replica = file.replicas().get(0);
+    ExtendedBlock block = file.located().getBlock();
+    long stamp = block.getGenerationStamp() + 1;
+    replica.damageMeta(Fault.truncation(1000));
+    replica
+        .node()
+        .initReplicaRecovery(new RecoveringBlock(block, file.located().getLocations(), stamp));
+
+    assertThatIOException()
+        .isThrownBy(
+            () ->
+                replica.node().updateReplicaUnderRecovery(block, stamp, block.getBlockId(), SYNCED))
+        .withMessageContaining("Expected to read 4 bytes");
+  }
+
+  private static void withTwoVersionsOfTheEnd(OpenLogs logs) throws IOException {
+    OpenLogs.Log log = logs.create("two ends", 2);
+    log.sync(8192);
+    TestReplica forged = log.flush(2048).get(0);
+    FILES.put("two ends", log.file());
+    logs.whileDown(() -> forged.forge(8192 + 1024, TestCluster.randomBytes(1024)));
+  }
+
+  private static void withAForgeryBesideDamage(OpenLogs logs, String name, boolean inChecksum)
+      throws IOException {
+    OpenLogs.Log log = logs.create(name, 2);
+    List<TestReplica> replicas = log.sync(SYNCED);
+    FILES.put(name, log.file());
+    UNDAMAGED_FILES.put(name, inChecksum ? replicas.get(0).data() : replicas.get(0).meta());
+    logs.whileDown(
+        () -> {
+          if (inChecksum) {
+            replicas.get(0).damageMeta(Fault.overwrite(7 + 8 * 4, new byte[4]));
+          } else {
+            replicas.get(0).damageData(Fault.overwrite(4100, TestCluster.randomBytes(64)));
+          }
+          replicas.get(1).forge(4096, TestCluster.randomBytes(512));
+        });
   }
 
   private static void withAForgeryThatStockListsAsEmpty(OpenLogs logs) throws IOException {

@@ -50,6 +50,27 @@ public record TailSector(List<SectorCopy> copies, int sectorBytes) {
     return copies.stream().allMatch(copy -> withoutTrailingZeros(copy.data()).length <= start);
   }
 
+  /** Whether some copy passes its own checksum over more than this many bytes. */
+  public boolean isIntactSomewhereBeyond(int length) {
+    return copies.stream()
+        .anyMatch(copy -> copy.data() != null && copy.data().length > length && copy.isIntact());
+  }
+
+  /**
+   * Whether a damaged copy of a full sector is these bytes, or an earlier state of them, by one of
+   * its halves. Otherwise that half may be the right one, and the bytes wrong under their checksum.
+   */
+  public static boolean mayReplace(SectorCopy damaged, byte[] proven) {
+    StoredChecksum checksum = damaged.checksum();
+    if (checksum == null) {
+      byte[] written = withoutTrailingZeros(damaged.data());
+      return commonBytes(written, proven) == written.length;
+    }
+    return !checksum.contradicts(proven)
+        || prefixPassing(proven, checksum, length -> true) != null
+        || Arrays.equals(damaged.data(), proven);
+  }
+
   public boolean hasChecksum() {
     return copies.stream().anyMatch(copy -> copy.checksum() != null);
   }

@@ -55,6 +55,22 @@ class TailSectorTest {
     assertThat(prove(Sectors.flipped(SYNCED, Crc.CRC32C, 77))).isEqualTo(SYNCED);
   }
 
+  @Test
+  void aDamagedCopyIsReplacedOnlyIfOneOfItsHalvesSpeaksForTheBytes() {
+    byte[] other = Sectors.random(4, 400);
+
+    assertThat(
+            List.of(
+                SectorCopy.ABSENT,
+                new SectorCopy(ZEROED, null),
+                copy(other, SENT),
+                copy(other, SYNCED),
+                copy(SENT, other)))
+        .allMatch(damaged -> TailSector.mayReplace(damaged, SENT));
+    assertThat(List.of(new SectorCopy(other, null), copy(ZEROED, other)))
+        .noneMatch(damaged -> TailSector.mayReplace(damaged, SENT));
+  }
+
   private static SectorCopy copy(byte[] data, byte[] checksummed) {
     return SectorCopy.of(data, Crc.CRC32C, Crc.CRC32C.of(checksummed));
   }

@@ -153,8 +153,13 @@ public final class FingerprintKeeper {
       return doubt.filter(any -> held.doubted());
     }
     Optional<ByteBuffer> checksums = checksumsIfOf(own.digest(), replica, held.layout());
-    // Only once all rot is mended does a mismatch show that the bytes are wrong.
-    boolean whole = checksums.isEmpty() && makesWhole.apply(replica.id());
+    // Only once all rot is mended does a mismatch show that the bytes are wrong. A cut .meta file
+    // stays so, or it would pass a recovery that stock fails, and make right replicas stale.
+    boolean whole =
+        checksums.isEmpty()
+            && replica.metaFile().length()
+                >= held.layout().header().metaLengthFor(replica.id().lengthBytes())
+            && makesWhole.apply(replica.id());
     if (checksums.isEmpty()) {
       checksums = checksumsIfOf(own.digest(), replica, held.layout());
     }

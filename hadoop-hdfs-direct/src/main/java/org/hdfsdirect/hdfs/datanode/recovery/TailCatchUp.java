@@ -15,6 +15,7 @@ import org.hdfsdirect.common.ladder.MendedSector;
 import org.hdfsdirect.common.ladder.Rung;
 import org.hdfsdirect.common.ladder.SectorCopy;
 import org.hdfsdirect.common.ladder.StoredChecksum;
+import org.hdfsdirect.common.ladder.TailSector;
 import org.hdfsdirect.hdfs.datanode.heal.Proof;
 import org.hdfsdirect.hdfs.datanode.heal.SectorFix;
 import org.hdfsdirect.hdfs.datanode.replica.OpenReplica;
@@ -75,7 +76,15 @@ final class TailCatchUp implements Proof.Batches {
 
   private Optional<SectorFix> fixFor(long start, int length, SectorCopy stored) throws IOException {
     MendedSector proven =
-        copies.get().prove(start).filter(found -> found.data().length >= length).orElse(null);
+        copies
+            .get()
+            .prove(start)
+            .filter(found -> found.data().length >= length)
+            .filter(
+                found ->
+                    length < own.layout().sectorBytes()
+                        || TailSector.mayReplace(stored, found.data()))
+            .orElse(null);
     if (proven != null) {
       byte[] bytes = Arrays.copyOf(proven.data(), length);
       requireSameStart(start, bytes);

@@ -97,23 +97,28 @@ final class TailCopies implements BlockEnd {
     return true;
   }
 
-  /** Bytes past the last noted sync are, if they can be kept whole. So are zeros. */
+  /**
+   * Bytes past the last noted sync are, if they can be kept whole. So are zeros. Versions that each
+   * pass their own checksum never are, and stock would serve them.
+   */
   @Override
   public boolean isTorn(ByteRange unproven) throws IOException {
     boolean noted = !syncs().isEmpty();
+    boolean canBeKept = noted && dataBytes() - unproven.start() <= CutLog.MAX_BYTES_PER_CUT;
     int intoSector = (int) (unproven.start() % layout.sectorBytes());
-    boolean blank = true;
     for (long start = unproven.start() - intoSector;
-        blank && start < unproven.end();
+        start < unproven.end();
         start += layout.sectorBytes()) {
       TailSector sector = at(start);
+      int provenBytes = (int) Math.max(0, unproven.start() - start);
       // Whole sectors of zeros under checksums may be a synced page that the disk has lost.
-      blank =
-          sector.isZerosFrom((int) Math.max(0, unproven.start() - start))
-              && (noted || intoSector > 0 || !sector.hasChecksum());
+      boolean blank =
+          sector.isZerosFrom(provenBytes) && (noted || intoSector > 0 || !sector.hasChecksum());
+      if (!(blank || canBeKept) || sector.isIntactSomewhereBeyond(provenBytes)) {
+        return false;
+      }
     }
-    return allAnswered()
-        && (blank || (noted && dataBytes() - unproven.start() <= CutLog.MAX_BYTES_PER_CUT));
+    return allAnswered();
   }
 
   @Override
