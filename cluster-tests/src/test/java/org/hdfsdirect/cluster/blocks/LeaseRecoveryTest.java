@@ -47,6 +47,7 @@ class LeaseRecoveryTest {
     withEveryChecksumTooNew(logs);
     withAForgeryThatStockListsAsEmpty(logs);
     withTwoVersionsOfTheEnd(logs);
+    withAForgeryBesideACutMetaFile(logs);
     withAForgeryBesideDamage(logs, "forgery beside bad bytes", false);
     withAForgeryBesideDamage(logs, "forgery beside a lost checksum", true);
     for (DataNodeProperties node : logs.cutThePower()) {
@@ -142,6 +143,20 @@ class LeaseRecoveryTest {
     }
   }
 
+  @Test
+  void aReplicaThatCatchesUpTakesNoChecksumThatWouldCondemnItsOwnBytes() throws IOException {
+    TestFile log = FILES.get("forgery beside a cut .meta file");
+
+    try (InputStream after =
+        Files.newInputStream(UNDAMAGED_FILES.get("forgery beside a cut .meta file"))) {
+      recovered("forgery beside a cut .meta file");
+      log.replicas().forEach(TestReplica::scan);
+      cluster.awaitIdle();
+
+      assertThat(Arrays.mismatch(after.readAllBytes(), log.bytes())).isEqualTo(-1);
+    }
+  }
+
   /** Its new stamp would make stale every right replica that is out of reach. */
   @Test
   void aReplicaThatHasLostItsLastChecksumFailsARecoveryAsOnStock() throws IOException {
@@ -159,6 +174,18 @@ class LeaseRecoveryTest {
             () ->
                 replica.node().updateReplicaUnderRecovery(block, stamp, block.getBlockId(), SYNCED))
         .withMessageContaining("Expected to read 4 bytes");
+  }
+
+  private static void withAForgeryBesideACutMetaFile(OpenLogs logs) throws IOException {
+    OpenLogs.Log log = logs.create("forgery beside a cut .meta file", 2);
+    List<TestReplica> replicas = log.sync(SYNCED);
+    FILES.put("forgery beside a cut .meta file", log.file());
+    UNDAMAGED_FILES.put("forgery beside a cut .meta file", replicas.get(0).data());
+    logs.whileDown(
+        () -> {
+          replicas.get(0).damageMeta(Fault.truncation(7 + 4 * 4));
+          replicas.get(1).forge(4096, TestCluster.randomBytes(512));
+        });
   }
 
   private static void withTwoVersionsOfTheEnd(OpenLogs logs) throws IOException {

@@ -1,5 +1,7 @@
 package org.hdfsdirect.common.ladder;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -257,8 +259,12 @@ public final class ChunkRepair {
     }
     SectorCopy own = local.sector(sector);
     byte[] data = own.data();
+    if (own.checksum() == null && data == null) {
+      // A file that was cut inside the sector still has the start of it.
+      return TailSector.mayReplace(new SectorCopy(local.bytesOf(sector), null), result.data());
+    }
     if (own.checksum() == null
-        ? data == null || SectorCopy.isZeros(data)
+        ? SectorCopy.isZeros(requireNonNull(data))
         : !own.contradicts(result.data())) {
       return true;
     }

@@ -79,6 +79,24 @@ class ChunkRepairTest {
     assertThat(fromTwo.finish(true)).as("and where ours is a flip away").containsOnlyKeys(2, 3);
   }
 
+  @Test
+  void whatACutFileStillHasOfASectorCountsAsItsOwn() {
+    ChunkCopy local = damagedAt();
+    Arrays.fill(local.data(), 8192 + 60, 8292, (byte) 0);
+    local.absentData().set(16);
+    local.absentChecksums().set(16);
+    ChunkCopy forged = damagedAt(8200);
+    forged.putChecksum(16, Crc.CRC32C.of(forged.data(), 8192, 100));
+    ChunkRepair fromForged = ChunkRepair.inPlace(local, 0);
+    ChunkRepair fromRight = ChunkRepair.inPlace(local, 0);
+
+    fromForged.offer(forged);
+    fromRight.offer(damagedAt());
+
+    assertThat(fromForged.finish(true)).isEmpty();
+    assertThat(fromRight.finish(true)).containsOnlyKeys(16);
+  }
+
   private static ChunkCopy damagedAt(int... offsets) {
     int[] checksums = new int[17];
     Arrays.setAll(

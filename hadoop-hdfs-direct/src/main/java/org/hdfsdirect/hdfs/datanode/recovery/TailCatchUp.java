@@ -108,7 +108,7 @@ final class TailCatchUp implements Proof.Batches {
     return Optional.of(carriedOver(start, stored));
   }
 
-  /** A sector that is lost everywhere comes along as it is, since proven ones follow. */
+  /** A sector that is lost, or in dispute, comes along as it is, since proven ones follow. */
   private SectorFix carriedOver(long start, SectorCopy stored) throws IOException {
     List<SectorCopy> all = copies.get().at(start).copies();
     int sectorBytes = own.layout().sectorBytes();
@@ -123,8 +123,11 @@ final class TailCatchUp implements Proof.Batches {
     byte[] ours = own.data().tryRead(start, sectorBytes);
     System.arraycopy(ours, 0, bytes, 0, ours.length);
     // Whatever made the ladder refuse them, another's checksum must not let these bytes pass here.
+    // Nor may one that passes a peer's bytes become ours, for a heal would then take those.
+    boolean inDispute = copies.get().prove(start).isPresent() && ours.length > 0;
     Stream<StoredChecksum> failing =
         all.stream()
+            .filter(any -> !inDispute)
             .map(SectorCopy::checksum)
             .filter(
                 each -> each != null && each.crc() == own.layout().crc() && !each.passes(bytes));
