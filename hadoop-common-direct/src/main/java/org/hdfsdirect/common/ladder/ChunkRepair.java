@@ -1,7 +1,5 @@
 package org.hdfsdirect.common.ladder;
 
-import static java.util.Objects.requireNonNull;
-
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -259,13 +257,14 @@ public final class ChunkRepair {
     }
     SectorCopy own = local.sector(sector);
     byte[] data = own.data();
-    if (own.checksum() == null && data == null) {
+    if (own.checksum() != null) {
+      if (!own.contradicts(result.data())) {
+        return true;
+      }
+    } else if (data == null) {
       // A file that was cut inside the sector still has the start of it.
-      return TailSector.mayReplace(new SectorCopy(local.bytesOf(sector), null), result.data());
-    }
-    if (own.checksum() == null
-        ? SectorCopy.isZeros(requireNonNull(data))
-        : !own.contradicts(result.data())) {
+      return TailSector.isStartOf(local.bytesOf(sector), result.data());
+    } else if (SectorCopy.isZeros(data)) {
       return true;
     }
     if (data == null || Arrays.equals(data, result.data())) {

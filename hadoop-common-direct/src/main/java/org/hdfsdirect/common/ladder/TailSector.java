@@ -63,12 +63,17 @@ public record TailSector(List<SectorCopy> copies, int sectorBytes) {
   public static boolean mayReplace(SectorCopy damaged, byte[] proven) {
     StoredChecksum checksum = damaged.checksum();
     if (checksum == null) {
-      byte[] written = withoutTrailingZeros(damaged.data());
-      return commonBytes(written, proven) == written.length;
+      return isStartOf(damaged.data(), proven);
     }
     return !checksum.contradicts(proven)
         || prefixPassing(proven, checksum, length -> true) != null
         || Arrays.equals(damaged.data(), proven);
+  }
+
+  /** Trailing zeros count as not written. */
+  static boolean isStartOf(byte @Nullable [] held, byte[] whole) {
+    byte[] written = withoutTrailingZeros(held);
+    return commonBytes(written, whole) == written.length;
   }
 
   public boolean hasChecksum() {

@@ -75,10 +75,9 @@ final class TailCatchUp implements Proof.Batches {
   }
 
   private Optional<SectorFix> fixFor(long start, int length, SectorCopy stored) throws IOException {
+    Optional<MendedSector> offered = copies.get().prove(start);
     MendedSector proven =
-        copies
-            .get()
-            .prove(start)
+        offered
             .filter(found -> found.data().length >= length)
             .filter(
                 found ->
@@ -105,11 +104,12 @@ final class TailCatchUp implements Proof.Batches {
     } else if (isLast || !copies.get().allAnswered()) {
       throw new IOException("No copy in reach proves offset " + start + " of " + own.id());
     }
-    return Optional.of(carriedOver(start, stored));
+    return Optional.of(carriedOver(start, stored, offered.isPresent()));
   }
 
   /** A sector that is lost, or in dispute, comes along as it is, since proven ones follow. */
-  private SectorFix carriedOver(long start, SectorCopy stored) throws IOException {
+  private SectorFix carriedOver(long start, SectorCopy stored, boolean provenElsewhere)
+      throws IOException {
     List<SectorCopy> all = copies.get().at(start).copies();
     int sectorBytes = own.layout().sectorBytes();
     byte[] bytes =
@@ -124,7 +124,7 @@ final class TailCatchUp implements Proof.Batches {
     System.arraycopy(ours, 0, bytes, 0, ours.length);
     // Whatever made the ladder refuse them, another's checksum must not let these bytes pass here.
     // Nor may one that passes a peer's bytes become ours, for a heal would then take those.
-    boolean inDispute = copies.get().prove(start).isPresent() && ours.length > 0;
+    boolean inDispute = provenElsewhere && ours.length > 0;
     Stream<StoredChecksum> failing =
         all.stream()
             .filter(any -> !inDispute)
